@@ -1,0 +1,50 @@
+cmake_minimum_required(VERSION 3.22)
+project(lv2check VERSION 0.1.0 DESCRIPTION "Conformance checker for LV2 audio plugins" LANGUAGES CXX)
+
+option(LV2CHECK_TESTS "Build the tests" ON)
+option(LV2CHECK_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+pkg_check_modules(LV2 REQUIRED IMPORTED_TARGET lv2>=1.18)
+pkg_check_modules(SORD REQUIRED IMPORTED_TARGET serd-0 sord-0)
+pkg_check_modules(SRATOM REQUIRED IMPORTED_TARGET sratom-0)
+pkg_check_modules(LILV REQUIRED IMPORTED_TARGET lilv-0)
+pkg_check_modules(ELFUTILS REQUIRED IMPORTED_TARGET libdw libelf)
+pkg_check_modules(SECCOMP REQUIRED IMPORTED_TARGET libseccomp)
+
+include_directories(${PROJECT_SOURCE_DIR})
+include_directories(SYSTEM ${LV2_INCLUDE_DIRS})
+add_compile_options(
+  -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wold-style-cast -Wcast-qual -Wdouble-promotion
+  -Wformat=2 -Wimplicit-fallthrough -Wnon-virtual-dtor -Woverloaded-virtual -Wundef
+  $<$<BOOL:${LV2CHECK_WERROR}>:-Werror>)
+
+# lv2check looks for its helper programs here, relative to itself.
+set(LV2CHECK_HELPER_DIR ${PROJECT_BINARY_DIR}/libexec/lv2check)
+
+# Makes a library of a folder's sources. Its *_test.cpp files go to the unit tests.
+function(lv2check_library name folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "(_test|/main)\\.cpp$")
+  add_library(${name} STATIC ${sources})
+  target_link_libraries(${name} PUBLIC ${ARGN})
+endfunction()
+
+add_subdirectory(validator)
+add_subdirectory(checks)
+add_subdirectory(reports)

@@ -1,0 +1,1 @@
+lv2check_library(checks . findings model script)

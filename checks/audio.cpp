@@ -1,0 +1,35 @@
+#include "checks/runtime_checks.hpp"
+
+#include "checks/evidence.hpp"
+
+#include <lv2/core/lv2.h>
+
+#include <cmath>
+
+namespace lv2check {
+namespace {
+
+const Rule non_finite{{
+  .id = "audio/non-finite",
+  .severity = Severity::warning,
+  .spec = LV2_CORE__AudioPort,
+  .summary = "Audio and CV outputs hold no NaN or infinity",
+  .help = "one such sample silences or blows up everything downstream; look for a division by zero, the logarithm of "
+          "zero, an unstable filter or an uninitialised variable",
+  .details = "The specification does not mention these values, so this is a warning.",
+}};
+
+} // namespace
+
+void check_audio(const Playback& playback, Findings& findings)
+{
+  playback.outcome.each<seen::NonFinite>([&](const seen::NonFinite& fact, const Observation& observation) {
+    if (const Port* port = port_at(playback.plugin, fact.port)) {
+      as_seen_in(findings.add(non_finite, symbol_place(*port), "run() writes {} to {}",
+                              std::isnan(fact.value) ? "NaN" : "infinity", port->label()),
+                 observation);
+    }
+  });
+}
+
+} // namespace lv2check

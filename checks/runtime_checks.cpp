@@ -1,0 +1,12 @@
+#include "checks/runtime_checks.hpp"
+
+namespace lv2check {
+
+void check_playback(const Playback& playback, Findings& findings)
+{
+  check_endings(playback, findings);
+  check_realtime(playback, findings);
+  check_audio(playback, findings);
+}
+
+} // namespace lv2check

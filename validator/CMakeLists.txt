@@ -1,0 +1,33 @@
+lv2check_library(base base fmt::fmt)
+lv2check_library(findings findings base)
+lv2check_library(model model base PkgConfig::SORD)
+lv2check_library(script script model PkgConfig::SRATOM nlohmann_json::nlohmann_json)
+lv2check_library(process process base PkgConfig::ELFUTILS)
+lv2check_library(engine engine checks process script Threads::Threads)
+lv2check_library(cli cli engine reports CLI11::CLI11)
+set_source_files_properties(findings/report.cpp PROPERTIES COMPILE_DEFINITIONS LV2CHECK_VERSION="${PROJECT_VERSION}")
+
+add_executable(lv2check cli/main.cpp)
+target_link_libraries(lv2check PRIVATE cli)
+set_target_properties(lv2check PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+function(lv2check_helper name)
+  add_executable(${name} ${ARGN})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${LV2CHECK_HELPER_DIR})
+  add_dependencies(lv2check ${name})
+endfunction()
+
+file(GLOB keeper_sources CONFIGURE_DEPENDS keeper/*.cpp)
+lv2check_helper(lv2check-keeper ${keeper_sources})
+target_link_libraries(lv2check-keeper PRIVATE PkgConfig::SECCOMP)
+
+lv2check_helper(lv2check-lilv lilv_probe/main.cpp)
+target_link_libraries(lv2check-lilv PRIVATE base PkgConfig::LILV)
+
+# The runner shares only the C library with a plugin, so that it hides no library that the plugin forgot to link.
+# It has no exception tables, so that what a plugin throws ends in std::terminate at the throw, as in a C host.
+file(GLOB runner_sources CONFIGURE_DEPENDS runner/*.cpp)
+lv2check_helper(lv2check-runner ${runner_sources})
+target_compile_options(lv2check-runner PRIVATE -fno-exceptions -fasynchronous-unwind-tables -fno-sanitize=all)
+target_link_options(lv2check-runner PRIVATE
+  -fno-sanitize=all -static-libstdc++ -static-libgcc LINKER:--as-needed,--exclude-libs,ALL,-z,now)

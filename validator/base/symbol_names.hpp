@@ -1,0 +1,10 @@
+#pragma once
+
+#include <string>
+
+namespace lv2check {
+
+/// A symbol as its author wrote it, without return type or parameters: "Gate::run".
+std::string readable_function_name(const std::string& symbol);
+
+} // namespace lv2check

@@ -1,0 +1,146 @@
+#include "validator/cli/command_line.hpp"
+
+#include "validator/base/failure.hpp"
+#include "validator/engine/parallel.hpp"
+#include "validator/findings/report.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+namespace lv2check {
+namespace {
+
+constexpr const char* other_commands = R"(Other commands (each has its own --help):
+  lv2check rules              List the rules
+  lv2check explain RULE       Say what a rule demands, and why
+
+Exit status: 0 passed, 1 findings fail the gate, 2 could not do the job.)";
+
+/// An option that takes one of a few names.
+template<class Value>
+void add_choice(CLI::App& app, const std::string& name, Value& value, const std::vector<std::pair<std::string, Value>>& choices,
+                const std::string& help)
+{
+  std::string names;
+  for (const auto& choice : choices) {
+    names += (names.empty() ? "" : "|") + choice.first;
+  }
+  const auto choose = [&value, choices, name, names](const std::string& given) {
+    const auto found = std::find_if(choices.begin(), choices.end(), [&](const auto& choice) { return choice.first == given; });
+    if (found == choices.end()) {
+      throw CLI::ValidationError{name, fmt::format("\"{}\" is not one of {}", given, names)};
+    }
+    value = found->second;
+  };
+  app.add_option_function<std::string>(name, choose, help)->option_text(names);
+}
+
+template<class Number>
+void add_number(CLI::App& app, const std::string& name, const std::string& unit, Number& value,
+                std::pair<double, double> range, const std::string& help)
+{
+  const auto read = [&value, name, range](const std::string& given) {
+    char* end = nullptr;
+    const double number = std::strtod(given.c_str(), &end);
+    const bool is_in_range = number >= range.first && number <= range.second;
+    if (given.empty() || *end != '\0' || !is_in_range || (std::is_integral_v<Number> && std::floor(number) < number)) {
+      throw CLI::ValidationError{name, fmt::format("\"{}\" is not a {}number from {} to {}", given,
+                                                   std::is_integral_v<Number> ? "whole " : "", range.first, range.second)};
+    }
+    value = static_cast<Number>(number);
+  };
+  app.add_option_function<std::string>(name, read, help)->option_text(unit);
+}
+
+void add_repeatable(CLI::App& app, const std::string& name, const std::string& unit, std::vector<std::string>& values,
+                    const std::string& help)
+{
+  app.add_option(name, values, help + "; repeatable")->allow_extra_args(false)->option_text(unit);
+}
+
+void add_output_options(CLI::App& app, OutputOptions& output)
+{
+  add_choice(app, "--format", output.format, {{"text", Format::text}, {"json", Format::json}},
+             "What standard output gets (default: text)");
+  add_repeatable(app, "--report", "FILE", output.report_files, "Also write the report to this .json file");
+  app.add_flag("-v,--verbose,--notes", output.is_verbose, "Show notes, and every location and stack frame");
+}
+
+void add_limit_options(CLI::App& app, Limits& limits)
+{
+  add_number(app, "--timeout", "SECONDS", limits.call_seconds, {0.01, 86400}, "How long one plugin call may take (default: 10)");
+  add_number(app, "--memory-limit", "MIB", limits.memory_mebibytes, {16, 16777216},
+             "How much memory a plugin may use (default: 2048)");
+  app.add_flag_callback(
+    "--no-sandbox", [&limits] { limits.is_sandboxed = false; }, "Let plugins use the network and write anywhere");
+}
+
+void describe(CLI::App& app, CheckCommand& command)
+{
+  CheckOptions& options = command.options;
+  options.jobs = available_cores();
+  app.description("Checks LV2 audio plugins against the specification.");
+  app.footer(other_commands);
+  app.set_version_flag("--version", fmt::format("lv2check {}", tool_version()));
+  app.add_option("TARGET", options.targets, "A bundle, a folder of bundles, or the URI of an installed plugin")
+    ->required()
+    ->option_text("...");
+  app.add_flag("--static", options.is_static, "Never run the bundle's code");
+  add_choice(app, "--level", options.level, {{"quick", Level::quick}, {"normal", Level::normal}, {"deep", Level::deep}},
+             "How hard to look (default: normal)");
+  add_repeatable(app, "--plugin", "GLOB", options.plugin_globs, "Check only plugins whose URI matches");
+  add_number(app, "--seed", "N", options.seed, {0, 4294967295.0}, "The same seed gives the same findings (default: 1)");
+  add_number(app, "-j,--jobs", "N", options.jobs, {1, 1024}, "Plugins to check at once (default: one for each core)");
+  add_limit_options(app, options.limits);
+  app.add_flag("--strict", options.is_strict, "Fail on warnings too");
+  add_output_options(app, command.output);
+}
+
+void describe(CLI::App& app, RulesCommand& command)
+{
+  app.description("Lists the rules.");
+  add_choice(app, "--format", command.format,
+             {{"text", Format::text}, {"json", Format::json}, {"markdown", Format::markdown}}, "(default: text)");
+}
+
+void describe(CLI::App& app, ExplainCommand& command)
+{
+  app.description("Says what a rule demands, and why.");
+  app.add_option("RULE", command.rule, "An id such as port/index")->required()->option_text(" ");
+}
+
+template<class Kind>
+Command parse_as(const std::string& name, int count, const char* const* arguments)
+{
+  Kind command{};
+  CLI::App app{"", name};
+  app.get_formatter()->column_width(30);
+  describe(app, command);
+  try {
+    app.parse(count, arguments);
+  } catch (const CLI::CallForHelp&) {
+    return PrintCommand{app.help()};
+  } catch (const CLI::CallForVersion& version) {
+    return PrintCommand{std::string{version.what()} + "\n"};
+  } catch (const CLI::ParseError& error) {
+    throw Failure{"{} (see {} --help)", error.what(), name};
+  }
+  return command;
+}
+
+} // namespace
+
+Command parse_command_line(int count, const char* const* arguments)
+{
+  const std::string_view verb = count > 1 ? arguments[1] : "";
+  if (verb == "rules") {
+    return parse_as<RulesCommand>("lv2check rules", count - 1, arguments + 1);
+  }
+  if (verb == "explain") {
+    return parse_as<ExplainCommand>("lv2check explain", count - 1, arguments + 1);
+  }
+  return parse_as<CheckCommand>("lv2check", count, arguments);
+}
+
+} // namespace lv2check

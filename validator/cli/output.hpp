@@ -1,0 +1,35 @@
+#pragma once
+
+#include "validator/cli/command_line.hpp"
+#include "validator/findings/report.hpp"
+
+#include <string_view>
+
+namespace lv2check {
+
+/// Throws Failure if standard output does not take it all.
+void print(std::string_view text);
+
+void print_failure(std::string_view message);
+
+/// Throws Failure for a report file that could not be written, before the work is done and would be lost.
+void check_report_files(const OutputOptions& output);
+
+/// Writes the report everywhere that it was asked for, even if one of those fails.
+ExitStatus deliver(const Report& report, const OutputOptions& output);
+
+/// A line on standard error that is there only on a terminal, and only while the work goes on.
+class ProgressLine {
+public:
+  ProgressLine();
+  ProgressLine(const ProgressLine&) = delete;
+  ProgressLine& operator=(const ProgressLine&) = delete;
+  ~ProgressLine();
+
+  void show(std::size_t done, std::size_t total, std::string_view subject) const;
+
+private:
+  bool is_shown_;
+};
+
+} // namespace lv2check

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "validator/engine/options.hpp"
+#include "validator/findings/findings.hpp"
+#include "validator/model/bundle.hpp"
+
+namespace lv2check {
+
+/// Loads a plugin in a runner and plays its scripts. `bundle_path` is what reproducers call the bundle.
+void run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin, const CheckOptions& options,
+                Findings& findings);
+
+} // namespace lv2check

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace lv2check {
+
+struct BundleTarget {
+  std::string path;                       ///< As the user wrote it, without a trailing slash.
+  std::vector<std::string> plugin_uris{}; ///< If not empty, the only plugins to check.
+};
+
+/// The bundles that the command line means, each once. Throws Failure for a target that leads to none.
+std::vector<BundleTarget> resolve_targets(const std::vector<std::string>& targets);
+
+} // namespace lv2check

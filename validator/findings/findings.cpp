@@ -1,0 +1,112 @@
+#include "validator/findings/findings.hpp"
+
+#include "validator/base/text.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <tuple>
+
+namespace lv2check {
+namespace {
+
+constexpr std::size_t excerpt_reach = 100;
+constexpr std::size_t message_limit = 1000;
+
+Excerpt excerpt_at(Place place)
+{
+  const Span line_span = place.file->line_around(place.span.offset);
+  const std::string_view line = Place{place.file, line_span}.text();
+  const std::size_t start = std::min<std::size_t>(place.span.offset - line_span.offset, line.size());
+  const std::string_view marked = line.substr(start, place.span.length);
+
+  std::size_t first = start - std::min(start, excerpt_reach);
+  while (first > 0 && first < start && is_utf8_continuation(line[first])) {
+    ++first;
+  }
+  return {(first > 0 ? "..." : "") + std::string{line.substr(first, start - first)}, shortened(marked, excerpt_reach),
+          shortened(line.substr(start + marked.size()), excerpt_reach)};
+}
+
+Location locate(Place place, std::string label)
+{
+  return {place.file->name(), place.line(), place.file->column_at(place.span.offset), excerpt_at(place),
+          std::move(label)};
+}
+
+} // namespace
+
+Draft& Draft::caused_by(std::string_view key)
+{
+  cause = key;
+  return *this;
+}
+
+Draft& Draft::labelled(std::string text)
+{
+  remark = std::move(text);
+  return *this;
+}
+
+Draft& Draft::advising(std::string text)
+{
+  finding.help = std::move(text);
+  return *this;
+}
+
+Draft& Draft::lowered_to(Severity severity)
+{
+  finding.severity = std::min(finding.severity, severity);
+  return *this;
+}
+
+Draft& Findings::add_formatted(const Rule& rule, Place place, fmt::string_view format, fmt::format_args args)
+{
+  Finding finding{std::string{rule.id}, rule.severity, shortened(fmt::vformat(format, args), message_limit),
+                  std::string{rule.help}};
+  return drafts_.emplace_back(Draft{std::move(finding), place, {format.data(), format.size()}});
+}
+
+void Findings::skip(std::string check, std::string reason)
+{
+  const auto is_same = [&](const Skip& skip) { return skip.check == check && skip.reason == reason; };
+  if (std::none_of(skips_.begin(), skips_.end(), is_same)) {
+    skips_.push_back({std::move(check), std::move(reason)});
+  }
+}
+
+void Findings::give_up(std::string check, std::string reason)
+{
+  skip(std::move(check), std::move(reason));
+  is_incomplete_ = true;
+}
+
+void Findings::add_skips_of(const Findings& other)
+{
+  for (const Skip& entry : other.skips_) {
+    skip(entry.check, entry.reason);
+  }
+  is_incomplete_ = is_incomplete_ || other.is_incomplete_;
+}
+
+std::vector<Finding> Findings::merged() const
+{
+  std::vector<Finding> findings;
+  std::map<std::tuple<std::string_view, std::string_view, Severity>, std::size_t> index_of_cause;
+  std::set<std::tuple<std::size_t, const SourceFile*, std::uint32_t>> located;
+  for (const Draft& draft : drafts_) {
+    const auto [entry, is_new] =
+      index_of_cause.try_emplace({draft.finding.rule, draft.cause, draft.finding.severity}, findings.size());
+    if (is_new) {
+      findings.push_back(draft.finding);
+    }
+    if (draft.place.file != nullptr && located.emplace(entry->second, draft.place.file, draft.place.span.offset).second) {
+      findings[entry->second].locations.push_back(locate(draft.place, is_new ? draft.remark : draft.finding.message));
+    }
+  }
+  std::stable_sort(findings.begin(), findings.end(),
+                   [](const Finding& left, const Finding& right) { return left.severity > right.severity; });
+  return findings;
+}
+
+} // namespace lv2check

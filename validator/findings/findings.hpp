@@ -1,0 +1,63 @@
+#pragma once
+
+#include "validator/base/source.hpp"
+#include "validator/findings/finding.hpp"
+
+#include <fmt/core.h>
+
+#include <deque>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace lv2check {
+
+/// A finding as a rule states it, before those with one cause are merged.
+struct Draft {
+  Finding finding;
+  Place place;
+  std::string cause;
+  std::string remark{};
+  std::optional<std::uint32_t> step{}; ///< For a run-time finding, the step of the script that showed it.
+
+  /// Drafts of one rule merge when their causes are equal. Unless this is called, the cause is the message's format.
+  Draft& caused_by(std::string_view key);
+  Draft& labelled(std::string text);
+  Draft& advising(std::string text);
+  Draft& lowered_to(Severity severity);
+};
+
+/// Collects what the rules find about one plugin or bundle.
+class Findings {
+public:
+  template<class... Args>
+  Draft& add(const Rule& rule, Place place, fmt::format_string<Args...> format, Args&&... args)
+  {
+    return add_formatted(rule, place, format, fmt::make_format_args(args...));
+  }
+
+  void add(Draft draft) { drafts_.push_back(std::move(draft)); }
+
+  /// Lists a check that does not apply, or that the user did not ask for.
+  void skip(std::string check, std::string reason);
+
+  /// Lists a check that should have been made and could not be, which leaves a plugin incomplete.
+  void give_up(std::string check, std::string reason);
+  void add_skips_of(const Findings& other);
+  bool is_incomplete() const { return is_incomplete_; }
+
+  const std::deque<Draft>& drafts() const { return drafts_; }
+  const std::vector<Skip>& skips() const { return skips_; }
+
+  /// One finding for each cause, worst first, and otherwise in the order they were added.
+  std::vector<Finding> merged() const;
+
+private:
+  Draft& add_formatted(const Rule& rule, Place place, fmt::string_view format, fmt::format_args args);
+
+  std::deque<Draft> drafts_;
+  std::vector<Skip> skips_;
+  bool is_incomplete_ = false;
+};
+
+} // namespace lv2check

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace lv2check::keeper {
+
+/// Cuts this process off from the network, and from writing outside one folder, as far as the kernel allows.
+///
+/// `needed_folder` is sure to stay readable. Whatever is refused fails with EACCES.
+/// This guards against accidents, not against malicious code.
+void enter_sandbox(const std::string& writable_folder, std::string_view needed_folder);
+
+} // namespace lv2check::keeper

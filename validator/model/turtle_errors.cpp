@@ -1,0 +1,105 @@
+#include "validator/model/turtle_errors.hpp"
+
+#include "validator/base/text.hpp"
+#include "validator/model/turtle_outline.hpp"
+
+#include <fmt/core.h>
+
+namespace lv2check {
+namespace {
+
+TurtleError encoding_error(const SourceFile& source, std::size_t offset, std::string description)
+{
+  return {TurtleError::Kind::encoding, {&source, {static_cast<std::uint32_t>(offset), 1}}, std::move(description)};
+}
+
+bool is_term(std::string_view token)
+{
+  return !token.empty() && (token.size() > 1 || !has_substring(".;,[(", token));
+}
+
+bool is_prefixed_name(std::string_view token)
+{
+  return token == "a" || (has_substring(token, ":") && !has_substring("<\"'", token.substr(0, 1)));
+}
+
+/// A build system's placeholder, such as @LIB_EXT@ or ${VERSION}.
+bool is_placeholder(std::string_view token)
+{
+  return (token.size() > 2 && token.starts_with('@') && token.ends_with('@')) || token.starts_with("${");
+}
+
+/// serd stopped between two tokens, so the punctuation there is what is wrong.
+std::optional<TurtleError> explain_gap(const SourceFile& source, TokenGap gap)
+{
+  const Place before{&source, gap.before};
+  const Place after{&source, gap.after};
+  if (after.text().empty()) {
+    return TurtleError{TurtleError::Kind::syntax, before, "the file ends in the middle of a statement",
+                       "close every '[' and '\"', and end the last statement with '.'"};
+  }
+  if (!is_term(before.text()) || !(is_term(after.text()) || after.text() == "[") || after.text() == "]") {
+    return std::nullopt;
+  }
+  const Place earlier{&source, tokens_around(source.text(), gap.before.offset).before};
+  if (earlier.text() == "," && is_prefixed_name(before.text()) && before.line() == after.line()) {
+    return TurtleError{TurtleError::Kind::syntax, earlier,
+                       fmt::format("this comma makes {} one more value of the property before it", before.text()),
+                       "write ';' here: a comma separates values, and a semicolon separates properties"};
+  }
+  if (earlier.text() == "." && is_prefixed_name(before.text()) && before.line() == after.line()) {
+    return std::nullopt;
+  }
+  return TurtleError{TurtleError::Kind::syntax, before,
+                     fmt::format("expected ';', ',' or '.' between {} and {}", shortened(before.text(), 40),
+                                 shortened(after.text(), 40)),
+                     "write ';' before another property, ',' before another value, and '.' to end the statement"};
+}
+
+} // namespace
+
+std::optional<TurtleError> find_encoding_error(const SourceFile& source)
+{
+  const std::string_view text = source.text();
+  const std::size_t zero = text.find('\0');
+  if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF") || (zero < 4 && text.find('\0', zero + 1) < 8)) {
+    return encoding_error(source, 0, "the file is saved as UTF-16 or UTF-32");
+  }
+  if (const auto offset = find_invalid_utf8(text)) {
+    return encoding_error(source, *offset,
+                          fmt::format("byte 0x{:02X} is not UTF-8; the file is probably saved as Latin-1 or another "
+                                      "legacy encoding",
+                                      static_cast<unsigned char>(text[*offset])));
+  }
+  return std::nullopt;
+}
+
+TurtleError explain_syntax_error(const SourceFile& source, std::size_t offset, std::string_view complaint)
+{
+  const TokenGap gap = tokens_around(source.text(), offset);
+  const bool is_inside_token = offset < gap.before.offset + gap.before.length;
+  for (const Span span : {gap.before, gap.after}) {
+    if (const Place place{&source, span}; is_placeholder(place.text())) {
+      return {TurtleError::Kind::syntax, place, fmt::format("{} is an unexpanded placeholder", place.text()),
+              "check the bundle that the build produces, and make the build substitute this"};
+    }
+  }
+  if (!is_inside_token) {
+    if (auto error = explain_gap(source, gap)) {
+      return *error;
+    }
+  }
+  return {TurtleError::Kind::syntax, {&source, is_inside_token ? gap.before : gap.after}, std::string{complaint}};
+}
+
+TurtleError explain_undefined_prefix(Place place, std::string_view prefixed_name)
+{
+  const std::string_view prefix = prefixed_name.substr(0, prefixed_name.find(':'));
+  if (prefixed_name.substr(prefix.size()).starts_with("://")) {
+    return {TurtleError::Kind::syntax, place, "a URI is written without angle brackets", "put the URI in <...>"};
+  }
+  return {TurtleError::Kind::syntax, place, fmt::format("the prefix \"{}:\" is not declared in this file", prefix),
+          fmt::format("add \"@prefix {}: <...> .\" above; each file declares its own prefixes", prefix)};
+}
+
+} // namespace lv2check

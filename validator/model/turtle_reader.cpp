@@ -1,0 +1,191 @@
+#include "validator/model/turtle_reader.hpp"
+
+#include "validator/base/c_handle.hpp"
+#include "validator/base/text.hpp"
+#include "validator/model/serd_text.hpp"
+#include "validator/model/turtle_errors.hpp"
+#include "validator/model/turtle_outline.hpp"
+
+#include <fmt/core.h>
+#include <serd/serd.h>
+#include <sord/sord.h>
+
+#include <array>
+#include <cstdio>
+
+namespace lv2check {
+namespace {
+
+std::string_view text_of(const SerdNode& node)
+{
+  return {as_chars(node.buf), node.n_bytes};
+}
+
+/// Feeds serd one byte at a time, so that its position is known whenever it reports a statement or an error.
+class Reader {
+public:
+  Reader(const SourceFile& source, const std::string& base_uri, TurtleOutline outline, Graph& graph)
+    : source_{source}, text_{source.text()}, outline_{std::move(outline)}, world_{graph.world()}
+  {
+    const SerdNode base = serd_node_from_string(SERD_URI, as_bytes(base_uri));
+    environment_.reset(serd_env_new(&base));
+    document_.statements.reserve(outline_.statements.size());
+  }
+
+  TurtleDocument read(std::size_t document_number) &&
+  {
+    const CHandle<SerdReader, serd_reader_free> reader{
+      serd_reader_new(SERD_TURTLE, this, nullptr, on_base, on_prefix, on_statement, nullptr)};
+    serd_reader_set_strict(reader.get(), true);
+    serd_reader_set_error_sink(reader.get(), on_error, this);
+    serd_reader_add_blank_prefix(reader.get(), as_bytes(fmt::format("d{}_", document_number)));
+    const SerdStatus status = serd_reader_read_source(
+      reader.get(), read_byte, [](void*) { return 0; }, this, as_bytes(source_.name()), 1);
+    if (status > SERD_FAILURE) {
+      fail(as_chars(serd_strerror(status)));
+    } else if (!reached_end_) {
+      fail("unexpected character");
+    }
+    return std::move(document_);
+  }
+
+private:
+  static Reader& self(void* handle) { return *static_cast<Reader*>(handle); }
+
+  static std::size_t read_byte(void* buffer, std::size_t /*size*/, std::size_t /*count*/, void* handle)
+  {
+    Reader& reader = self(handle);
+    if (reader.bytes_read_ == reader.text_.size() || reader.document_.error) {
+      reader.reached_end_ = true;
+      return 0;
+    }
+    *static_cast<char*>(buffer) = reader.text_[reader.bytes_read_++];
+    return 1;
+  }
+
+  static SerdStatus on_base(void* handle, const SerdNode* uri)
+  {
+    return serd_env_set_base_uri(self(handle).environment_.get(), uri);
+  }
+
+  static SerdStatus on_prefix(void* handle, const SerdNode* name, const SerdNode* uri)
+  {
+    return serd_env_set_prefix(self(handle).environment_.get(), name, uri);
+  }
+
+  static SerdStatus on_statement(void* handle, SerdStatementFlags /*flags*/, const SerdNode* /*graph*/,
+                                 const SerdNode* subject, const SerdNode* predicate, const SerdNode* object,
+                                 const SerdNode* datatype, const SerdNode* language)
+  {
+    Reader& reader = self(handle);
+    const StatementSpans spans = reader.current_spans();
+    const Statement statement{reader.intern(*subject, spans.subject), reader.intern(*predicate, spans.predicate),
+                              reader.intern_object(*object, datatype, language, spans.object), &reader.source_, spans};
+    if (reader.document_.error) {
+      return SERD_ERR_BAD_SYNTAX;
+    }
+    reader.document_.statements.push_back(statement);
+    return SERD_SUCCESS;
+  }
+
+  static SerdStatus on_error(void* handle, const SerdError* error)
+  {
+    std::array<char, 256> message{};
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wformat-nonliteral" // The format is one of serd's own.
+    const int length = std::vsnprintf(message.data(), message.size(), error->fmt, *error->args);
+#pragma GCC diagnostic pop
+    self(handle).fail(length > 0 ? trimmed(message.data()) : "invalid syntax");
+    return SERD_SUCCESS;
+  }
+
+  /// The offset of the byte that serd has looked at but not yet taken.
+  std::size_t position() const { return reached_end_ ? text_.size() : bytes_read_ - 1; }
+
+  StatementSpans current_spans()
+  {
+    const std::vector<StatementSpans>& spans = outline_.statements;
+    while (current_ + 1 < spans.size() && spans[current_ + 1].object.offset < position()) {
+      ++current_;
+    }
+    return spans.empty() ? StatementSpans{} : spans[current_];
+  }
+
+  void fail(std::string_view complaint)
+  {
+    if (!document_.error) {
+      document_.error = explain_syntax_error(source_, position(), complaint);
+    }
+  }
+
+  Term intern(const SerdNode& node, Span span)
+  {
+    if (node.type != SERD_CURIE) {
+      return Term{sord_node_from_serd_node(world_, environment_.get(), &node, nullptr, nullptr)};
+    }
+    SerdChunk space{};
+    SerdChunk name{};
+    if (serd_env_expand(environment_.get(), &node, &space, &name) != SERD_SUCCESS) {
+      if (!document_.error) {
+        document_.error = explain_undefined_prefix({&source_, span}, text_of(node));
+      }
+      return {};
+    }
+    expanded_.assign(as_chars(space.buf), space.len).append(as_chars(name.buf), name.len);
+    return Term{sord_new_uri(world_, as_bytes(expanded_))};
+  }
+
+  Term intern_object(const SerdNode& node, const SerdNode* datatype, const SerdNode* language, Span span)
+  {
+    if (node.type != SERD_LITERAL) {
+      return intern(node, span);
+    }
+    const Term type = datatype != nullptr && datatype->buf != nullptr ? intern(*datatype, span) : Term{};
+    // NOLINTNEXTLINE(cppcoreguidelines-pro-type-const-cast): sord counts a reference to the datatype
+    auto* counted_type = const_cast<SordNode*>(type.node());
+    return Term{sord_new_literal(world_, counted_type, node.buf, language != nullptr ? as_chars(language->buf) : nullptr)};
+  }
+
+  const SourceFile& source_;
+  std::string_view text_;
+  TurtleOutline outline_;
+  SordWorld* world_;
+  CHandle<SerdEnv, serd_env_free> environment_;
+  TurtleDocument document_;
+  std::string expanded_;
+  std::size_t bytes_read_ = 0;
+  std::size_t current_ = 0;
+  bool reached_end_ = false;
+};
+
+} // namespace
+
+std::string without_byte_order_mark(std::string text)
+{
+  constexpr std::string_view mark = "\xEF\xBB\xBF";
+  if (text.starts_with(mark)) {
+    text.erase(0, mark.size());
+  }
+  return text;
+}
+
+TurtleDocument read_turtle(const SourceFile& source, const std::string& base_uri, std::size_t document_number,
+                           Graph& graph)
+{
+  if (auto error = find_encoding_error(source)) {
+    return {{}, std::move(error)};
+  }
+  TurtleOutline outline = outline_turtle(source.text());
+  if (outline.too_deep) {
+    return {{},
+            TurtleError{TurtleError::Kind::too_deep,
+                        {&source, *outline.too_deep},
+                        fmt::format("brackets are nested deeper than the limit of {}", nesting_limit)}};
+  }
+  // sord would print its complaints, which the reader reports itself.
+  sord_world_set_error_sink(
+    graph.world(), [](void*, const SerdError*) { return SERD_SUCCESS; }, nullptr);
+  return Reader{source, base_uri, std::move(outline), graph}.read(document_number);
+}
+
+} // namespace lv2check

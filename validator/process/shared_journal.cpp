@@ -1,0 +1,100 @@
+#include "validator/process/shared_journal.hpp"
+
+#include "validator/base/failure.hpp"
+#include "validator/protocol/wire.hpp"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <new>
+#include <optional>
+
+namespace lv2check {
+namespace {
+
+template<class Value>
+bool take(std::string_view& bytes, Value& value)
+{
+  if (!wire::decode(bytes, value)) {
+    return false;
+  }
+  bytes.remove_prefix(sizeof value);
+  return true;
+}
+
+bool take_text(std::string_view& bytes, std::size_t size, std::string& text)
+{
+  text = bytes.substr(0, size);
+  bytes.remove_prefix(text.size());
+  return text.size() == size;
+}
+
+std::optional<Observation> decode_entry(const Journal::Entry& entry, std::string_view body)
+{
+  Observation observation{{}, entry.moment};
+  if (entry.seal != Journal::Entry::whole || !wire::choose_alternative(observation.fact, entry.fact_index) ||
+      !std::visit([&](auto& fact) { return take(body, fact); }, observation.fact) ||
+      !take_text(body, entry.text_size, observation.text)) {
+    return std::nullopt;
+  }
+  for (std::uint32_t count = 0; count < entry.frame_count; ++count) {
+    Journal::EntryFrame header;
+    std::string module;
+    if (!take(body, header) || !take_text(body, header.module_size, module)) {
+      return std::nullopt;
+    }
+    observation.stack.push_back({std::move(module), header.offset});
+  }
+  return observation;
+}
+
+} // namespace
+
+SharedJournal::SharedJournal() : file_{memfd_create("lv2check-journal", MFD_CLOEXEC | MFD_ALLOW_SEALING)}
+{
+  // If the runner could shrink the file, reading it would be fatal to lv2check.
+  const bool is_ready =
+    file_ && ftruncate(file_.get(), sizeof(Journal)) == 0 && fcntl(file_.get(), F_ADD_SEALS, F_SEAL_SHRINK) == 0;
+  void* memory = is_ready ? mmap(nullptr, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_SHARED, file_.get(), 0) : MAP_FAILED;
+  if (memory == MAP_FAILED) {
+    throw Failure{"cannot make memory to share with the runner: {}", error_text(errno)};
+  }
+  journal_ = static_cast<Journal*>(memory);
+}
+
+SharedJournal::~SharedJournal()
+{
+  munmap(journal_, sizeof(Journal));
+}
+
+std::string_view SharedJournal::entries() const
+{
+  return {journal_->entries.data(), std::min(progress().bytes_used.load(), Journal::capacity)};
+}
+
+void SharedJournal::clear()
+{
+  std::fill_n(journal_->entries.begin(), entries().size(), '\0');
+  new (&journal_->progress) Journal::Progress{};
+}
+
+std::vector<Observation> SharedJournal::read() const
+{
+  return decode_entries(std::string{entries()});
+}
+
+std::vector<Observation> decode_entries(std::string_view bytes)
+{
+  std::vector<Observation> observations;
+  Journal::Entry entry;
+  while (wire::decode(bytes, entry) && entry.size >= sizeof entry && entry.size <= bytes.size()) {
+    if (auto observation = decode_entry(entry, bytes.substr(sizeof entry, entry.size - sizeof entry))) {
+      observations.push_back(std::move(*observation));
+    }
+    bytes.remove_prefix(entry.size);
+  }
+  return observations;
+}
+
+} // namespace lv2check

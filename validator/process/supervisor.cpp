@@ -1,0 +1,130 @@
+#include "validator/process/supervisor.hpp"
+
+#include "validator/base/failure.hpp"
+#include "validator/base/files.hpp"
+#include "validator/base/text.hpp"
+#include "validator/process/symboliser.hpp"
+#include "validator/protocol/wire.hpp"
+
+#include <sys/wait.h>
+
+#include <algorithm>
+
+namespace lv2check {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::chrono::milliseconds watchdog_period = 20ms;
+constexpr int periods_to_wait_for_stack = 15;
+
+bool was_killed(const Outcome& outcome)
+{
+  const Observation* crash = outcome.find<seen::Crash>();
+  if (crash == nullptr) {
+    return false;
+  }
+  const int signal = std::get<seen::Crash>(crash->fact).signal;
+  return signal == SIGKILL || signal == SIGTERM || signal == SIGINT || signal == SIGHUP;
+}
+
+} // namespace
+
+Outcome Supervisor::play(const Job& job)
+{
+  // Such a signal may have come from outside, as when memory runs out. It is the plugin's doing only if it recurs.
+  Outcome outcome = play_once(job);
+  return was_killed(outcome) ? play_once(job) : outcome;
+}
+
+Outcome Supervisor::play_once(const Job& job)
+{
+  journal_.clear();
+  if (!runner_) {
+    runner_.emplace(
+      Launch{{helper_path("lv2check-runner")}, {}, real_path(job.binary), limits_.is_sandboxed, journal_.descriptor()});
+  }
+  const std::string message = wire::encode(job);
+  runner_->send(wire::encode(message.size()));
+  runner_->send(message);
+
+  const Ending ending = await_ending();
+  Outcome outcome{{}, runner_->take_output(), limits_.is_sandboxed};
+  if (!ending.wait_status) {
+    runner_.reset();
+  }
+  outcome.observations = journal_.read();
+  explain_ending(ending, outcome);
+  for (Observation& observation : outcome.observations) {
+    observation.stack = symbolise(observation.stack);
+  }
+  return outcome;
+}
+
+bool Supervisor::read_notices(pid_t& player, Ending& ending)
+{
+  std::string& received = runner_->received();
+  for (Notice notice; wire::decode(received, notice); received.erase(0, sizeof notice)) {
+    if (notice.kind == Notice::Kind::started && player == 0 && notice.value > 1) {
+      player = notice.value;
+    } else if (notice.kind == Notice::Kind::ended && player != 0) {
+      ending.wait_status = notice.value;
+    } else {
+      return false;
+    }
+  }
+  return true;
+}
+
+Supervisor::Ending Supervisor::await_ending()
+{
+  Ending ending;
+  Watchdog watchdog{limits_};
+  pid_t player = 0;
+  while (runner_->exchange(watchdog_period) && read_notices(player, ending) && !ending.wait_status) {
+    watchdog.watch(player);
+    ending.passed_limit = watchdog.check(journal_.progress().calls_begun);
+    if (ending.passed_limit) {
+      ask_for_stack(player);
+      break;
+    }
+  }
+  return ending;
+}
+
+void Supervisor::ask_for_stack(pid_t player)
+{
+  if (player == 0 || tgkill(player, player, stack_request_signal) != 0) {
+    return;
+  }
+  for (int period = 0; period < periods_to_wait_for_stack && runner_->received().empty(); ++period) {
+    runner_->exchange(watchdog_period);
+  }
+}
+
+void Supervisor::explain_ending(const Ending& ending, Outcome& outcome) const
+{
+  const Moment moment = journal_.progress().moment();
+  if (moment.call == Call::none) {
+    throw Failure{"the runner does not work: {}",
+                  outcome.output.empty() ? "it ended without a word" : shortened(trimmed(outcome.output), 500)};
+  }
+  if (ending.passed_limit) {
+    // The runner answers a request for its stack with a hang, whatever the reason was.
+    const auto answer = std::find_if(outcome.observations.begin(), outcome.observations.end(), [](const auto& seen) {
+      return std::holds_alternative<seen::Hang>(seen.fact);
+    });
+    Observation& observation =
+      answer != outcome.observations.end() ? *answer : outcome.observations.emplace_back(Observation{{}, moment});
+    observation.fact = *ending.passed_limit;
+    return;
+  }
+  if (journal_.progress().is_finished != 0 || outcome.has_any<seen::Crash, seen::Exit, seen::Hang>()) {
+    return;
+  }
+  const int status = ending.wait_status.value_or(SIGKILL);
+  const Fact fact = WIFEXITED(status) ? Fact{seen::Exit{WEXITSTATUS(status)}} : Fact{seen::Crash{WTERMSIG(status)}};
+  outcome.observations.push_back({fact, moment});
+}
+
+} // namespace lv2check

@@ -1,0 +1,186 @@
+#include "validator/process/symboliser.hpp"
+
+#include "validator/base/c_handle.hpp"
+#include "validator/base/files.hpp"
+#include "validator/base/symbol_names.hpp"
+
+#include <dwarf.h>
+#include <elfutils/libdwfl.h>
+
+#include <cstdlib>
+#include <list>
+#include <map>
+#include <mutex>
+#include <span>
+
+namespace lv2check {
+namespace {
+
+/// Each open module holds descriptors and its debug information.
+constexpr std::size_t open_module_limit = 16;
+
+/// Looks only on this machine, where the standard search would also ask the servers in DEBUGINFOD_URLS.
+const Dwfl_Callbacks& callbacks()
+{
+  static const Dwfl_Callbacks local_search = [] {
+    unsetenv("DEBUGINFOD_URLS");
+    return Dwfl_Callbacks{dwfl_build_id_find_elf, dwfl_standard_find_debuginfo, dwfl_offline_section_address, nullptr};
+  }();
+  return local_search;
+}
+
+std::string name_of(Dwarf_Die* function)
+{
+  Dwarf_Attribute attribute{};
+  if (const char* symbol = dwarf_formstring(dwarf_attr_integrate(function, DW_AT_linkage_name, &attribute))) {
+    return readable_function_name(symbol);
+  }
+  const char* name = dwarf_diename(function);
+  return name != nullptr ? name : "";
+}
+
+Dwarf_Word number_of(Dwarf_Die* entry, unsigned name)
+{
+  Dwarf_Attribute attribute{};
+  Dwarf_Word value = 0;
+  dwarf_formudata(dwarf_attr(entry, name, &attribute), &value);
+  return value;
+}
+
+/// The inlined calls around an address, outermost first.
+void find_inlined_calls(Dwarf_Die parent, Dwarf_Addr address, std::vector<Dwarf_Die>& calls)
+{
+  Dwarf_Die child{};
+  for (int status = dwarf_child(&parent, &child); status == 0; status = dwarf_siblingof(&child, &child)) {
+    const int tag = dwarf_tag(&child);
+    if (tag == DW_TAG_namespace || dwarf_haspc(&child, address) > 0) {
+      if (tag == DW_TAG_inlined_subroutine) {
+        calls.push_back(child);
+      }
+      find_inlined_calls(child, address, calls);
+    }
+  }
+}
+
+class Module {
+public:
+  explicit Module(std::string path) : path_{std::move(path)}, session_{dwfl_begin(&callbacks())}
+  {
+    if (session_ && file_kind(path_) == FileKind::regular) {
+      module_ = dwfl_report_elf(session_.get(), path_.c_str(), path_.c_str(), -1, 0, true);
+      dwfl_report_end(session_.get(), nullptr, nullptr);
+    }
+  }
+
+  const std::string& path() const { return path_; }
+
+  Stack frames_at(std::uint64_t offset) const
+  {
+    Frame frame{path_, offset};
+    if (module_ == nullptr) {
+      return {frame};
+    }
+    Stack frames;
+    Dwarf_Addr bias = 0;
+    // Clang writes no table of address ranges, so the units are searched one by one.
+    for (Dwarf_Die* unit = nullptr; (unit = dwfl_module_nextcu(module_, unit, &bias)) != nullptr;) {
+      if (dwarf_haspc(unit, offset - bias) > 0) {
+        frames = inlined_frames(unit, offset - bias, frame);
+        break;
+      }
+    }
+    frame.function = symbol_at(offset);
+    frames.push_back(frame);
+    return frames;
+  }
+
+private:
+  /// Leaves the position in the outermost function in `frame`.
+  static Stack inlined_frames(Dwarf_Die* unit, Dwarf_Addr address, Frame& frame)
+  {
+    const auto set_position = [&](const char* file, Dwarf_Word line) {
+      frame.file = file != nullptr ? file : "";
+      frame.line = static_cast<std::uint32_t>(line);
+    };
+    Dwarf_Line* row = dwarf_getsrc_die(unit, address);
+    if (int line = 0; row != nullptr && dwarf_lineno(row, &line) == 0) {
+      set_position(dwarf_linesrc(row, nullptr, nullptr), static_cast<Dwarf_Word>(line));
+    }
+    Dwarf_Files* files = nullptr;
+    dwarf_getsrcfiles(unit, &files, nullptr);
+    std::vector<Dwarf_Die> calls;
+    find_inlined_calls(*unit, address, calls);
+    Stack frames;
+    for (auto call = calls.rbegin(); call != calls.rend(); ++call) {
+      frame.function = name_of(&*call);
+      frames.push_back(frame);
+      set_position(dwarf_filesrc(files, number_of(&*call, DW_AT_call_file), nullptr, nullptr),
+                   number_of(&*call, DW_AT_call_line));
+    }
+    return frames;
+  }
+
+  /// In a stripped library the nearest symbol is usually another function's, and no name is better than that.
+  std::string symbol_at(std::uint64_t offset) const
+  {
+    GElf_Off distance = 0;
+    GElf_Sym symbol{};
+    const char* name = dwfl_module_addrinfo(module_, offset, &distance, &symbol, nullptr, nullptr, nullptr);
+    return name != nullptr && distance < symbol.st_size ? readable_function_name(name) : "";
+  }
+
+  std::string path_;
+  CHandle<Dwfl, dwfl_end> session_;
+  Dwfl_Module* module_ = nullptr;
+};
+
+class Cache {
+public:
+  Stack frames_at(const Frame& address)
+  {
+    const std::lock_guard lock{mutex_};
+    const auto [entry, is_new] = frames_.try_emplace({address.module, address.offset});
+    if (is_new) {
+      entry->second = open(address.module).frames_at(address.offset);
+    }
+    return entry->second;
+  }
+
+private:
+  const Module& open(const std::string& path)
+  {
+    for (auto module = modules_.begin(); module != modules_.end(); ++module) {
+      if (module->path() == path) {
+        modules_.splice(modules_.begin(), modules_, module);
+        return modules_.front();
+      }
+    }
+    if (modules_.size() == open_module_limit) {
+      modules_.pop_back();
+    }
+    return modules_.emplace_front(path);
+  }
+
+  std::mutex mutex_;
+  std::list<Module> modules_;
+  std::map<std::pair<std::string, std::uint64_t>, Stack> frames_;
+};
+
+} // namespace
+
+Stack symbolise(const Stack& addresses)
+{
+  static Cache cache;
+  std::span<const Frame> shown{addresses};
+  while (!shown.empty() && is_in_c_runtime(shown.back())) {
+    shown = shown.first(shown.size() - 1);
+  }
+  Stack stack;
+  for (const Frame& address : shown) {
+    const Stack frames = cache.frames_at(address);
+    stack.insert(stack.end(), frames.begin(), frames.end());
+  }
+  return stack;
+}
+
+} // namespace lv2check

@@ -1,0 +1,82 @@
+#include "validator/process/watchdog.hpp"
+
+#include "validator/base/file_descriptor.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <cstdlib>
+#include <cstring>
+
+namespace lv2check {
+namespace {
+
+/// A script may take as long as this many calls that only just beat the timeout.
+constexpr double timeouts_per_script = 12;
+
+/// A longer gap between two checks means that lv2check was suspended, or the whole machine was.
+constexpr double longest_tick = 0.5;
+
+double wall_time()
+{
+  return std::chrono::duration<double>{std::chrono::steady_clock::now().time_since_epoch()}.count();
+}
+
+/// The second number in a file of /proc/PID, or 0.
+std::uint64_t second_number(pid_t process, std::string_view name)
+{
+  const FileDescriptor file{open(fmt::format("/proc/{}/{}", process, name).c_str(), O_RDONLY | O_CLOEXEC)};
+  std::array<char, 128> text{};
+  const char* space = read(file.get(), text.data(), text.size() - 1) > 0 ? std::strchr(text.data(), ' ') : nullptr;
+  return space != nullptr ? std::strtoull(space, nullptr, 10) : 0;
+}
+
+double seconds_waiting_for_a_core(pid_t process)
+{
+  return static_cast<double>(second_number(process, "schedstat")) * 1e-9;
+}
+
+std::uint64_t resident_mebibytes(pid_t process)
+{
+  return (second_number(process, "statm") * static_cast<std::uint64_t>(getpagesize())) >> 20U;
+}
+
+} // namespace
+
+Watchdog::Watchdog(const Limits& limits) : limits_{limits}, last_wall_time_{wall_time()} {}
+
+void Watchdog::advance_clock()
+{
+  const double now = wall_time();
+  const double wait_time = std::max(seconds_waiting_for_a_core(player_), last_wait_time_);
+  seconds_ += std::min(now - last_wall_time_, longest_tick) - (wait_time - last_wait_time_);
+  last_wall_time_ = now;
+  last_wait_time_ = wait_time;
+}
+
+std::optional<Fact> Watchdog::check(std::uint64_t calls_begun)
+{
+  advance_clock();
+  if (calls_begun != calls_begun_) {
+    calls_begun_ = calls_begun;
+    call_start_ = seconds_;
+  }
+  if (resident_mebibytes(player_) > limits_.memory_mebibytes) {
+    return seen::MemoryLimit{limits_.memory_mebibytes};
+  }
+  // The runner's own start is no plugin call, and a short timeout does not apply to it.
+  const double patience = calls_begun == 0 ? std::max(limits_.call_seconds, 30.0) : limits_.call_seconds;
+  if (seconds_ - call_start_ > patience) {
+    return seen::Hang{limits_.call_seconds};
+  }
+  const double script_limit = timeouts_per_script * limits_.call_seconds;
+  if (calls_begun > 0 && seconds_ > script_limit) {
+    return seen::Overtime{script_limit};
+  }
+  return std::nullopt;
+}
+
+} // namespace lv2check

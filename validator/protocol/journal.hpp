@@ -1,0 +1,53 @@
+#pragma once
+
+#include "validator/protocol/facts.hpp"
+
+#include <array>
+#include <atomic>
+#include <csignal>
+#include <cstdint>
+
+namespace lv2check {
+
+/// Asks a player to record where it is as a seen::Hang, and end.
+constexpr int stack_request_signal = SIGXCPU;
+
+/// Memory that the runner shares with its supervisor. It outlives a crash and needs no descriptor or system call.
+struct Journal {
+  static constexpr std::uint32_t capacity = 8U << 20U;
+
+  /// Followed by the fact, the text, and the frames, each of those an EntryFrame and the path of its module.
+  struct Entry {
+    static constexpr std::uint32_t whole = 0x57484F4C;
+
+    std::uint32_t size = 0;
+    std::uint32_t seal = 0; ///< Becomes `whole` once the rest is written.
+    std::uint32_t fact_index = 0;
+    std::uint32_t text_size = 0;
+    std::uint32_t frame_count = 0;
+    Moment moment;
+  };
+
+  struct EntryFrame {
+    std::uint64_t offset = 0;
+    std::uint64_t module_size = 0;
+  };
+
+  /// Where the player is. The supervisor clears it before each job.
+  struct Progress {
+    std::atomic<std::uint64_t> calls_begun{0};
+    std::atomic<Call> call{Call::none};
+    std::atomic<Phase> phase{Phase::after_call};
+    std::atomic<std::uint32_t> step{0};
+    std::atomic<std::uint32_t> block{0};
+    std::atomic<std::uint32_t> is_finished{0};
+    std::atomic<std::uint32_t> bytes_used{0};
+
+    Moment moment() const { return {call, phase, step, block}; }
+  };
+
+  Progress progress;
+  std::array<char, capacity> entries;
+};
+
+} // namespace lv2check

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "validator/base/stack.hpp"
+#include "validator/protocol/facts.hpp"
+
+#include <string>
+#include <vector>
+
+namespace lv2check {
+
+struct Observation {
+  Fact fact;
+  Moment moment{};
+  std::string text{};
+  Stack stack{};
+};
+
+/// What came of one job.
+struct Outcome {
+  std::vector<Observation> observations{};
+  std::string output{};      ///< The end of what the plugin printed or logged.
+  bool is_sandboxed = false; ///< Whether the sandbox could have refused the plugin something.
+
+  template<class Seen>
+  const Observation* find() const
+  {
+    for (const Observation& observation : observations) {
+      if (std::holds_alternative<Seen>(observation.fact)) {
+        return &observation;
+      }
+    }
+    return nullptr;
+  }
+
+  template<class... Seen>
+  bool has_any() const
+  {
+    return ((find<Seen>() != nullptr) || ...);
+  }
+
+  /// Calls `visit(fact, observation)` for each observation of one kind.
+  template<class Seen, class Visit>
+  void each(Visit visit) const
+  {
+    for (const Observation& observation : observations) {
+      if (const auto* fact = std::get_if<Seen>(&observation.fact)) {
+        visit(*fact, observation);
+      }
+    }
+  }
+};
+
+} // namespace lv2check

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+namespace lv2check::runner {
+
+struct CodeAddress {
+  std::string_view module; ///< Empty for an address in no library.
+  std::uint64_t offset = 0;
+};
+
+/// The calling thread's frames, innermost first and without the runner's own. Takes no lock and no heap.
+class Backtrace {
+public:
+  /// Adds the frames of the caller. A smashed stack can make this fault, leaving the frames found so far.
+  void capture();
+
+  /// The same from a signal handler, starting at the interrupted instruction.
+  void capture_interrupted();
+
+  std::span<const CodeAddress> frames() const { return {frames_.data(), count_}; }
+  std::uint64_t hash() const;
+
+  void add(std::uintptr_t address);
+  bool is_full() const { return count_ == frames_.size(); }
+
+private:
+  std::array<CodeAddress, 48> frames_{};
+  std::size_t count_ = 0;
+};
+
+} // namespace lv2check::runner

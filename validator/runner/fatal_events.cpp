@@ -1,0 +1,114 @@
+#include "validator/runner/fatal_events.hpp"
+
+#include "validator/protocol/journal.hpp"
+#include "validator/runner/recorder.hpp"
+
+#include <dlfcn.h>
+#include <ucontext.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <csetjmp>
+#include <csignal>
+#include <cstdlib>
+#include <cstring>
+
+namespace lv2check::runner {
+namespace {
+
+/// The handler needs a stack of its own to report that the plugin has used up the ordinary one.
+std::array<char, 256U << 10U> handler_stack;
+
+std::atomic<bool> is_ending{false};
+thread_local sigjmp_buf* escape_from_unwinder = nullptr;
+
+std::uint64_t stack_pointer([[maybe_unused]] const ucontext_t& context)
+{
+#if defined(__x86_64__)
+  return static_cast<std::uint64_t>(context.uc_mcontext.gregs[REG_RSP]);
+#elif defined(__aarch64__)
+  return context.uc_mcontext.sp;
+#else
+  return 0;
+#endif
+}
+
+/// After a call through a bad pointer there is no code to unwind from, so go back to the caller.
+void undo_wild_call([[maybe_unused]] ucontext_t& context, [[maybe_unused]] const siginfo_t& signal)
+{
+#if defined(__x86_64__)
+  greg_t* registers = context.uc_mcontext.gregs;
+  if (signal.si_signo == SIGSEGV && registers[REG_RIP] == reinterpret_cast<greg_t>(signal.si_addr)) {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): registers are integers
+    registers[REG_RIP] = *reinterpret_cast<const greg_t*>(registers[REG_RSP]) - 1;
+    registers[REG_RSP] += 8;
+  }
+#endif
+}
+
+/// Only the first thread to end the player gets to say why.
+void claim_ending()
+{
+  if (!is_player()) {
+    abandon_player();
+  }
+  while (is_ending.exchange(true)) {
+    pause();
+  }
+}
+
+void on_fatal_signal(int number, siginfo_t* signal, void* raw_context)
+{
+  if (escape_from_unwinder != nullptr) {
+    siglongjmp(*escape_from_unwinder, 1);
+  }
+  const HostWork host_work;
+  auto& context = *static_cast<ucontext_t*>(raw_context);
+  const auto address = signal->si_code > 0 ? reinterpret_cast<std::uintptr_t>(signal->si_addr) : 0;
+  const seen::Crash crash{number, signal->si_code, errno, address, stack_pointer(context)};
+  claim_ending();
+
+  static Backtrace backtrace;
+  sigjmp_buf escape;
+  if (sigsetjmp(escape, 1) == 0) {
+    escape_from_unwinder = &escape;
+    undo_wild_call(context, *signal);
+    backtrace.capture_interrupted();
+  }
+  escape_from_unwinder = nullptr;
+  record(number == stack_request_signal ? Fact{seen::Hang{}} : Fact{crash}, {}, backtrace);
+  abandon_player();
+}
+
+} // namespace
+
+void watch_for_fatal_events()
+{
+  const stack_t stack{handler_stack.data(), 0, handler_stack.size()};
+  sigaltstack(&stack, nullptr);
+
+  struct sigaction action {};
+  action.sa_sigaction = on_fatal_signal;
+  action.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
+  for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGSYS, SIGXFSZ, stack_request_signal}) {
+    sigaction(number, &action, nullptr);
+  }
+}
+
+} // namespace lv2check::runner
+
+// Replaces the C library's, to get the stack before any exit handler runs. The supervisor notices other ways out.
+extern "C" void exit(int status) noexcept
+{
+  using namespace lv2check::runner;
+  const HostWork host_work;
+  if (!is_player()) {
+    _exit(status);
+  }
+  claim_ending();
+  Backtrace backtrace;
+  backtrace.capture();
+  record(lv2check::seen::Exit{status}, {}, backtrace);
+  abandon_player();
+}

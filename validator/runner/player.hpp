@@ -1,0 +1,10 @@
+#pragma once
+
+#include "validator/protocol/job.hpp"
+
+namespace lv2check::runner {
+
+/// Loads the job's plugin and plays its script. Stops early if the plugin cannot be found or refuses.
+void play(const Job& job);
+
+} // namespace lv2check::runner

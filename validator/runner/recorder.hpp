@@ -1,0 +1,56 @@
+#pragma once
+
+#include "validator/protocol/facts.hpp"
+#include "validator/runner/backtrace.hpp"
+
+#include <cstdint>
+#include <string_view>
+
+// The runner's side of the journal. Recording takes no lock and no heap, so it works in a signal handler.
+namespace lv2check::runner {
+
+bool open_journal();
+
+/// Makes the calling process the player, and the calling thread the host's.
+void begin_recording();
+
+/// Marks the job as played to its end, and leaves without running the plugin's exit handlers.
+[[noreturn]] void end_player();
+
+/// Ends a player whose last record says why.
+[[noreturn]] void abandon_player();
+
+/// Ends the player over a problem of the runner's own, which the supervisor reports as such.
+[[noreturn]] void give_up(const char* what);
+
+/// False in a process that the plugin has forked.
+bool is_player();
+
+void record(const Fact& fact, std::string_view text = {}, const Backtrace& backtrace = {});
+void set_position(std::uint32_t step, std::uint32_t block);
+
+/// Whether this thread is in an audio call, and in the plugin's part of it.
+bool is_in_realtime_code();
+
+/// Brackets one call into the plugin.
+class PluginCall {
+public:
+  explicit PluginCall(Call call);
+  PluginCall(const PluginCall&) = delete;
+  PluginCall& operator=(const PluginCall&) = delete;
+  ~PluginCall();
+};
+
+/// Brackets the host's own work inside a call, such as a callback, which is never charged to the plugin.
+class HostWork {
+public:
+  HostWork();
+  HostWork(const HostWork&) = delete;
+  HostWork& operator=(const HostWork&) = delete;
+  ~HostWork();
+
+private:
+  bool was_realtime_;
+};
+
+} // namespace lv2check::runner

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "validator/model/plugin.hpp"
+#include "validator/protocol/script.hpp"
+
+#include <optional>
+#include <span>
+#include <string>
+
+namespace lv2check {
+
+/// The longest block that a script may announce.
+constexpr std::uint32_t block_length_limit = 1U << 16U;
+
+/// The first way in which a script breaks the specification's rules for hosts, if there is one.
+std::optional<std::string> find_violation(const Plugin& plugin, const Script& script);
+
+bool allows_block(const HostSetup& host, std::uint32_t frames);
+
+/// Whether the bytes are one whole message, in the form that the MIDI extension prescribes.
+bool is_valid_midi(std::span<const std::uint8_t> bytes);
+
+/// Adds whatever calls it takes to deactivate and clean up.
+Script finished(Script script);
+
+/// The script up to and including one step, finished.
+Script cut_after(Script script, std::uint32_t step);
+
+} // namespace lv2check

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "validator/model/plugin.hpp"
+#include "validator/protocol/script.hpp"
+
+namespace lv2check {
+
+/// The usual host with blocks up to a length, narrowed to what the plugin's block-length features allow.
+HostSetup usual_host(const Plugin& plugin, std::uint32_t max_block = 256);
+
+/// Writes a script call by call.
+class ScriptBuilder {
+public:
+  explicit ScriptBuilder(const Plugin& plugin) : ScriptBuilder{plugin, usual_host(plugin)} {}
+  ScriptBuilder(const Plugin& plugin, HostSetup host) : plugin_{plugin}, script_{std::move(host)} {}
+
+  const HostSetup& host() const { return script_.host; }
+
+  /// Also restores the default state, if there is one.
+  ScriptBuilder& instantiate();
+  ScriptBuilder& connect_all() { return add(step::Connect{}); }
+  ScriptBuilder& activate() { return add(step::Activate{}); }
+  ScriptBuilder& deactivate() { return add(step::Deactivate{}); }
+  ScriptBuilder& start() { return instantiate().connect_all().activate(); }
+  ScriptBuilder& set(const Port& port, float value) { return add(step::SetControl{port.index.value_or(0), value}); }
+  ScriptBuilder& feed(Signal signal) { return add(step::SetSignal{signal}); }
+
+  /// Sends the message to every MIDI input.
+  ScriptBuilder& midi(std::uint32_t frame, const std::vector<std::uint8_t>& bytes);
+  ScriptBuilder& notes_on();
+  ScriptBuilder& notes_off();
+
+  /// Uses the nearest length that the host set-up allows.
+  ScriptBuilder& run(std::uint32_t frames, std::uint32_t blocks = 1);
+
+  ScriptBuilder& add(Step step);
+
+  /// Deactivates and cleans up as needed.
+  Script finish();
+
+private:
+  const Plugin& plugin_;
+  Script script_;
+};
+
+} // namespace lv2check

@@ -1,0 +1,58 @@
+#include "validator/script/script_text.hpp"
+
+#include "validator/base/containers.hpp"
+#include "validator/base/text.hpp"
+
+#include <fmt/core.h>
+
+namespace lv2check {
+namespace {
+
+constexpr std::ptrdiff_t steps_shown_first = 4;
+constexpr std::ptrdiff_t steps_shown_last = 8;
+
+std::string describe(const Plugin& plugin, const HostSetup& host, const Step& step)
+{
+  using Text = std::string;
+  return std::visit(
+    Overloaded{
+      [&](const step::Instantiate&) { return fmt::format("instantiate({})", host.sample_rate); },
+      [](const step::RestoreDefaultState&) { return Text{"restore default state"}; },
+      [](const step::Connect&) { return Text{"connect all"}; },
+      [](const step::Activate&) { return Text{"activate"}; },
+      [](const step::Deactivate&) { return Text{"deactivate"}; },
+      [](const step::Cleanup&) { return Text{"cleanup"}; },
+      [&](const step::SetControl& set) { return fmt::format("set {} = {}", plugin.ports[set.port].symbol, set.value); },
+      [](const step::SetSignal& set) { return fmt::format("feed {}", signal_names.at(static_cast<std::size_t>(set.signal))); },
+      [](const step::SendMidi& midi) { return fmt::format("MIDI {} at {}", shortened(hex_bytes(midi.bytes), 23), midi.frame); },
+      [](const step::Run& run) {
+        return run.blocks == 1 ? fmt::format("run({})", run.frames) : fmt::format("{} x run({})", run.blocks, run.frames);
+      }},
+    step);
+}
+
+} // namespace
+
+std::string describe_steps(const Plugin& plugin, const Script& script, std::uint32_t last_step)
+{
+  std::vector<std::string> parts;
+  for (std::size_t index = 0; index <= last_step && index < script.steps.size(); ++index) {
+    parts.push_back(describe(plugin, script.host, script.steps[index]));
+  }
+  if (const std::ptrdiff_t hidden = std::ssize(parts) - steps_shown_first - steps_shown_last; hidden > 1) {
+    const auto gap = parts.erase(parts.begin() + steps_shown_first, parts.end() - steps_shown_last);
+    parts.insert(gap, fmt::format("({} more steps)", hidden));
+  }
+  return join(parts, ", ");
+}
+
+std::string hex_bytes(const std::vector<std::uint8_t>& bytes)
+{
+  std::string text;
+  for (const std::uint8_t byte : bytes) {
+    text += fmt::format("{}{:02x}", text.empty() ? "" : " ", byte);
+  }
+  return text;
+}
+
+} // namespace lv2check
