@@ -43,7 +43,8 @@ Draft* report_link(const FileLink& link, const Rule& rule, Findings& findings)
 {
   const Place place = link.statement != nullptr ? link.statement->place() : Place{};
   if (link.is_too_large) {
-    return &findings.add(file_size, place, "{} is larger than the limit of {} MiB", link.name, turtle_size_limit >> 20U);
+    return &findings.add(file_size, place, "{} is larger than the limit of {} MiB", link.name,
+                         turtle_size_limit >> 20U);
   }
   if (link.kind == FileKind::regular) {
     return nullptr;
@@ -53,7 +54,8 @@ Draft* report_link(const FileLink& link, const Rule& rule, Findings& findings)
                          link.kind == FileKind::directory ? "a folder" : "a FIFO, socket or device");
   }
   if (!link.name_in_other_case.empty()) {
-    return &findings.add(rule, place, "{} does not exist, but {} does: the case differs", link.name, link.name_in_other_case)
+    return &findings
+              .add(rule, place, "{} does not exist, but {} does: the case differs", link.name, link.name_in_other_case)
               .advising("letter case matters on Linux; spell the name exactly as the file is called");
   }
   if (has_placeholder(link.name)) {

@@ -23,7 +23,8 @@ const Rule plugin_uri{{
   .severity = Severity::error,
   .spec = LV2_CORE__Plugin,
   .summary = "A plugin is named by an absolute URI",
-  .help = "hosts store this URI in sessions and match it with the descriptor's; write one such as <https://example.org/amp>",
+  .help =
+    "hosts store this URI in sessions and match it with the descriptor's; write one such as <https://example.org/amp>",
 }};
 
 const Rule plugin_binary{{
@@ -47,8 +48,9 @@ void check_type(const Bundle& bundle, const Plugin& plugin, Findings& findings)
 {
   const Statement* type = plugin.resource.find(uri::rdf_type, LV2_CORE__Plugin);
   if (type == nullptr) {
-    point_at_misspelt_value(findings.add(plugin_type, plugin.resource.place(), "the plugin is not declared as an lv2:Plugin"),
-                            plugin.resource, uri::rdf_type, LV2_CORE__Plugin);
+    point_at_misspelt_value(
+      findings.add(plugin_type, plugin.resource.place(), "the plugin is not declared as an lv2:Plugin"),
+      plugin.resource, uri::rdf_type, LV2_CORE__Plugin);
   } else if (!bundle.is_in_manifest(*type)) {
     findings.add(plugin_type, type->place(), "the plugin is declared here, but not in manifest.ttl");
   }
@@ -59,7 +61,8 @@ void check_uri(const Plugin& plugin, Findings& findings)
   if (plugin.resource.term().is_blank()) {
     findings.add(plugin_uri, plugin.resource.place(), "the plugin is a blank node, with no URI");
   } else if (plugin.uri.starts_with("file:") && !plugin.resource.place().text().starts_with("<file:")) {
-    findings.add(plugin_uri, plugin.resource.place(), "the plugin's URI is relative, so it changes when the bundle moves");
+    findings.add(plugin_uri, plugin.resource.place(),
+                 "the plugin's URI is relative, so it changes when the bundle moves");
   }
 }
 

@@ -17,8 +17,9 @@ const Rule crash{{
   .spec = LV2_CORE__Plugin,
   .summary = "No legal sequence of calls crashes the plugin",
   .help = "hosts may make these calls, and this takes the whole session down; build with -g for source lines",
-  .details = "A crash that follows an operation which lv2check's sandbox may have refused is a warning, as it might not "
-             "happen in a host. --no-sandbox settles that.",
+  .details =
+    "A crash that follows an operation which lv2check's sandbox may have refused is a warning, as it might not "
+    "happen in a host. --no-sandbox settles that.",
 }};
 
 const Rule hang{{
@@ -79,22 +80,24 @@ std::string_view explain_fault(const seen::Crash& fact)
   if (fact.address < null_page_reach) {
     return " (null pointer)";
   }
-  const std::uint64_t distance = std::max(fact.address, fact.stack_pointer) - std::min(fact.address, fact.stack_pointer);
+  const std::uint64_t distance =
+    std::max(fact.address, fact.stack_pointer) - std::min(fact.address, fact.stack_pointer);
   return distance < stack_frame_reach ? " (stack overflow)" : " (invalid address)";
 }
 
 /// A fault in a plugin's own thread meets a different call each time, so there the call is no part of the cause.
-std::string cause_of(const Observation& observation, bool with_address)
+std::string cause_of(const Plugin& plugin, const Observation& observation)
 {
-  return actor(observation.moment) + culprit(observation.stack, with_address);
+  return actor(observation.moment) + culprit(plugin, observation.stack, true);
 }
 
-void report_crash(const seen::Crash& fact, const Observation& observation, const Outcome& outcome, Findings& findings)
+void report_crash(const seen::Crash& fact, const Observation& observation, const Playback& playback, Findings& findings)
 {
+  const Outcome& outcome = playback.outcome;
   const std::string_view explanation = explain_fault(fact);
   Draft& draft =
     findings.add(crash, {}, "{} crashes with {}{}", actor(observation.moment), signal_name(fact.signal), explanation);
-  with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(observation, true));
+  with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(playback.plugin, observation));
   if (explanation == " (stack overflow)") {
     // Which function of a recursion meets the end of the stack is chance.
     draft.caused_by(draft.finding.message);
@@ -112,18 +115,20 @@ void report_crash(const seen::Crash& fact, const Observation& observation, const
 void check_endings(const Playback& playback, Findings& findings)
 {
   const Outcome& outcome = playback.outcome;
-  outcome.each<seen::Crash>(
-    [&](const seen::Crash& fact, const Observation& observation) { report_crash(fact, observation, outcome, findings); });
+  outcome.each<seen::Crash>([&](const seen::Crash& fact, const Observation& observation) {
+    report_crash(fact, observation, playback, findings);
+  });
 
   outcome.each<seen::Exit>([&](const seen::Exit& fact, const Observation& observation) {
     Draft& draft = findings.add(exits, {}, "{} ends the process with exit({})", actor(observation.moment), fact.status);
-    with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(observation, true));
+    with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(playback.plugin, observation));
   });
 
   // Where a loop is interrupted is chance, so these go by the call alone.
   outcome.each<seen::Hang>([&](const seen::Hang& fact, const Observation& observation) {
     const std::string_view call = call_name(observation.moment.call);
-    as_seen_in(findings.add(hang, {}, "{} does not return within {} s", call, fact.seconds), observation).caused_by(call);
+    as_seen_in(findings.add(hang, {}, "{} does not return within {} s", call, fact.seconds), observation)
+      .caused_by(call);
   });
 
   outcome.each<seen::Overtime>([&](const seen::Overtime& fact, const Observation& observation) {

@@ -43,10 +43,10 @@ std::string actor(const Moment& moment)
                                         : fmt::format("the process, after {},", call_name(moment.call));
 }
 
-std::string culprit(const Stack& stack, bool with_address)
+std::string culprit(const Plugin& plugin, const Stack& stack, bool with_address)
 {
   for (const Frame& frame : stack) {
-    if (is_in_standard_library(frame) || frame.module.empty()) {
+    if (is_in_standard_library(frame) || frame.module != plugin.binary) {
       continue;
     }
     if (!frame.function.empty()) {

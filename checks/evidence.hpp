@@ -13,10 +13,10 @@ std::string_view call_name(Call call);
 /// The subject of a sentence about a moment: the call, or the plugin's own thread.
 std::string actor(const Moment& moment);
 
-/// What tells one place in a plugin from another: the innermost function that is not the standard library's.
+/// What tells one place in a plugin from another: the innermost function of its own that is in its own library.
 ///
 /// It survives a rebuild, except in a stripped library, where `with_address` decides whether addresses count.
-std::string culprit(const Stack& stack, bool with_address);
+std::string culprit(const Plugin& plugin, const Stack& stack, bool with_address);
 
 /// Gives a finding the stack and the step of an observation.
 Draft& as_seen_in(Draft& draft, const Observation& observation);

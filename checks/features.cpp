@@ -25,7 +25,8 @@ const Rule feature_conflict{{
 
 void check_features(const Plugin& plugin, Findings& findings)
 {
-  for (const std::string_view property : {LV2_CORE__requiredFeature, LV2_CORE__optionalFeature, LV2_CORE__extensionData}) {
+  for (const std::string_view property :
+       {LV2_CORE__requiredFeature, LV2_CORE__optionalFeature, LV2_CORE__extensionData}) {
     for (const Statement* value : plugin.resource.all(property)) {
       if (!value->object.is_uri()) {
         findings.add(feature_uri, value->place(), "{} is {}, which is not a URI", value->predicate.shown(),

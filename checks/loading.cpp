@@ -104,9 +104,8 @@ bool check_loading(const Playback& playback, Findings& findings)
   });
   check_endings(playback, findings);
 
-  const bool is_usable =
-    !outcome.has_any<seen::LoadFailure, seen::NoEntryPoint, seen::NoDescriptor, seen::NullFunction, seen::Crash,
-                     seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit>();
+  const bool is_usable = !outcome.has_any<seen::LoadFailure, seen::NoEntryPoint, seen::NoDescriptor, seen::NullFunction,
+                                          seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit>();
   if (!is_usable) {
     findings.give_up("run", "the library gives no usable descriptor for the plugin");
   }

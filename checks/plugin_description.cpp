@@ -38,7 +38,9 @@ const Rule version_value{{
 void check_name(const Plugin& plugin, Findings& findings)
 {
   const Statements names = plugin.resource.all(uri::doap_name);
-  const auto is_untagged = [](const Statement* name) { return name->object.is_string() && name->object.language().empty(); };
+  const auto is_untagged = [](const Statement* name) {
+    return name->object.is_string() && name->object.language().empty();
+  };
   if (names.empty()) {
     point_at_misspelt_property(findings.add(plugin_name, plugin.resource.place(), "the plugin has no doap:name"),
                                plugin.resource, uri::doap_name);

@@ -56,8 +56,11 @@ void check_unique_symbols(const Plugin& plugin, Findings& findings)
   for (const Port& port : plugin.ports) {
     if (const auto [first, is_new] = seen.emplace(port.symbol, &port); !is_new && !port.symbol.empty()) {
       const Port& owner = *first->second;
-      findings.add(duplicate_symbol, port.resource.first(LV2_CORE__symbol)->place(), "two ports are both called \"{}\"", port.symbol)
-        .labelled(fmt::format("first used by {}, on line {}", owner.index ? fmt::format("port {}", *owner.index) : "a port",
+      findings
+        .add(duplicate_symbol, port.resource.first(LV2_CORE__symbol)->place(), "two ports are both called \"{}\"",
+             port.symbol)
+        .labelled(fmt::format("first used by {}, on line {}",
+                              owner.index ? fmt::format("port {}", *owner.index) : "a port",
                               owner.resource.first(LV2_CORE__symbol)->place().line()));
     }
   }
@@ -70,7 +73,8 @@ void check_index_value(const Port& port, Findings& findings)
     point_at_misspelt_property(findings.add(port_index, port.resource.place(), "{} has no lv2:index", port.label()),
                                port.resource, LV2_CORE__index);
   } else if (indices.size() > 1) {
-    findings.add(port_index, indices[1]->place(), "{} has a second index, {}", port.label(), indices[1]->object.shown());
+    findings.add(port_index, indices[1]->place(), "{} has a second index, {}", port.label(),
+                 indices[1]->object.shown());
   } else if (!port.index) {
     findings.add(port_index, indices[0]->place(), "the index {} is not an integer from 0 to 4294967295",
                  indices[0]->object.shown());
@@ -95,7 +99,8 @@ void check_index_sequence(const Plugin& plugin, Findings& findings)
   std::uint64_t expected = 0;
   for (const Port& port : plugin.ports) {
     if (can_have_gaps && port.index != expected) {
-      findings.add(port_index, index_place(port), "no port has the index {}, but this one has {}", expected, *port.index);
+      findings.add(port_index, index_place(port), "no port has the index {}, but this one has {}", expected,
+                   *port.index);
     }
     expected = port.index.value_or(0) + std::uint64_t{1};
   }
@@ -108,7 +113,8 @@ void check_name(const Port& port, Findings& findings)
     point_at_misspelt_property(findings.add(port_name, port.resource.place(), "{} has no lv2:name", port.label()),
                                port.resource, LV2_CORE__name);
   } else if (!name->object.is_string()) {
-    findings.add(port_name, name->place(), "the name of {} is {}, which is not a string", port.label(), name->object.shown());
+    findings.add(port_name, name->place(), "the name of {} is {}, which is not a string", port.label(),
+                 name->object.shown());
   }
 }
 
@@ -118,7 +124,8 @@ void check_port_identity(const Plugin& plugin, Findings& findings)
 {
   for (const Port& port : plugin.ports) {
     if (port.resource.statements().empty()) {
-      findings.add(undescribed_port, port.resource.place(), "nothing is said about the port {}", port.resource.term().shown());
+      findings.add(undescribed_port, port.resource.place(), "nothing is said about the port {}",
+                   port.resource.term().shown());
       continue;
     }
     check_symbol(port.resource, port.label(), port_symbol, findings);

@@ -31,7 +31,8 @@ const Rule default_out_of_range{{
   .severity = Severity::warning,
   .spec = LV2_CORE__default,
   .summary = "An input's default lies within its bounds",
-  .help = "some hosts clamp the default and some do not, so the plugin starts differently in each; move it or the bound",
+  .help =
+    "some hosts clamp the default and some do not, so the plugin starts differently in each; move it or the bound",
   .details = "With lv2:sampleRate the default may be written as a fraction of the rate or in hertz.",
 }};
 

@@ -36,8 +36,9 @@ void check_direction(const Port& port, Findings& findings)
       .lowered_to(Severity::warning);
     return;
   }
-  Draft& draft = findings.add(port_direction, port.resource.place(), "{} is neither an input nor an output", port.label())
-                   .lowered_to(port.resource.is_a(LV2_CORE__Port) ? Severity::warning : Severity::error);
+  Draft& draft =
+    findings.add(port_direction, port.resource.place(), "{} is neither an input nor an output", port.label())
+      .lowered_to(port.resource.is_a(LV2_CORE__Port) ? Severity::warning : Severity::error);
   point_at_misspelt_value(draft, port.resource, uri::rdf_type, LV2_CORE__OutputPort);
   if (draft.remark.empty()) {
     point_at_misspelt_value(draft, port.resource, uri::rdf_type, LV2_CORE__InputPort);

@@ -16,8 +16,9 @@ const Rule heap{{
   .spec = LV2_CORE__hardRTCapable,
   .summary = "A plugin that claims lv2:hardRTCapable neither allocates nor frees in its audio calls",
   .help = "allocate in instantiate() or activate(), or hand the work to the worker",
-  .details = "The audio calls are run, connect_port, work_response and end_run. The host's callbacks, the plugin's other "
-             "threads, free(NULL) and the dynamic loader's set-up of thread-local variables do not count.",
+  .details =
+    "The audio calls are run, connect_port, work_response and end_run. The host's callbacks, the plugin's other "
+    "threads, free(NULL) and the dynamic loader's set-up of thread-local variables do not count.",
 }};
 
 /// The loader makes room for a library's thread-local variables when a thread first uses them.
@@ -40,8 +41,9 @@ std::string function_called(const Observation& observation)
     }
     entry = &frame;
   }
-  return entry == nullptr || entry->function.empty() ? observation.text
-                                                     : fmt::format("{}, by way of {}", observation.text, entry->function);
+  return entry == nullptr || entry->function.empty()
+           ? observation.text
+           : fmt::format("{}, by way of {}", observation.text, entry->function);
 }
 
 void report(const Rule& rule, const Plugin& plugin, const Observation& observation, Findings& findings)
@@ -49,7 +51,9 @@ void report(const Rule& rule, const Plugin& plugin, const Observation& observati
   const std::string_view call = call_name(observation.moment.call);
   Draft& draft = findings.add(rule, plugin.find_feature(LV2_CORE__hardRTCapable)->place(), "{} calls {}", call,
                               function_called(observation));
-  as_seen_in(draft, observation).labelled("claimed here").caused_by(std::string{call} + culprit(observation.stack, false));
+  as_seen_in(draft, observation)
+    .labelled("claimed here")
+    .caused_by(std::string{call} + culprit(plugin, observation.stack, false));
 }
 
 } // namespace

@@ -45,7 +45,8 @@ const Rule& rule_for(TurtleError::Kind kind)
 void check_turtle(const Bundle& bundle, Findings& findings)
 {
   for (const TurtleError& error : bundle.turtle_errors) {
-    Draft& draft = findings.add(rule_for(error.kind), error.place, "{}", error.description).caused_by(error.description);
+    Draft& draft =
+      findings.add(rule_for(error.kind), error.place, "{}", error.description).caused_by(error.description);
     if (!error.advice.empty()) {
       draft.advising(error.advice);
     }

@@ -29,7 +29,8 @@ Draft& point_at_misspelt_property(Draft& draft, const Resource& resource, std::s
   return draft;
 }
 
-Draft& point_at_misspelt_value(Draft& draft, const Resource& resource, std::string_view property, std::string_view value)
+Draft& point_at_misspelt_value(Draft& draft, const Resource& resource, std::string_view property,
+                               std::string_view value)
 {
   for (const Statement* statement : resource.all(property)) {
     if (resembles(statement->object, value)) {

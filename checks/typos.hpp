@@ -10,6 +10,7 @@ namespace lv2check {
 Draft& point_at_misspelt_property(Draft& draft, const Resource& resource, std::string_view property);
 
 /// For a finding that `resource` lacks `value` among its values for `property`.
-Draft& point_at_misspelt_value(Draft& draft, const Resource& resource, std::string_view property, std::string_view value);
+Draft& point_at_misspelt_value(Draft& draft, const Resource& resource, std::string_view property,
+                               std::string_view value);
 
 } // namespace lv2check

@@ -51,17 +51,20 @@ std::string rule_list(const std::vector<const Rule*>& rules)
 
 std::string rule_explanation(const Rule& rule)
 {
-  std::string text = fmt::format("{} ({})\n\n{}\n", rule.id, severity_name(rule.severity), wrapped(fmt::format("{}.", rule.summary)));
+  std::string text =
+    fmt::format("{} ({})\n\n{}\n", rule.id, severity_name(rule.severity), wrapped(fmt::format("{}.", rule.summary)));
   if (!rule.details.empty()) {
     text += wrapped(rule.details) + "\n";
   }
-  return text + wrapped(fmt::format("If it is broken: {}.", rule.help)) + fmt::format("\nSpecification: {}\n", rule.spec);
+  return text + wrapped(fmt::format("If it is broken: {}.", rule.help)) +
+         fmt::format("\nSpecification: {}\n", rule.spec);
 }
 
 std::string rule_manual(const std::vector<const Rule*>& rules)
 {
-  std::string text = "# Rules\n\nThis page is the output of `lv2check rules --format markdown`. Each rule is listed with "
-                     "the worst\nseverity that it gives.\n";
+  std::string text =
+    "# Rules\n\nThis page is the output of `lv2check rules --format markdown`. Each rule is listed with "
+    "the worst\nseverity that it gives.\n";
   std::string_view family;
   for (const Rule* rule : rules) {
     if (const std::string_view next = rule->id.substr(0, rule->id.find('/')); next != family) {

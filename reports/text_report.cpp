@@ -83,7 +83,8 @@ private:
     if (!plugin.empty() || finding.locations.empty()) {
       subject = plugin.empty() ? fmt::format("{}: ", bundle) : fmt::format("<{}>: ", plugin);
     }
-    line("{}: {}", paint(colour_of(finding.severity), fmt::format("{}[{}]", severity_name(finding.severity), finding.rule)),
+    line("{}: {}",
+         paint(colour_of(finding.severity), fmt::format("{}[{}]", severity_name(finding.severity), finding.rule)),
          paint(bold, inert(subject + finding.message)));
     write_locations(finding, bundle);
     write_stack(finding.stack);
@@ -102,7 +103,8 @@ private:
     const std::size_t shown = style_.is_verbose ? total : std::min(total, locations_shown);
     for (std::size_t index = 0; index < shown; ++index) {
       const Location& location = finding.locations[index];
-      const std::string position = inert(fmt::format("{}/{}:{}:{}", bundle, location.file, location.line, location.column));
+      const std::string position =
+        inert(fmt::format("{}/{}:{}:{}", bundle, location.file, location.line, location.column));
       if (index == 0) {
         line("  {} {}", paint(blue, "-->"), position);
         write_excerpt(location, finding.severity);
@@ -156,9 +158,11 @@ private:
       }
     }
     for (const auto& [skip, names] : subjects) {
-      const std::string who =
-        names.size() <= 2 || style_.is_verbose ? join(names, ", ") : fmt::format("{} and {} more", names[0], names.size() - 1);
-      line("{}: {}", paint(bold, inert(fmt::format("skipped[{}]", skip.first))), inert(fmt::format("{}: {}", who, skip.second)));
+      const std::string who = names.size() <= 2 || style_.is_verbose
+                                ? join(names, ", ")
+                                : fmt::format("{} and {} more", names[0], names.size() - 1);
+      line("{}: {}", paint(bold, inert(fmt::format("skipped[{}]", skip.first))),
+           inert(fmt::format("{}: {}", who, skip.second)));
     }
     text_ += subjects.empty() ? "" : "\n";
   }

@@ -10,7 +10,8 @@ namespace {
 
 bool starts_with_any(std::string_view text, std::initializer_list<std::string_view> prefixes)
 {
-  return std::any_of(prefixes.begin(), prefixes.end(), [&](std::string_view prefix) { return text.starts_with(prefix); });
+  return std::any_of(prefixes.begin(), prefixes.end(),
+                     [&](std::string_view prefix) { return text.starts_with(prefix); });
 }
 
 } // namespace
@@ -23,7 +24,8 @@ bool is_in_c_runtime(const Frame& frame)
 bool is_in_standard_library(const Frame& frame)
 {
   return is_in_c_runtime(frame) ||
-         starts_with_any(file_name(frame.module), {"libm.so", "libstdc++.so", "libc++.so", "libc++abi.so", "libgcc_s.so"}) ||
+         starts_with_any(file_name(frame.module),
+                         {"libm.so", "libstdc++.so", "libc++.so", "libc++abi.so", "libgcc_s.so"}) ||
          starts_with_any(frame.function, {"std::", "__gnu_cxx::", "operator new", "operator delete"}) ||
          has_substring(frame.file, "/include/c++/");
 }

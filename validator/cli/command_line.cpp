@@ -19,15 +19,16 @@ Exit status: 0 passed, 1 findings fail the gate, 2 could not do the job.)";
 
 /// An option that takes one of a few names.
 template<class Value>
-void add_choice(CLI::App& app, const std::string& name, Value& value, const std::vector<std::pair<std::string, Value>>& choices,
-                const std::string& help)
+void add_choice(CLI::App& app, const std::string& name, Value& value,
+                const std::vector<std::pair<std::string, Value>>& choices, const std::string& help)
 {
   std::string names;
   for (const auto& choice : choices) {
     names += (names.empty() ? "" : "|") + choice.first;
   }
   const auto choose = [&value, choices, name, names](const std::string& given) {
-    const auto found = std::find_if(choices.begin(), choices.end(), [&](const auto& choice) { return choice.first == given; });
+    const auto found =
+      std::find_if(choices.begin(), choices.end(), [&](const auto& choice) { return choice.first == given; });
     if (found == choices.end()) {
       throw CLI::ValidationError{name, fmt::format("\"{}\" is not one of {}", given, names)};
     }
@@ -45,8 +46,9 @@ void add_number(CLI::App& app, const std::string& name, const std::string& unit,
     const double number = std::strtod(given.c_str(), &end);
     const bool is_in_range = number >= range.first && number <= range.second;
     if (given.empty() || *end != '\0' || !is_in_range || (std::is_integral_v<Number> && std::floor(number) < number)) {
-      throw CLI::ValidationError{name, fmt::format("\"{}\" is not a {}number from {} to {}", given,
-                                                   std::is_integral_v<Number> ? "whole " : "", range.first, range.second)};
+      throw CLI::ValidationError{name,
+                                 fmt::format("\"{}\" is not a {}number from {} to {}", given,
+                                             std::is_integral_v<Number> ? "whole " : "", range.first, range.second)};
     }
     value = static_cast<Number>(number);
   };
@@ -69,7 +71,8 @@ void add_output_options(CLI::App& app, OutputOptions& output)
 
 void add_limit_options(CLI::App& app, Limits& limits)
 {
-  add_number(app, "--timeout", "SECONDS", limits.call_seconds, {0.01, 86400}, "How long one plugin call may take (default: 10)");
+  add_number(app, "--timeout", "SECONDS", limits.call_seconds, {0.01, 86400},
+             "How long one plugin call may take (default: 10)");
   add_number(app, "--memory-limit", "MIB", limits.memory_mebibytes, {16, 16777216},
              "How much memory a plugin may use (default: 2048)");
   app.add_flag_callback(

@@ -18,7 +18,8 @@ namespace {
 Report check_with_progress(const CheckOptions& options)
 {
   const ProgressLine progress;
-  return check(options, [&](std::size_t done, std::size_t total, std::string_view uri) { progress.show(done, total, uri); });
+  return check(options,
+               [&](std::size_t done, std::size_t total, std::string_view uri) { progress.show(done, total, uri); });
 }
 
 ExitStatus execute(const CheckCommand& command)

@@ -36,7 +36,8 @@ bool is_selected(const Plugin& plugin, const BundleTarget& target, const CheckOp
     return glob == plugin.uri || fnmatch(glob.c_str(), plugin.uri.c_str(), 0) == 0;
   };
   return (target.plugin_uris.empty() || contains(target.plugin_uris, plugin.uri)) &&
-         (options.plugin_globs.empty() || std::any_of(options.plugin_globs.begin(), options.plugin_globs.end(), matches));
+         (options.plugin_globs.empty() ||
+          std::any_of(options.plugin_globs.begin(), options.plugin_globs.end(), matches));
 }
 
 void load_and_check(BundleWork& work, const CheckOptions& options)
@@ -123,7 +124,8 @@ void add_to_report(const BundleWork& work, Report& report)
     }
   };
   note_failure(work.failure);
-  BundleReport& bundle = report.bundles.emplace_back(BundleReport{work.target.path, work.findings.merged(), work.findings.skips()});
+  BundleReport& bundle =
+    report.bundles.emplace_back(BundleReport{work.target.path, work.findings.merged(), work.findings.skips()});
   for (const PluginWork& plugin : work.plugins) {
     note_failure(plugin.failure);
     bundle.plugins.push_back(report_on(plugin, *work.bundle, report.is_strict));

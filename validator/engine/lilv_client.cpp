@@ -54,7 +54,8 @@ std::string find_installed_plugin(const std::string& uri)
     throw Failure{"cannot look for <{}>: lilv does not finish reading the installed bundles", uri};
   }
   if (answer->empty()) {
-    throw Failure{"cannot check {}: it is no path, and no installed plugin has this URI (LV2_PATH says where to look)", uri};
+    throw Failure{"cannot check {}: it is no path, and no installed plugin has this URI (LV2_PATH says where to look)",
+                  uri};
   }
   return absolute_path(*answer);
 }

@@ -17,14 +17,16 @@ constexpr int search_depth_limit = 12;
 
 bool has_manifest(const std::vector<std::string>& names)
 {
-  return std::any_of(names.begin(), names.end(), [](const std::string& name) { return lower_case(name) == "manifest.ttl"; });
+  return std::any_of(names.begin(), names.end(),
+                     [](const std::string& name) { return lower_case(name) == "manifest.ttl"; });
 }
 
 /// A folder that is named and filled like a bundle is checked as one, so that a lost manifest is reported.
 bool is_bundle(const std::string& path, const std::vector<std::string>& names)
 {
   const auto is_plugin_file = [](const std::string& name) { return name.ends_with(".ttl") || name.ends_with(".so"); };
-  return has_manifest(names) || (absolute_path(path).ends_with(".lv2") && std::any_of(names.begin(), names.end(), is_plugin_file));
+  return has_manifest(names) ||
+         (absolute_path(path).ends_with(".lv2") && std::any_of(names.begin(), names.end(), is_plugin_file));
 }
 
 class BundleSearch {

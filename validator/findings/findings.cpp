@@ -100,7 +100,8 @@ std::vector<Finding> Findings::merged() const
     if (is_new) {
       findings.push_back(draft.finding);
     }
-    if (draft.place.file != nullptr && located.emplace(entry->second, draft.place.file, draft.place.span.offset).second) {
+    if (draft.place.file != nullptr &&
+        located.emplace(entry->second, draft.place.file, draft.place.span.offset).second) {
       findings[entry->second].locations.push_back(locate(draft.place, is_new ? draft.remark : draft.finding.message));
     }
   }

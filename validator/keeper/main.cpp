@@ -11,6 +11,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/personality.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
@@ -59,6 +60,8 @@ void volunteer_for_oom_killer()
   set_soft_limit(RLIMIT_FSIZE, file_size_limit);
   set_soft_limit(RLIMIT_STACK, stack_size);
   volunteer_for_oom_killer();
+  // With the same addresses each time, a stray pointer does the same harm each time.
+  personality(static_cast<unsigned long>(personality(0xFFFFFFFF)) | ADDR_NO_RANDOMIZE);
 
   for (const char* name : {"HOME", "TMPDIR", "XDG_RUNTIME_DIR", "PWD"}) {
     setenv(name, scratch.c_str(), 1);

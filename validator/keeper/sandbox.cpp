@@ -69,7 +69,8 @@ void raise_loopback()
 bool mount_private_shared_memory(const std::string& writable_folder, std::string_view needed_folder)
 {
   constexpr std::string_view shared_memory = "/dev/shm/";
-  return !writable_folder.starts_with(shared_memory) && !needed_folder.starts_with(shared_memory) && mount(nullptr, "/", nullptr, MS_REC | MS_PRIVATE, nullptr) == 0 &&
+  return !writable_folder.starts_with(shared_memory) && !needed_folder.starts_with(shared_memory) &&
+         mount(nullptr, "/", nullptr, MS_REC | MS_PRIVATE, nullptr) == 0 &&
          mount("lv2check", "/dev/shm", "tmpfs", MS_NOSUID | MS_NODEV, "size=512m") == 0;
 }
 
@@ -98,13 +99,14 @@ void confine_writes(const std::string& folder, bool has_private_shared_memory)
     return;
   }
   const std::uint64_t file_writes = LANDLOCK_ACCESS_FS_WRITE_FILE | (version >= 3 ? access_truncate : 0);
-  const std::uint64_t all_writes =
-    file_writes | (version >= 2 ? access_refer : 0) | LANDLOCK_ACCESS_FS_REMOVE_DIR | LANDLOCK_ACCESS_FS_REMOVE_FILE |
-    LANDLOCK_ACCESS_FS_MAKE_CHAR | LANDLOCK_ACCESS_FS_MAKE_DIR | LANDLOCK_ACCESS_FS_MAKE_REG |
-    LANDLOCK_ACCESS_FS_MAKE_SOCK | LANDLOCK_ACCESS_FS_MAKE_FIFO | LANDLOCK_ACCESS_FS_MAKE_BLOCK |
-    LANDLOCK_ACCESS_FS_MAKE_SYM;
+  const std::uint64_t all_writes = file_writes | (version >= 2 ? access_refer : 0) | LANDLOCK_ACCESS_FS_REMOVE_DIR |
+                                   LANDLOCK_ACCESS_FS_REMOVE_FILE | LANDLOCK_ACCESS_FS_MAKE_CHAR |
+                                   LANDLOCK_ACCESS_FS_MAKE_DIR | LANDLOCK_ACCESS_FS_MAKE_REG |
+                                   LANDLOCK_ACCESS_FS_MAKE_SOCK | LANDLOCK_ACCESS_FS_MAKE_FIFO |
+                                   LANDLOCK_ACCESS_FS_MAKE_BLOCK | LANDLOCK_ACCESS_FS_MAKE_SYM;
   const RulesetAttributes attributes{all_writes, 0, version >= 6 ? scope_abstract_sockets_and_signals : 0};
-  const FileDescriptor ruleset{static_cast<int>(syscall(SYS_landlock_create_ruleset, &attributes, sizeof attributes, 0))};
+  const FileDescriptor ruleset{
+    static_cast<int>(syscall(SYS_landlock_create_ruleset, &attributes, sizeof attributes, 0))};
 
   allow(ruleset, folder.c_str(), all_writes);
   if (has_private_shared_memory) {

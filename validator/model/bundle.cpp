@@ -153,7 +153,8 @@ private:
   {
     for (const std::string_view property : {LV2_CORE__binary, LV2_UI__binary}) {
       for (const Statement* statement : graph_.with_predicate(property)) {
-        if (const std::string path = path_in_uri(statement->object.text()); statement->object.is_uri() && !path.empty()) {
+        if (const std::string path = path_in_uri(statement->object.text());
+            statement->object.is_uri() && !path.empty()) {
           look_for(path, statement);
         }
       }

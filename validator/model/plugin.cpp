@@ -120,8 +120,8 @@ PortKind kind_of_class(Term type)
 Statements data_types(const Port& port)
 {
   constexpr auto other_classes =
-    std::to_array<std::string_view>({LV2_CORE__InputPort, LV2_CORE__OutputPort, LV2_CORE__Port, LV2_CORE_PREFIX "PortBase",
-                                     LV2_MORPH__MorphPort, LV2_MORPH__AutoMorphPort});
+    std::to_array<std::string_view>({LV2_CORE__InputPort, LV2_CORE__OutputPort, LV2_CORE__Port,
+                                     LV2_CORE_PREFIX "PortBase", LV2_MORPH__MorphPort, LV2_MORPH__AutoMorphPort});
   Statements types = port.resource.all(uri::rdf_type);
   std::erase_if(types, [&](const Statement* type) { return contains(other_classes, type->object.text()); });
   return types;

@@ -100,7 +100,10 @@ private:
   }
 
   /// The offset of the byte that serd has looked at but not yet taken.
-  std::size_t position() const { return reached_end_ ? text_.size() : bytes_read_ - 1; }
+  std::size_t position() const
+  {
+    return reached_end_ ? text_.size() : bytes_read_ - 1;
+  }
 
   StatementSpans current_spans()
   {
@@ -143,7 +146,8 @@ private:
     const Term type = datatype != nullptr && datatype->buf != nullptr ? intern(*datatype, span) : Term{};
     // NOLINTNEXTLINE(cppcoreguidelines-pro-type-const-cast): sord counts a reference to the datatype
     auto* counted_type = const_cast<SordNode*>(type.node());
-    return Term{sord_new_literal(world_, counted_type, node.buf, language != nullptr ? as_chars(language->buf) : nullptr)};
+    return Term{
+      sord_new_literal(world_, counted_type, node.buf, language != nullptr ? as_chars(language->buf) : nullptr)};
   }
 
   const SourceFile& source_;

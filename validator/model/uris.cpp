@@ -87,7 +87,8 @@ std::string path_in_uri(std::string_view uri)
   if (!uri.starts_with("file:")) {
     return {};
   }
-  const std::string with_authority = uri.starts_with("file://") ? std::string{uri} : fmt::format("file://{}", uri.substr(5));
+  const std::string with_authority =
+    uri.starts_with("file://") ? std::string{uri} : fmt::format("file://{}", uri.substr(5));
   const CHandle<std::uint8_t, serd_free> path{serd_file_uri_parse(as_bytes(with_authority), nullptr)};
   return path ? as_chars(path.get()) : "";
 }

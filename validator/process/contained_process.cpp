@@ -36,7 +36,8 @@ FileDescriptor out_of_the_way(int descriptor)
 FileDescriptor connect_to_child(FileDescriptor& ours, bool is_two_way)
 {
   std::array<int, 2> ends{};
-  if ((is_two_way ? socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) : pipe2(ends.data(), O_CLOEXEC)) != 0) {
+  if ((is_two_way ? socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) : pipe2(ends.data(), O_CLOEXEC)) !=
+      0) {
     throw Failure{"cannot start a process: {}", error_text(errno)};
   }
   ours = FileDescriptor{ends[0]};
@@ -152,7 +153,7 @@ ContainedProcess::~ContainedProcess()
 
 bool ContainedProcess::read_output()
 {
-  std::array<char, 65536> block; // NOLINT(cppcoreguidelines-pro-type-member-init): read() fills it
+  std::array<char, 65536> block;
   const ssize_t count = read(output_.get(), block.data(), block.size());
   if (count == 0) {
     output_.close();
@@ -167,7 +168,7 @@ bool ContainedProcess::read_output()
 
 bool ContainedProcess::read_channel()
 {
-  std::array<char, 65536> block; // NOLINT(cppcoreguidelines-pro-type-member-init): read() fills it
+  std::array<char, 65536> block;
   const ssize_t count = read(channel_.get(), block.data(), block.size());
   received_.append(block.data(), static_cast<std::size_t>(std::max<ssize_t>(count, 0)));
   return received_.size() < received_limit && (count > 0 || (count < 0 && (errno == EAGAIN || errno == EINTR)));

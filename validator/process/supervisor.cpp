@@ -111,9 +111,8 @@ void Supervisor::explain_ending(const Ending& ending, Outcome& outcome) const
   }
   if (ending.passed_limit) {
     // The runner answers a request for its stack with a hang, whatever the reason was.
-    const auto answer = std::find_if(outcome.observations.begin(), outcome.observations.end(), [](const auto& seen) {
-      return std::holds_alternative<seen::Hang>(seen.fact);
-    });
+    const auto answer = std::find_if(outcome.observations.begin(), outcome.observations.end(),
+                                     [](const auto& seen) { return std::holds_alternative<seen::Hang>(seen.fact); });
     Observation& observation =
       answer != outcome.observations.end() ? *answer : outcome.observations.emplace_back(Observation{{}, moment});
     observation.fact = *ending.passed_limit;

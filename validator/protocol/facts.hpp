@@ -101,9 +101,8 @@ struct NonFinite {
 
 } // namespace seen
 
-using Fact =
-  std::variant<seen::LoadFailure, seen::NeedsMathsLibrary, seen::NoEntryPoint, seen::NoDescriptor, seen::NullFunction,
-               seen::Refusal, seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit, seen::HeapCall,
-               seen::NonFinite>;
+using Fact = std::variant<seen::LoadFailure, seen::NeedsMathsLibrary, seen::NoEntryPoint, seen::NoDescriptor,
+                          seen::NullFunction, seen::Refusal, seen::Crash, seen::Exit, seen::Hang, seen::Overtime,
+                          seen::MemoryLimit, seen::HeapCall, seen::NonFinite>;
 
 } // namespace lv2check

@@ -10,7 +10,10 @@ namespace lv2check::runner {
 /// A NULL-terminated feature array.
 class FeatureList {
 public:
-  void add(const char* uri, void* data) { array_.insert(array_.end() - 1, &features_.emplace_back(LV2_Feature{uri, data})); }
+  void add(const char* uri, void* data)
+  {
+    array_.insert(array_.end() - 1, &features_.emplace_back(LV2_Feature{uri, data}));
+  }
 
   const LV2_Feature* const* get() const { return array_.data(); }
 

@@ -12,7 +12,8 @@ namespace {
 
 class Player {
 public:
-  Player(const Job& job, const LV2_Descriptor& descriptor, Host& host) : job_{job}, descriptor_{descriptor}, host_{host} {}
+  Player(const Job& job, const LV2_Descriptor& descriptor, Host& host) : job_{job}, descriptor_{descriptor}, host_{host}
+  {}
 
   void play()
   {

@@ -59,7 +59,8 @@ std::string describe_port_need(const Port& port)
     return fmt::format("a buffer other than an atom:Sequence for {}", port.label());
   }
   const Statements types = data_types(port);
-  return fmt::format("{} for {}", types.size() == 1 ? "a buffer of type " + types[0]->object.shown() : "an unknown buffer",
+  return fmt::format("{} for {}",
+                     types.size() == 1 ? "a buffer of type " + types[0]->object.shown() : "an unknown buffer",
                      port.label());
 }
 
@@ -86,7 +87,8 @@ std::vector<UnmetNeed> unmet_needs(const Plugin& plugin)
                                                           sequence_capacity_limit >> 20U, port.label())});
     }
   }
-  if (const Statement* state = plugin.resource.first(LV2_STATE__state); state != nullptr && !read_default_state(plugin)) {
+  if (const Statement* state = plugin.resource.first(LV2_STATE__state);
+      state != nullptr && !read_default_state(plugin)) {
     needs.push_back({state->place(), "a default state that contains itself or nests without end"});
   }
   return needs;

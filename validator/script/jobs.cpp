@@ -27,9 +27,10 @@ Job playing_job(const Plugin& plugin, const std::string& bundle_folder, const Sc
   Job job = discovery_job(plugin, bundle_folder);
   job.script = script;
   for (const Port& port : plugin.ports) {
-    job.ports.push_back({buffer_type(port), port.is_input(), port.is_optional(),
-                         port.has_property(LV2_PORT_PROPS__trigger), control_range(port, script.host.sample_rate).initial,
-                         static_cast<std::uint32_t>(port.kind == PortKind::atom ? sequence_capacity(plugin, port) : 0)});
+    job.ports.push_back(
+      {buffer_type(port), port.is_input(), port.is_optional(), port.has_property(LV2_PORT_PROPS__trigger),
+       control_range(port, script.host.sample_rate).initial,
+       static_cast<std::uint32_t>(port.kind == PortKind::atom ? sequence_capacity(plugin, port) : 0)});
   }
   // A plugin with no sign of a worker is not asked for one, as some answer every URI with the same struct.
   job.has_worker = contains(script.host.features, LV2_WORKER__schedule) &&

@@ -48,7 +48,8 @@ std::optional<std::string> find_feature_violation(const Plugin& plugin, const Ho
     }
   }
   const bool needs_options = plugin.resource.has(LV2_OPTIONS__requiredOption) ||
-                             offers(host, LV2_BUF_SIZE__boundedBlockLength) || offers(host, LV2_BUF_SIZE__fixedBlockLength);
+                             offers(host, LV2_BUF_SIZE__boundedBlockLength) ||
+                             offers(host, LV2_BUF_SIZE__fixedBlockLength);
   for (const auto& [is_needed, feature] : {std::pair{needs_options, LV2_OPTIONS__options},
                                            {offers(host, LV2_OPTIONS__options), LV2_URID__map},
                                            {offers(host, LV2_STATE__threadSafeRestore), LV2_WORKER__schedule}}) {
@@ -247,7 +248,8 @@ Script finished(Script script)
   bool exists = false;
   bool is_active = false;
   for (const Step& step : script.steps) {
-    exists = std::holds_alternative<step::Instantiate>(step) || (exists && !std::holds_alternative<step::Cleanup>(step));
+    exists =
+      std::holds_alternative<step::Instantiate>(step) || (exists && !std::holds_alternative<step::Cleanup>(step));
     is_active =
       std::holds_alternative<step::Activate>(step) || (is_active && !std::holds_alternative<step::Deactivate>(step));
   }

@@ -23,12 +23,24 @@ Json step_json(const Plugin& plugin, const Step& step)
     return Json{{"do", action}, {"port", plugin.ports[port].symbol}, {"index", port}};
   };
   return std::visit(
-    Overloaded{[](const step::Instantiate&) { return Json{{"do", "instantiate"}}; },
-               [](const step::RestoreDefaultState&) { return Json{{"do", "restore-default-state"}}; },
-               [](const step::Connect&) { return Json{{"do", "connect"}}; },
-               [](const step::Activate&) { return Json{{"do", "activate"}}; },
-               [](const step::Deactivate&) { return Json{{"do", "deactivate"}}; },
-               [](const step::Cleanup&) { return Json{{"do", "cleanup"}}; },
+    Overloaded{[](const step::Instantiate&) {
+                 return Json{{"do", "instantiate"}};
+               },
+               [](const step::RestoreDefaultState&) {
+                 return Json{{"do", "restore-default-state"}};
+               },
+               [](const step::Connect&) {
+                 return Json{{"do", "connect"}};
+               },
+               [](const step::Activate&) {
+                 return Json{{"do", "activate"}};
+               },
+               [](const step::Deactivate&) {
+                 return Json{{"do", "deactivate"}};
+               },
+               [](const step::Cleanup&) {
+                 return Json{{"do", "cleanup"}};
+               },
                [&](const step::SetControl& set) {
                  Json json = on_port("set", set.port);
                  json["value"] = short_number(set.value);
@@ -43,7 +55,9 @@ Json step_json(const Plugin& plugin, const Step& step)
                  json["bytes"] = hex_bytes(midi.bytes);
                  return json;
                },
-               [](const step::Run& run) { return Json{{"do", "run"}, {"frames", run.frames}, {"blocks", run.blocks}}; }},
+               [](const step::Run& run) {
+                 return Json{{"do", "run"}, {"frames", run.frames}, {"blocks", run.blocks}};
+               }},
     step);
 }
 

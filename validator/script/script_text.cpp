@@ -18,15 +18,18 @@ std::string describe(const Plugin& plugin, const HostSetup& host, const Step& st
     Overloaded{
       [&](const step::Instantiate&) { return fmt::format("instantiate({})", host.sample_rate); },
       [](const step::RestoreDefaultState&) { return Text{"restore default state"}; },
-      [](const step::Connect&) { return Text{"connect all"}; },
-      [](const step::Activate&) { return Text{"activate"}; },
-      [](const step::Deactivate&) { return Text{"deactivate"}; },
-      [](const step::Cleanup&) { return Text{"cleanup"}; },
+      [](const step::Connect&) { return Text{"connect all"}; }, [](const step::Activate&) { return Text{"activate"}; },
+      [](const step::Deactivate&) { return Text{"deactivate"}; }, [](const step::Cleanup&) { return Text{"cleanup"}; },
       [&](const step::SetControl& set) { return fmt::format("set {} = {}", plugin.ports[set.port].symbol, set.value); },
-      [](const step::SetSignal& set) { return fmt::format("feed {}", signal_names.at(static_cast<std::size_t>(set.signal))); },
-      [](const step::SendMidi& midi) { return fmt::format("MIDI {} at {}", shortened(hex_bytes(midi.bytes), 23), midi.frame); },
+      [](const step::SetSignal& set) {
+        return fmt::format("feed {}", signal_names.at(static_cast<std::size_t>(set.signal)));
+      },
+      [](const step::SendMidi& midi) {
+        return fmt::format("MIDI {} at {}", shortened(hex_bytes(midi.bytes), 23), midi.frame);
+      },
       [](const step::Run& run) {
-        return run.blocks == 1 ? fmt::format("run({})", run.frames) : fmt::format("{} x run({})", run.blocks, run.frames);
+        return run.blocks == 1 ? fmt::format("run({})", run.frames)
+                               : fmt::format("{} x run({})", run.blocks, run.frames);
       }},
     step);
 }

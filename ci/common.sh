@@ -1,0 +1,36 @@
+# Shared by the scripts in this folder. Source it.
+# shellcheck shell=bash
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=$root/build
+
+# Installs those of the given Debian packages that are missing.
+install_packages() {
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian or Ubuntu; make sure that the equivalents of these are installed: $*" >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  ((EUID == 0)) || as_root=(sudo)
+  echo "Installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# Installs what the build needs and configures it, passing any arguments on to CMake.
+configure() {
+  install_packages g++ cmake ninja-build pkg-config lv2-dev libserd-dev libsord-dev libsratom-dev liblilv-dev \
+    libdw-dev libelf-dev libseccomp-dev libfmt-dev libcli11-dev nlohmann-json3-dev libgtest-dev libvalijson-dev
+  local generator=(-G Ninja)
+  [[ ! -f $build/CMakeCache.txt ]] || generator=()
+  cmake -S "$root" -B "$build" "${generator[@]}" --log-level=WARNING "$@" >&2
+}
+
+# Builds the given targets. Standard output is left to the caller.
+build_targets() {
+  cmake --build "$build" --parallel "$(nproc)" --target "$@" >&2
+}

@@ -1,0 +1,71 @@
+#include "validator/model/turtle_reader.hpp"
+
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+namespace lv2check {
+namespace {
+
+/// Each statement as the text that its three spans cover.
+std::string marked_statements(const std::string& turtle)
+{
+  const SourceFile source{"test.ttl", "@prefix : <urn:> . PREFIX x: <urn:x#>\n" + turtle};
+  Graph graph;
+  const TurtleDocument document = read_turtle(source, "file:///test.ttl", 1, graph);
+  std::string text = document.error ? "error" : "";
+  for (const Statement& statement : document.statements) {
+    text += fmt::format("{} {} {}|", statement.subject_place().text(), statement.predicate_place().text(),
+                        statement.place().text());
+  }
+  return text;
+}
+
+TEST(TurtleReader, PlacesEveryTerm)
+{
+  EXPECT_EQ(marked_statements(":s a :A,x:B;:p 1.5,-2,.5,1.e3,3.:t :q :a.b."),
+            ":s a :A|:s a x:B|:s :p 1.5|:s :p -2|:s :p .5|:s :p 1.e3|:s :p 3|:t :q :a.b|");
+}
+
+TEST(TurtleReader, PlacesTermsInsideAndAfterBrackets)
+{
+  EXPECT_EQ(marked_statements(":s :p [ # [ ;\n :q [] , 1 ; ] , 2 . [ :r 3 ] :t 4 ."),
+            ":s :p [|[ :q [|[ :q 1|:s :p 2|[ :r 3|[ :t 4|");
+  EXPECT_EQ(marked_statements(":s :p ( 1 ) ; :q 2 ."), ":s :p (|( ( 1|( ( 1|:s :q 2|");
+}
+
+TEST(TurtleReader, IsNotMisledByWhatLiteralsAndUrisHold)
+{
+  EXPECT_EQ(marked_statements(R"(<a#b> :p "x\" ; [" , '''a'b
+.'''@en-GB , ""^^<t#u> , "1"^^:t .)"),
+            R"(<a#b> :p "x\" ; ["|<a#b> :p '''a'b
+.'''@en-GB|<a#b> :p ""^^<t#u>|<a#b> :p "1"^^:t|)");
+}
+
+TEST(TurtleReader, AnErrorHasALineAndAColumn)
+{
+  const SourceFile source{"test.ttl", "<s> <p> 1 .\n<ä> <p> y:z ."};
+  Graph graph;
+  const TurtleDocument document = read_turtle(source, "file:///test.ttl", 1, graph);
+  ASSERT_TRUE(document.error);
+  EXPECT_EQ(document.error->place.line(), 2U);
+  EXPECT_EQ(source.column_at(document.error->place.span.offset), 9U);
+  EXPECT_EQ(document.statements.size(), 1U);
+}
+
+TEST(Graph, HoldsEachStatementOnce)
+{
+  std::string values = "0";
+  for (int value = 1; value < 200; ++value) {
+    values += fmt::format(", {}", value % 100);
+  }
+  const SourceFile source{"test.ttl", "<urn:s> <urn:p> " + values + " ."};
+  Graph graph;
+  for (const Statement& statement : read_turtle(source, "file:///test.ttl", 1, graph).statements) {
+    graph.add(statement);
+  }
+  ASSERT_EQ(graph.about(graph.subject_named("urn:s")).size(), 100U);
+  EXPECT_EQ(graph.with_predicate("urn:p").back()->object.integer(), 99);
+}
+
+} // namespace
+} // namespace lv2check

@@ -1,0 +1,44 @@
+#include "validator/process/shared_journal.hpp"
+
+#include "validator/protocol/wire.hpp"
+
+#include <gtest/gtest.h>
+
+#include <random>
+
+namespace lv2check {
+namespace {
+
+std::string exit_entry(std::uint32_t seal)
+{
+  const std::string body = wire::encode(seen::Exit{7}) + "why" + wire::encode(Journal::EntryFrame{0x1234, 4}) + "a.so";
+  const auto size = static_cast<std::uint32_t>(sizeof(Journal::Entry) + body.size());
+  const auto index = static_cast<std::uint32_t>(Fact{seen::Exit{}}.index());
+  return wire::encode(Journal::Entry{size, seal, index, 3, 1, {Call::run}}) + body;
+}
+
+TEST(Journal, SkipsAnEntryThatWasNeverFinished)
+{
+  const std::vector<Observation> observations = decode_entries(exit_entry(0) + exit_entry(Journal::Entry::whole));
+  ASSERT_EQ(observations.size(), 1U);
+  EXPECT_EQ(std::get<seen::Exit>(observations[0].fact).status, 7);
+  EXPECT_EQ(observations[0].text, "why");
+  EXPECT_EQ(observations[0].stack.at(0).module, "a.so");
+}
+
+TEST(Journal, DamageCostsOnlyTheEntriesFromThereOn)
+{
+  const std::string entry = exit_entry(Journal::Entry::whole);
+  for (std::uint32_t seed = 0; seed < 2000; ++seed) {
+    std::mt19937 random{seed};
+    std::string damaged = entry;
+    damaged[random() % damaged.size()] = static_cast<char>(random());
+    const std::vector<Observation> observations =
+      decode_entries(entry + damaged.substr(0, random() % (2 * entry.size())));
+    ASSERT_TRUE(observations.size() == 1 || observations.size() == 2);
+    ASSERT_EQ(observations[0].text, "why");
+  }
+}
+
+} // namespace
+} // namespace lv2check
