@@ -53,7 +53,8 @@ bool check_single_number(const Resource& resource, std::string_view property, st
 
 bool is_within(double value, std::optional<double> minimum, std::optional<double> maximum)
 {
-  const double slack = std::isfinite(value) ? std::abs(value) * double{std::numeric_limits<float>::epsilon()} : 0;
+  const double slack =
+    std::isfinite(value) ? std::abs(value) * static_cast<double>(std::numeric_limits<float>::epsilon()) : 0;
   return value + slack >= minimum.value_or(value) && value - slack <= maximum.value_or(value);
 }
 

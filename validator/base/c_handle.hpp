@@ -9,7 +9,7 @@ struct FreeWith {
   template<class T>
   void operator()(T* handle) const noexcept
   {
-    Free(handle);
+    Free(handle); // NOLINT(cppcoreguidelines-no-malloc): this is the RAII that the check asks for
   }
 };
 

@@ -100,8 +100,9 @@ private:
   void follow_links()
   {
     // The list grows while it is walked, as each file can link to more.
-    for (std::size_t next = 0; next < graph_.with_predicate(uri::rdfs_see_also).size(); ++next) {
-      const Statement& statement = *graph_.with_predicate(uri::rdfs_see_also)[next];
+    std::size_t next = 0;
+    while (next < graph_.with_predicate(uri::rdfs_see_also).size()) {
+      const Statement& statement = *graph_.with_predicate(uri::rdfs_see_also)[next++];
       const std::string path = statement.object.is_uri() ? path_in_uri(statement.object.text()) : "";
       // Hosts leave links to anything else alone, such as a header or a manual.
       if (path.ends_with(".ttl") && !load_linked_file(path, statement)) {

@@ -164,13 +164,13 @@ TurtleOutline outline_turtle(std::string_view text)
       levels.resize(std::max<std::size_t>(levels.size() - 1, 1));
     } else if (word != ",") {
       place_term(token, levels.back(), outline);
-      if (word == "[" || word == "(") {
-        levels.push_back({word == "[" ? Level::Role::predicate : Level::Role::object, token, token});
-      }
-      if (levels.size() > nesting_limit + 1) {
-        outline.too_deep = token;
-        break;
-      }
+    }
+    if (word == "[" || word == "(") {
+      levels.push_back({word == "[" ? Level::Role::predicate : Level::Role::object, token, token});
+    }
+    if (levels.size() > nesting_limit + 1) {
+      outline.too_deep = token;
+      break;
     }
   }
   return outline;

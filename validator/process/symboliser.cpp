@@ -7,6 +7,7 @@
 #include <dwarf.h>
 #include <elfutils/libdwfl.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <list>
 #include <map>
@@ -111,11 +112,12 @@ private:
     std::vector<Dwarf_Die> calls;
     find_inlined_calls(*unit, address, calls);
     Stack frames;
-    for (auto call = calls.rbegin(); call != calls.rend(); ++call) {
-      frame.function = name_of(&*call);
+    std::reverse(calls.begin(), calls.end());
+    for (Dwarf_Die& call : calls) {
+      frame.function = name_of(&call);
       frames.push_back(frame);
-      set_position(dwarf_filesrc(files, number_of(&*call, DW_AT_call_file), nullptr, nullptr),
-                   number_of(&*call, DW_AT_call_line));
+      set_position(dwarf_filesrc(files, number_of(&call, DW_AT_call_file), nullptr, nullptr),
+                   number_of(&call, DW_AT_call_line));
     }
     return frames;
   }

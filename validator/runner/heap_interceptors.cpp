@@ -16,7 +16,7 @@ void note(const char* function)
 
 extern "C" {
 
-// NOLINTBEGIN(bugprone-reserved-identifier): glibc's names for its own allocator
+// glibc's names for its own allocator.
 void* __libc_malloc(std::size_t size);
 void* __libc_calloc(std::size_t count, std::size_t size);
 void* __libc_realloc(void* block, std::size_t size);
@@ -24,7 +24,6 @@ void* __libc_memalign(std::size_t alignment, std::size_t size);
 void* __libc_valloc(std::size_t size);
 void* __libc_pvalloc(std::size_t size);
 void __libc_free(void* block);
-// NOLINTEND(bugprone-reserved-identifier)
 
 void* malloc(std::size_t size) noexcept
 {

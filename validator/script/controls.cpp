@@ -11,7 +11,7 @@ namespace {
 
 std::optional<float> as_float(std::optional<double> value, double scale)
 {
-  if (!value || std::abs(*value * scale) > double{std::numeric_limits<float>::max()}) {
+  if (!value || std::abs(*value * scale) > static_cast<double>(std::numeric_limits<float>::max())) {
     return std::nullopt;
   }
   return static_cast<float>(*value * scale);
