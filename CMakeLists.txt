@@ -25,6 +25,8 @@ pkg_check_modules(SORD REQUIRED IMPORTED_TARGET serd-0 sord-0)
 pkg_check_modules(SRATOM REQUIRED IMPORTED_TARGET sratom-0)
 pkg_check_modules(LILV REQUIRED IMPORTED_TARGET lilv-0)
 pkg_check_modules(ELFUTILS REQUIRED IMPORTED_TARGET libdw libelf)
+pkg_check_modules(EXPAT REQUIRED IMPORTED_TARGET expat)
+pkg_check_modules(RE2 REQUIRED IMPORTED_TARGET re2)
 pkg_check_modules(SECCOMP REQUIRED IMPORTED_TARGET libseccomp)
 
 include_directories(${PROJECT_SOURCE_DIR})

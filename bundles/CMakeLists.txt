@@ -11,3 +11,27 @@ endfunction()
 
 lv2check_example(amp)
 lv2check_example(midi-gate)
+
+# The LV2 ontologies and our own term lists are compiled in, so that results do not depend on what is installed.
+find_path(LV2_SPECIFICATION_DIR core.lv2/lv2core.ttl REQUIRED
+  HINTS ${LV2_PREFIX} PATH_SUFFIXES lib/lv2 lib64/lv2 lib/${CMAKE_LIBRARY_ARCHITECTURE}/lv2)
+file(GLOB vocabularies CONFIGURE_DEPENDS vocabularies/*.ttl)
+foreach(name schemas core atom buf-size data-access dynmanifest event instance-access log midi morph options parameters
+             patch port-groups port-props presets resize-port state time ui units uri-map urid worker)
+  file(GLOB files ${LV2_SPECIFICATION_DIR}/${name}.lv2/*.ttl)
+  if(NOT files)
+    message(FATAL_ERROR "${LV2_SPECIFICATION_DIR}/${name}.lv2 is missing from the LV2 installation")
+  endif()
+  list(FILTER files EXCLUDE REGEX "(/manifest|/people|[./]meta)\\.ttl$")
+  list(APPEND vocabularies ${files})
+endforeach()
+
+set(documents "")
+foreach(file ${vocabularies})
+  file(READ ${file} text)
+  get_filename_component(name ${file} NAME)
+  string(APPEND documents "    {\"${name}\", R\"turtle(${text})turtle\"},\n")
+endforeach()
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${vocabularies})
+configure_file(vocabularies/embedded.cpp.in embedded.cpp @ONLY)
+target_sources(model PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp)

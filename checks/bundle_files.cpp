@@ -21,7 +21,7 @@ const Rule missing_file{{
   .id = "bundle/missing-file",
   .severity = Severity::error,
   .spec = LV2_CORE__binary,
-  .summary = "Every binary and Turtle file that the data names is there",
+  .summary = "Every binary, Turtle file and file of state data that the data names is there",
   .help = "install the file with the bundle, or correct its name",
   .details = "A missing file is a warning if no plugin needs it to load, as with a preset or a user interface.",
 }};
@@ -91,7 +91,7 @@ void check_bundle_files(const Bundle& bundle, Findings& findings)
       }
     }
   }
-  if (bundle.is_manifest_whole && bundle.graph.statements().empty()) {
+  if (bundle.is_manifest_whole && bundle.graph.size() == 0) {
     findings.add(manifest, {bundle.manifest, {}}, "manifest.ttl describes nothing");
   }
 }

@@ -33,7 +33,7 @@ const Rule plugin_binary{{
   .spec = LV2_CORE__binary,
   .summary = "The manifest names each plugin's library",
   .help = "add \"lv2:binary <name.so>\" to the plugin in manifest.ttl",
-  .details = "The binary may also come from a prototype, wherever that is described.",
+  .details = "The binary may also come from a prototype, wherever that is described. A second binary is a warning.",
 }};
 
 const Rule unknown_prototype{{
@@ -83,6 +83,10 @@ void check_binary(const Bundle& bundle, const Plugin& plugin, Findings& findings
   } else if (plugin.binary.empty()) {
     findings.add(plugin_binary, binary->place(), "{} is not the URI of a local file", binary->object.shown())
       .advising("write the library's name in angle brackets, relative to the bundle: <name.so>");
+  } else if (const Statements all = plugin.resource.all(LV2_CORE__binary); all.size() > 1) {
+    findings.add(plugin_binary, all[1]->place(), "the plugin has a second binary, and hosts pick one of them at random")
+      .advising("keep one lv2:binary")
+      .lowered_to(Severity::warning);
   } else if (!bundle.is_in_manifest(*binary) && !inherits_binary(plugin)) {
     findings.add(plugin_binary, binary->place(), "lv2:binary is given here, but not in manifest.ttl");
   }

@@ -86,18 +86,18 @@ std::string_view explain_fault(const seen::Crash& fact)
 }
 
 /// A fault in a plugin's own thread meets a different call each time, so there the call is no part of the cause.
-std::string cause_of(const Plugin& plugin, const Observation& observation)
+std::string cause_of(const std::string& library, const Observation& observation)
 {
-  return actor(observation.moment) + culprit(plugin, observation.stack, true);
+  return actor(observation.moment) + culprit(library, observation.stack, true);
 }
 
-void report_crash(const seen::Crash& fact, const Observation& observation, const Playback& playback, Findings& findings)
+void report_crash(const seen::Crash& fact, const Observation& observation, const std::string& library,
+                  const Outcome& outcome, Findings& findings)
 {
-  const Outcome& outcome = playback.outcome;
   const std::string_view explanation = explain_fault(fact);
   Draft& draft =
     findings.add(crash, {}, "{} crashes with {}{}", actor(observation.moment), signal_name(fact.signal), explanation);
-  with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(playback.plugin, observation));
+  with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(library, observation));
   if (explanation == " (stack overflow)") {
     // Which function of a recursion meets the end of the stack is chance.
     draft.caused_by(draft.finding.message);
@@ -112,16 +112,15 @@ void report_crash(const seen::Crash& fact, const Observation& observation, const
 
 } // namespace
 
-void check_endings(const Playback& playback, Findings& findings)
+void check_endings(const std::string& library, const Outcome& outcome, Findings& findings)
 {
-  const Outcome& outcome = playback.outcome;
   outcome.each<seen::Crash>([&](const seen::Crash& fact, const Observation& observation) {
-    report_crash(fact, observation, playback, findings);
+    report_crash(fact, observation, library, outcome, findings);
   });
 
   outcome.each<seen::Exit>([&](const seen::Exit& fact, const Observation& observation) {
     Draft& draft = findings.add(exits, {}, "{} ends the process with exit({})", actor(observation.moment), fact.status);
-    with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(playback.plugin, observation));
+    with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(library, observation));
   });
 
   // Where a loop is interrupted is chance, so these go by the call alone.

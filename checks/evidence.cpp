@@ -29,6 +29,11 @@ std::string_view call_name(Call call)
   case Call::deactivate: return "deactivate()";
   case Call::cleanup: return "cleanup()";
   case Call::library_cleanup: return "the library's cleanup()";
+  case Call::probe_past_end: return "asking for a descriptor past the last";
+  case Call::manifest_open: return "lv2_dyn_manifest_open()";
+  case Call::manifest_subjects: return "lv2_dyn_manifest_get_subjects()";
+  case Call::manifest_data: return "lv2_dyn_manifest_get_data()";
+  case Call::manifest_close: return "lv2_dyn_manifest_close()";
   case Call::none: break;
   }
   return "the plugin";
@@ -43,10 +48,10 @@ std::string actor(const Moment& moment)
                                         : fmt::format("the process, after {},", call_name(moment.call));
 }
 
-std::string culprit(const Plugin& plugin, const Stack& stack, bool with_address)
+std::string culprit(const std::string& library, const Stack& stack, bool with_address)
 {
   for (const Frame& frame : stack) {
-    if (is_in_standard_library(frame) || frame.module != plugin.binary) {
+    if (is_in_standard_library(frame) || frame.module != library) {
       continue;
     }
     if (!frame.function.empty()) {

@@ -16,7 +16,7 @@ std::string actor(const Moment& moment);
 /// What tells one place in a plugin from another: the innermost function of its own that is in its own library.
 ///
 /// It survives a rebuild, except in a stripped library, where `with_address` decides whether addresses count.
-std::string culprit(const Plugin& plugin, const Stack& stack, bool with_address);
+std::string culprit(const std::string& library, const Stack& stack, bool with_address);
 
 /// Gives a finding the stack and the step of an observation.
 Draft& as_seen_in(Draft& draft, const Observation& observation);

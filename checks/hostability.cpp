@@ -1,11 +1,10 @@
 #include "checks/runtime_checks.hpp"
 
 #include "checks/evidence.hpp"
+#include "checks/reported.hpp"
 #include "validator/script/hosting.hpp"
 
 #include <lv2/core/lv2.h>
-
-#include <algorithm>
 
 namespace lv2check {
 namespace {
@@ -27,15 +26,6 @@ const Rule refused{{
   .details = "A plugin may refuse, for instance when a device is missing, so this is not an error.",
 }};
 
-/// One cause gives one finding, so a need that a data rule has reported is not reported again.
-bool is_reported(const UnmetNeed& need, const Findings& findings)
-{
-  return std::any_of(findings.drafts().begin(), findings.drafts().end(), [&](const Draft& draft) {
-    return draft.finding.severity != Severity::note && draft.place.file == need.place.file &&
-           draft.place.span.offset == need.place.span.offset;
-  });
-}
-
 } // namespace
 
 bool check_hostable(const Plugin& plugin, Findings& findings)
@@ -49,13 +39,12 @@ bool check_hostable(const Plugin& plugin, Findings& findings)
     return true;
   }
   findings.give_up("run", "the plugin needs " + needs.front().description);
-  const bool has_bad_port = std::any_of(findings.drafts().begin(), findings.drafts().end(), [](const Draft& draft) {
-    return draft.finding.rule == "port/direction" || draft.finding.rule == "port/type";
-  });
+  const Reported reported{findings};
   for (const UnmetNeed& need : needs) {
-    if (!(need.is_of_port && has_bad_port) && !is_reported(need, findings)) {
+    if (!reported.at(need.place) && (need.port == nullptr || (need.port->direction != Direction::unknown &&
+                                                              !reported.has_error_on(need.port->resource)))) {
       findings.add(unsupported, need.place, "the plugin needs {}, which lv2check cannot provide", need.description)
-        .caused_by(need.is_of_port ? "port" : need.description);
+        .caused_by(need.port != nullptr ? "port" : need.description);
     }
   }
   return false;

@@ -1,6 +1,7 @@
 #include "checks/data_checks.hpp"
 
 #include "checks/typos.hpp"
+#include "validator/base/text.hpp"
 #include "validator/model/uris.hpp"
 
 #include <lv2/core/lv2.h>
@@ -35,6 +36,35 @@ const Rule version_value{{
   .help = "write one plain integer, such as \"lv2:minorVersion 2\"",
 }};
 
+const Rule name_style{{
+  .id = "plugin/name-style",
+  .severity = Severity::note,
+  .spec = LV2_CORE__Plugin,
+  .summary = "A plugin's name is a few words in title case",
+  .help = "hosts show it in narrow lists; put the rest in rdfs:comment",
+}};
+
+const Rule project_name{{
+  .id = "plugin/project-name",
+  .severity = Severity::warning,
+  .spec = LV2_CORE__project,
+  .summary = "A plugin's project has a doap:name",
+  .help = "hosts group plugins under this name; add it to the project",
+  .details = "A project that the bundle only refers to may be described elsewhere, and is not judged.",
+}};
+
+constexpr std::size_t long_name = 60;
+
+void check_project(const Plugin& plugin, Findings& findings)
+{
+  for (const Statement* link : plugin.resource.all(LV2_CORE__project)) {
+    if (const Resource project = plugin.resource.follow(*link);
+        !project.statements().empty() && !states_or_misspells(project, uri::doap_name)) {
+      findings.add(project_name, link->place(), "the plugin's project has no doap:name");
+    }
+  }
+}
+
 void check_name(const Plugin& plugin, Findings& findings)
 {
   const Statements names = plugin.resource.all(uri::doap_name);
@@ -48,6 +78,11 @@ void check_name(const Plugin& plugin, Findings& findings)
     findings.add(plugin_name, names.front()->place(), "{}",
                  names.front()->object.is_string() ? "every name of the plugin has a language tag"
                                                    : "the plugin's name is not a string");
+  } else if (const std::string& name = plugin.name; name.empty() || count_characters(name) > long_name ||
+                                                    (name[0] >= 'a' && name[0] <= 'z' && name == lower_case(name))) {
+    findings.add(name_style, (*std::find_if(names.begin(), names.end(), is_untagged))->place(),
+                 "the plugin's name is {}",
+                 name.empty() ? "empty" : (count_characters(name) > long_name ? "long" : "all in lower case"));
   }
 }
 
@@ -57,7 +92,9 @@ void check_version(const Plugin& plugin, Findings& findings)
   for (const std::string_view property : {LV2_CORE__minorVersion, LV2_CORE__microVersion}) {
     const Statements values = plugin.resource.all(property);
     if (values.empty()) {
-      missing.push_back(property);
+      if (!states_or_misspells(plugin.resource, property)) {
+        missing.push_back(property);
+      }
     } else if (values.size() > 1) {
       findings.add(version_value, values[1]->place(), "{} is both {} and {}", short_uri(property),
                    values[0]->object.shown(), values[1]->object.shown());
@@ -79,6 +116,7 @@ void check_plugin_description(const Plugin& plugin, Findings& findings)
 {
   check_name(plugin, findings);
   check_version(plugin, findings);
+  check_project(plugin, findings);
 }
 
 } // namespace lv2check

@@ -50,6 +50,14 @@ const Rule undescribed_port{{
   .help = "describe the port, or remove it from the list",
 }};
 
+const Rule orphan_port{{
+  .id = "port/orphan",
+  .severity = Severity::error,
+  .spec = LV2_CORE__port,
+  .summary = "Every port belongs to a plugin",
+  .help = "hosts never connect it; the lv2:port list is probably closed too early, so join the ports with \"] , [\"",
+}};
+
 void check_unique_symbols(const Plugin& plugin, Findings& findings)
 {
   std::map<std::string_view, const Port*> seen;
@@ -84,8 +92,8 @@ void check_index_value(const Port& port, Findings& findings)
 void check_index_sequence(const Plugin& plugin, Findings& findings)
 {
   const auto index_place = [](const Port& port) { return port.resource.first(LV2_CORE__index)->place(); };
-  // An unusable or repeated index leaves a gap, which is no fault of its own.
-  bool can_have_gaps = true;
+  // A lost port, or an unusable or repeated index, leaves a gap, which is no fault of its own.
+  bool can_have_gaps = plugin.orphan_ports.empty();
   const Port* previous = nullptr;
   for (const Port& port : plugin.ports) {
     const bool is_repeat = previous != nullptr && port.index && port.index == previous->index;
@@ -132,8 +140,25 @@ void check_port_identity(const Plugin& plugin, Findings& findings)
     check_index_value(port, findings);
     check_name(port, findings);
   }
+  for (const Resource& port : plugin.orphan_ports) {
+    findings.add(orphan_port, port.place(), "the port {} is in no lv2:port list", port.value(LV2_CORE__symbol).shown());
+  }
   check_unique_symbols(plugin, findings);
   check_index_sequence(plugin, findings);
+}
+
+bool check_ports_are_apart(const Plugin& plugin, Findings& findings)
+{
+  bool are_apart = true;
+  for (const Port& port : plugin.ports) {
+    if (const Statements indices = port.index ? Statements{} : port.resource.all(LV2_CORE__index);
+        indices.size() > 1 && port.resource.all(LV2_CORE__symbol).size() > 1) {
+      findings.add(port_index, indices[1]->place(), "{} has a second index and a second symbol", port.label())
+        .advising("two ports have run into one; put \"] , [\" between them");
+      are_apart = false;
+    }
+  }
+  return are_apart;
 }
 
 } // namespace lv2check

@@ -1,10 +1,12 @@
 #include "checks/data_checks.hpp"
 
 #include "checks/ranges.hpp"
+#include "checks/typos.hpp"
 #include "validator/base/text.hpp"
 #include "validator/model/uris.hpp"
 
 #include <lv2/core/lv2.h>
+#include <lv2/port-props/port-props.h>
 
 namespace lv2check {
 namespace {
@@ -53,7 +55,9 @@ void check_presence(const Port& port, Findings& findings)
   }
   std::vector<std::string> missing;
   for (const std::string_view property : {LV2_CORE__default, LV2_CORE__minimum, LV2_CORE__maximum}) {
-    if (!port.resource.has(property) && (property == LV2_CORE__default || !port.has_property(LV2_CORE__toggled))) {
+    // For a logarithmic port, missing bounds are an error of their own.
+    const bool needs_bounds = !port.has_property(LV2_CORE__toggled) && !port.has_property(LV2_PORT_PROPS__logarithmic);
+    if (!states_or_misspells(port.resource, property) && (property == LV2_CORE__default || needs_bounds)) {
       missing.push_back(short_uri(property));
     }
   }
@@ -82,12 +86,8 @@ void check_order(const Port& port, Findings& findings)
 void check_port_ranges(const Plugin& plugin, Findings& findings)
 {
   for (const Port& port : plugin.ports) {
-    bool are_numbers = true;
-    for (const std::string_view property : {LV2_CORE__default, LV2_CORE__minimum, LV2_CORE__maximum}) {
-      are_numbers = check_single_number(port.resource, property, port.label(), range_value, findings) && are_numbers;
-    }
     check_presence(port, findings);
-    if (are_numbers) {
+    if (check_range_values(port.resource, port.label(), range_value, findings)) {
       check_order(port, findings);
     }
   }

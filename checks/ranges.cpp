@@ -30,7 +30,7 @@ std::optional<Place> find_decimal_comma(const Statement& statement)
 bool check_single_number(const Resource& resource, std::string_view property, std::string_view owner, const Rule& rule,
                          Findings& findings)
 {
-  const Statements values = resource.all(property);
+  const Statements values = resource.distinct(property);
   if (values.empty()) {
     return true;
   }
@@ -51,6 +51,15 @@ bool check_single_number(const Resource& resource, std::string_view property, st
   return false;
 }
 
+bool check_range_values(const Resource& resource, std::string_view owner, const Rule& rule, Findings& findings)
+{
+  bool are_numbers = true;
+  for (const std::string_view property : {LV2_CORE__default, LV2_CORE__minimum, LV2_CORE__maximum}) {
+    are_numbers = check_single_number(resource, property, owner, rule, findings) && are_numbers;
+  }
+  return are_numbers;
+}
+
 bool is_within(double value, std::optional<double> minimum, std::optional<double> maximum)
 {
   const double slack =
@@ -60,7 +69,8 @@ bool is_within(double value, std::optional<double> minimum, std::optional<double
 
 bool fits_port(const Port& port, double value)
 {
-  if (is_within(value, port.minimum, port.maximum)) {
+  // Bounds that are the wrong way round have their own finding.
+  if (is_within(value, port.minimum, port.maximum) || (port.minimum && port.maximum && *port.minimum > *port.maximum)) {
     return true;
   }
   constexpr double lowest_rate = 8000;

@@ -11,6 +11,9 @@ namespace lv2check {
 bool check_single_number(const Resource& resource, std::string_view property, std::string_view owner, const Rule& rule,
                          Findings& findings);
 
+/// The same for lv2:default, lv2:minimum and lv2:maximum.
+bool check_range_values(const Resource& resource, std::string_view owner, const Rule& rule, Findings& findings);
+
 /// Whether a value lies within bounds once it is a float, which is what a port holds.
 bool is_within(double value, std::optional<double> minimum, std::optional<double> maximum);
 

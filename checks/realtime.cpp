@@ -53,7 +53,7 @@ void report(const Rule& rule, const Plugin& plugin, const Observation& observati
                               function_called(observation));
   as_seen_in(draft, observation)
     .labelled("claimed here")
-    .caused_by(std::string{call} + culprit(plugin, observation.stack, false));
+    .caused_by(std::string{call} + culprit(plugin.binary, observation.stack, false));
 }
 
 } // namespace

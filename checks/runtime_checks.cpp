@@ -4,7 +4,7 @@ namespace lv2check {
 
 void check_playback(const Playback& playback, Findings& findings)
 {
-  check_endings(playback, findings);
+  check_endings(playback.plugin.binary, playback.outcome, findings);
   check_realtime(playback, findings);
   check_audio(playback, findings);
 }

@@ -18,16 +18,15 @@ struct Playback {
 /// Reports what keeps the runner from hosting the plugin. Returns whether it can.
 bool check_hostable(const Plugin& plugin, Findings& findings);
 
-/// Reports what loading the library showed. Returns whether the plugin can be instantiated.
-bool check_loading(const Playback& playback, Findings& findings);
-
 /// For a plugin that instantiates under the usual host. Returns whether it did.
 bool check_acceptance(const Playback& playback, Findings& findings);
 
 /// Everything that one playback can show by itself.
 void check_playback(const Playback& playback, Findings& findings);
 
-void check_endings(const Playback& playback, Findings& findings);
+/// Crashes, hangs and exits, for any job about the library at this path.
+void check_endings(const std::string& library, const Outcome& outcome, Findings& findings);
+
 void check_realtime(const Playback& playback, Findings& findings);
 void check_audio(const Playback& playback, Findings& findings);
 

@@ -26,13 +26,13 @@ bool is_identifier(std::string_view text)
 
 } // namespace
 
-void check_symbol(const Resource& resource, std::string_view owner, const Rule& rule, Findings& findings)
+bool check_symbol(const Resource& resource, std::string_view owner, const Rule& rule, Findings& findings)
 {
   const Statements symbols = resource.all(LV2_CORE__symbol);
   if (symbols.empty()) {
     point_at_misspelt_property(findings.add(rule, resource.place(), "{} has no lv2:symbol", owner), resource,
                                LV2_CORE__symbol);
-    return;
+    return false;
   }
   const Term symbol = symbols.back()->object;
   const Place place = symbols.back()->place();
@@ -43,7 +43,10 @@ void check_symbol(const Resource& resource, std::string_view owner, const Rule& 
     findings.add(rule, place, "{} has a second symbol, {}", owner, symbol.shown()).advising("keep one symbol");
   } else if (!symbol.is_literal() || !is_identifier(symbol.text())) {
     findings.add(rule, place, "{} is not a valid symbol", symbol.shown());
+  } else {
+    return true;
   }
+  return false;
 }
 
 } // namespace lv2check

@@ -24,7 +24,8 @@ install_packages() {
 # Installs what the build needs and configures it, passing any arguments on to CMake.
 configure() {
   install_packages g++ cmake ninja-build pkg-config lv2-dev libserd-dev libsord-dev libsratom-dev liblilv-dev \
-    libdw-dev libelf-dev libseccomp-dev libfmt-dev libcli11-dev nlohmann-json3-dev libgtest-dev libvalijson-dev
+    libdw-dev libelf-dev libseccomp-dev libfmt-dev libcli11-dev nlohmann-json3-dev libre2-dev libexpat1-dev \
+    libgtest-dev libvalijson-dev
   local generator=(-G Ninja)
   [[ ! -f $build/CMakeCache.txt ]] || generator=()
   cmake -S "$root" -B "$build" "${generator[@]}" --log-level=WARNING "$@" >&2

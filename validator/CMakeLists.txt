@@ -1,9 +1,9 @@
-lv2check_library(base base fmt::fmt)
+lv2check_library(base base fmt::fmt Threads::Threads)
 lv2check_library(findings findings base)
-lv2check_library(model model base PkgConfig::SORD)
+lv2check_library(model model base PkgConfig::SORD PkgConfig::RE2 PkgConfig::ELFUTILS)
 lv2check_library(script script model PkgConfig::SRATOM nlohmann_json::nlohmann_json)
 lv2check_library(process process base PkgConfig::ELFUTILS)
-lv2check_library(engine engine checks process script Threads::Threads)
+lv2check_library(engine engine checks process script)
 lv2check_library(cli cli engine reports CLI11::CLI11)
 set_source_files_properties(findings/report.cpp PROPERTIES COMPILE_DEFINITIONS LV2CHECK_VERSION="${PROJECT_VERSION}")
 

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <string>
+#include <string_view>
+#include <unordered_map>
 
 namespace lv2check {
 
@@ -18,5 +21,14 @@ struct Overloaded : Handlers... {
 
 template<class... Handlers>
 Overloaded(Handlers...) -> Overloaded<Handlers...>;
+
+/// Lets a table with string keys be searched by a string_view.
+struct TextHash {
+  using is_transparent = void;
+  std::size_t operator()(std::string_view text) const { return std::hash<std::string_view>{}(text); }
+};
+
+template<class Value>
+using TextMap = std::unordered_map<std::string, Value, TextHash, std::equal_to<>>;
 
 } // namespace lv2check

@@ -11,9 +11,10 @@ constexpr std::uint32_t block_size = 1024;
 
 } // namespace
 
-SourceFile::SourceFile(std::string name, std::string text)
-  : name_{std::move(name)}, text_{std::move(text)}, line_starts_{0}, characters_before_block_{0}
+void SourceFile::build_index() const
 {
+  line_starts_.push_back(0);
+  characters_before_block_.push_back(0);
   // Turtle lets a lone carriage return end a line too.
   for (std::uint32_t offset = 0; offset < text_.size(); ++offset) {
     if (text_[offset] == '\n' || (text_[offset] == '\r' && text_[offset + 1] != '\n')) {
@@ -21,20 +22,22 @@ SourceFile::SourceFile(std::string name, std::string text)
     }
   }
   for (std::size_t offset = 0; offset < text_.size(); offset += block_size) {
-    const auto characters = static_cast<std::uint32_t>(count_characters(this->text().substr(offset, block_size)));
+    const auto characters = static_cast<std::uint32_t>(count_characters(text().substr(offset, block_size)));
     characters_before_block_.push_back(characters_before_block_.back() + characters);
   }
 }
 
 std::uint32_t SourceFile::line_at(std::uint32_t offset) const
 {
+  std::call_once(indexing_, [this] { build_index(); });
   return static_cast<std::uint32_t>(std::upper_bound(line_starts_.begin(), line_starts_.end(), offset) -
                                     line_starts_.begin());
 }
 
 std::uint32_t SourceFile::column_at(std::uint32_t offset) const
 {
-  return characters_before(offset) - characters_before(line_starts_[line_at(offset) - 1]) + 1;
+  const std::uint32_t line = line_at(offset);
+  return characters_before(offset) - characters_before(line_starts_[line - 1]) + 1;
 }
 
 Span SourceFile::line_around(std::uint32_t offset) const

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <mutex>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,7 +18,7 @@ struct Span {
 class SourceFile {
 public:
   /// `name` is what reports call the file.
-  SourceFile(std::string name, std::string text);
+  SourceFile(std::string name, std::string text) : name_{std::move(name)}, text_{std::move(text)} {}
 
   const std::string& name() const { return name_; }
   std::string_view text() const { return text_; }
@@ -30,12 +31,16 @@ public:
   Span line_around(std::uint32_t offset) const;
 
 private:
+  void build_index() const;
   std::uint32_t characters_before(std::uint32_t offset) const;
 
   std::string name_;
   std::string text_;
-  std::vector<std::uint32_t> line_starts_;
-  std::vector<std::uint32_t> characters_before_block_; ///< Keeps columns cheap in a file of one huge line.
+
+  // Built on first use, since most files never get a finding.
+  mutable std::once_flag indexing_;
+  mutable std::vector<std::uint32_t> line_starts_;
+  mutable std::vector<std::uint32_t> characters_before_block_; ///< Keeps columns cheap in a file of one huge line.
 };
 
 /// Where something is written. Cheap to copy, and valid as long as its file is.

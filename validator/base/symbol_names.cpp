@@ -8,16 +8,18 @@
 
 namespace lv2check {
 
-std::string readable_function_name(const std::string& symbol)
+std::string readable_symbol_name(const std::string& symbol)
 {
   // Compilers add ".cold" or ".isra.0" to the parts of a function, and linkers "@VERSION".
-  std::string plain = symbol.substr(0, symbol.find_first_of(".@"));
+  const std::string plain = symbol.substr(0, symbol.find_first_of(".@"));
   const CHandle<char, std::free> demangled{
     plain.starts_with("_Z") ? abi::__cxa_demangle(plain.c_str(), nullptr, nullptr, nullptr) : nullptr};
-  if (!demangled) {
-    return plain;
-  }
-  std::string name = demangled.get();
+  return demangled ? demangled.get() : plain;
+}
+
+std::string readable_function_name(const std::string& symbol)
+{
+  std::string name = readable_symbol_name(symbol);
   constexpr std::string_view anonymous = "(anonymous namespace)::";
   for (std::size_t at = 0; (at = name.find(anonymous)) != std::string::npos;) {
     name.erase(at, anonymous.size());

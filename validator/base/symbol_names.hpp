@@ -4,6 +4,9 @@
 
 namespace lv2check {
 
+/// A symbol demangled in full.
+std::string readable_symbol_name(const std::string& symbol);
+
 /// A symbol as its author wrote it, without return type or parameters: "Gate::run".
 std::string readable_function_name(const std::string& symbol);
 

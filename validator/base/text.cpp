@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdint>
+#include <cstring>
 #include <numeric>
 
 namespace lv2check {
@@ -50,6 +52,14 @@ bool steers_terminal(char32_t code)
 std::optional<std::size_t> find_invalid_utf8(std::string_view text)
 {
   for (std::size_t offset = 0; offset < text.size();) {
+    // Nearly all of a Turtle file is ASCII, which can be passed eight bytes at a time.
+    if (std::uint64_t word = 0; text.size() - offset >= sizeof word) {
+      std::memcpy(&word, &text[offset], sizeof word);
+      if ((word & 0x8080808080808080U) == 0) {
+        offset += sizeof word;
+        continue;
+      }
+    }
     const auto character = decode_utf8(text.substr(offset));
     if (!character) {
       return offset;
@@ -66,7 +76,8 @@ bool is_utf8_continuation(char byte)
 
 std::size_t count_characters(std::string_view text)
 {
-  return text.size() - static_cast<std::size_t>(std::count_if(text.begin(), text.end(), is_utf8_continuation));
+  return text.size() - static_cast<std::size_t>(
+                         std::count_if(text.begin(), text.end(), [](char byte) { return is_utf8_continuation(byte); }));
 }
 
 std::string inert(std::string_view text)

@@ -1,7 +1,7 @@
 #include "validator/cli/command_line.hpp"
 
 #include "validator/base/failure.hpp"
-#include "validator/engine/parallel.hpp"
+#include "validator/base/parallel.hpp"
 #include "validator/findings/report.hpp"
 
 #include <CLI/App.hpp>
@@ -12,6 +12,7 @@ namespace lv2check {
 namespace {
 
 constexpr const char* other_commands = R"(Other commands (each has its own --help):
+  lv2check diff OLD NEW       Check that a new release is compatible with an old one
   lv2check rules              List the rules
   lv2check explain RULE       Say what a rule demands, and why
 
@@ -93,10 +94,20 @@ void describe(CLI::App& app, CheckCommand& command)
   add_choice(app, "--level", options.level, {{"quick", Level::quick}, {"normal", Level::normal}, {"deep", Level::deep}},
              "How hard to look (default: normal)");
   add_repeatable(app, "--plugin", "GLOB", options.plugin_globs, "Check only plugins whose URI matches");
+  add_repeatable(app, "--vocabulary", "PATH", options.vocabularies, "Learn the terms in this Turtle file or folder");
   add_number(app, "--seed", "N", options.seed, {0, 4294967295.0}, "The same seed gives the same findings (default: 1)");
   add_number(app, "-j,--jobs", "N", options.jobs, {1, 1024}, "Plugins to check at once (default: one for each core)");
   add_limit_options(app, options.limits);
   app.add_flag("--strict", options.is_strict, "Fail on warnings too");
+  add_output_options(app, command.output);
+}
+
+void describe(CLI::App& app, DiffCommand& command)
+{
+  app.description("Checks that a new release keeps the promises of an old one.");
+  app.add_option("OLD", command.old_target, "The old bundle, or a folder of bundles")->required()->option_text(" ");
+  app.add_option("NEW", command.new_target, "The new one")->required()->option_text(" ");
+  app.add_flag("--strict", command.is_strict, "Fail on warnings too");
   add_output_options(app, command.output);
 }
 
@@ -137,6 +148,9 @@ Command parse_as(const std::string& name, int count, const char* const* argument
 Command parse_command_line(int count, const char* const* arguments)
 {
   const std::string_view verb = count > 1 ? arguments[1] : "";
+  if (verb == "diff") {
+    return parse_as<DiffCommand>("lv2check diff", count - 1, arguments + 1);
+  }
   if (verb == "rules") {
     return parse_as<RulesCommand>("lv2check rules", count - 1, arguments + 1);
   }

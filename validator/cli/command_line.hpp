@@ -21,6 +21,13 @@ struct CheckCommand {
   OutputOptions output;
 };
 
+struct DiffCommand {
+  std::string old_target;
+  std::string new_target;
+  bool is_strict = false;
+  OutputOptions output;
+};
+
 struct RulesCommand {
   Format format = Format::text;
 };
@@ -34,7 +41,7 @@ struct PrintCommand {
   std::string text;
 };
 
-using Command = std::variant<CheckCommand, RulesCommand, ExplainCommand, PrintCommand>;
+using Command = std::variant<CheckCommand, DiffCommand, RulesCommand, ExplainCommand, PrintCommand>;
 
 /// Throws Failure for a command line that makes no sense.
 Command parse_command_line(int count, const char* const* arguments);

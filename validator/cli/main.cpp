@@ -1,11 +1,12 @@
 #include "reports/json_report.hpp"
 #include "reports/rule_pages.hpp"
 #include "validator/base/failure.hpp"
+#include "validator/base/interruption.hpp"
 #include "validator/base/text.hpp"
 #include "validator/cli/command_line.hpp"
 #include "validator/cli/output.hpp"
 #include "validator/engine/check.hpp"
-#include "validator/process/interruption.hpp"
+#include "validator/engine/diff.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -29,6 +30,12 @@ ExitStatus execute(const CheckCommand& command)
   const Report report = check_with_progress(command.options);
   throw_if_interrupted();
   return deliver(report, command.output);
+}
+
+ExitStatus execute(const DiffCommand& command)
+{
+  check_report_files(command.output);
+  return deliver(diff(command.old_target, command.new_target, command.is_strict), command.output);
 }
 
 ExitStatus execute(const RulesCommand& command)

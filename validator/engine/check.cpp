@@ -1,158 +1,145 @@
 #include "validator/engine/check.hpp"
 
 #include "checks/data_checks.hpp"
-#include "validator/base/containers.hpp"
+#include "checks/reported.hpp"
 #include "validator/base/failure.hpp"
+#include "validator/base/parallel.hpp"
 #include "validator/base/text.hpp"
-#include "validator/engine/parallel.hpp"
+#include "validator/engine/bundle_run.hpp"
+#include "validator/engine/lilv_comparison.hpp"
 #include "validator/engine/plugin_run.hpp"
-#include "validator/engine/targets.hpp"
+#include "validator/engine/work.hpp"
+#include "validator/model/vocabularies.hpp"
 
 #include <fnmatch.h>
 
 #include <chrono>
 #include <mutex>
+#include <utility>
 
 namespace lv2check {
 namespace {
-
-struct PluginWork {
-  const Plugin* plugin = nullptr;
-  Findings findings{};
-  std::string failure{};
-};
-
-struct BundleWork {
-  BundleTarget target;
-  std::unique_ptr<Bundle> bundle{};
-  Findings findings{};
-  std::deque<PluginWork> plugins{};
-  std::string failure{};
-};
 
 bool is_selected(const Plugin& plugin, const BundleTarget& target, const CheckOptions& options)
 {
   const auto matches = [&](const std::string& glob) {
     return glob == plugin.uri || fnmatch(glob.c_str(), plugin.uri.c_str(), 0) == 0;
   };
-  return (target.plugin_uris.empty() || contains(target.plugin_uris, plugin.uri)) &&
+  return target.includes(plugin.uri) &&
          (options.plugin_globs.empty() ||
           std::any_of(options.plugin_globs.begin(), options.plugin_globs.end(), matches));
 }
 
-void load_and_check(BundleWork& work, const CheckOptions& options)
-{
-  try {
-    work.bundle = load_bundle(work.target.path);
-  } catch (const Failure& failure) {
-    work.failure = failure.what();
-    work.findings.give_up("data", work.failure);
-    return;
-  }
-  check_bundle_data(*work.bundle, work.findings);
-  for (const Plugin& plugin : work.bundle->plugins) {
-    if (is_selected(plugin, work.target, options)) {
-      work.plugins.push_back({&plugin});
+/// Takes the bundles through the stages. Tasks of one stage run in parallel, and each writes only to its own Work.
+class Check {
+public:
+  Check(const CheckOptions& options, const ProgressListener& on_progress)
+    : options_{options}, on_progress_{on_progress}, vocabularies_{load_vocabularies(options.vocabularies)}
+  {
+    for (BundleTarget& target : resolve_targets(options.targets)) {
+      bundles_.emplace_back().target = std::move(target);
     }
   }
-}
 
-void check_plugin(const BundleWork& owner, PluginWork& work, const CheckOptions& options)
-{
-  check_plugin_data(*owner.bundle, *work.plugin, work.findings);
-  try {
-    run_plugin(*owner.bundle, owner.target.path, *work.plugin, options, work.findings);
-  } catch (const Failure& failure) {
-    work.failure = failure.what();
-    work.findings.give_up("run", work.failure);
+  const std::deque<BundleWork>& run()
+  {
+    parallel_for(bundles_.size(), options_.jobs, [&](std::size_t index) { load(bundles_[index]); });
+    select_plugins();
+
+    std::vector<std::function<void()>> tasks;
+    for (BundleWork& work : bundles_) {
+      if (work.bundle && is_wanted(work)) {
+        LilvComparison& comparison = comparisons_.emplace_back(work);
+        tasks.emplace_back([this, &comparison] { comparison.ask(options_.is_static); });
+        tasks.emplace_back([this, &work] { check_bundle(work); });
+        for (PluginWork& plugin : work.plugins) {
+          tasks.emplace_back([this, &work, &plugin] { check_plugin(work, plugin); });
+        }
+      }
+    }
+    parallel_for(tasks.size(), options_.jobs, [&](std::size_t index) { tasks[index](); });
+    parallel_for(comparisons_.size(), options_.jobs, [&](std::size_t index) { comparisons_[index].compare(); });
+    return bundles_;
   }
-}
 
-void check_plugins(std::deque<BundleWork>& bundles, const CheckOptions& options, const ProgressListener& on_progress)
-{
-  std::vector<std::pair<const BundleWork*, PluginWork*>> tasks;
-  for (BundleWork& bundle : bundles) {
-    for (PluginWork& plugin : bundle.plugins) {
-      tasks.emplace_back(&bundle, &plugin);
+  /// With --plugin, a bundle that has none of the plugins is left out, unless it could not be read to tell.
+  bool is_wanted(const BundleWork& work) const
+  {
+    return options_.plugin_globs.empty() || !work.plugins.empty() || !work.bundle || !work.bundle->is_manifest_whole;
+  }
+
+private:
+  void load(BundleWork& work) const
+  {
+    work.attempt("data", [&] {
+      work.bundle = load_bundle(work.target.path, vocabularies_, options_.jobs);
+      if (const auto generated = run_dynamic_manifests(*work.bundle, options_, work.findings); !generated.empty()) {
+        work.static_part =
+          std::exchange(work.bundle, load_bundle(work.target.path, vocabularies_, options_.jobs, generated));
+      }
+    });
+  }
+
+  void select_plugins()
+  {
+    for (BundleWork& work : bundles_) {
+      if (!work.bundle) {
+        continue;
+      }
+      catalogue_.add(*work.bundle, work.target.path);
+      for (const Plugin& plugin : work.bundle->plugins) {
+        if (is_selected(plugin, work.target, options_)) {
+          work.plugins.emplace_back().plugin = &plugin;
+          ++total_;
+        }
+      }
+    }
+    if (std::none_of(bundles_.begin(), bundles_.end(), [&](const BundleWork& work) { return is_wanted(work); })) {
+      throw Failure{"no plugin's URI matches --plugin {}", join(options_.plugin_globs, " or ")};
     }
   }
-  std::mutex mutex;
-  std::size_t done = 0;
-  parallel_for(tasks.size(), options.jobs, [&](std::size_t index) {
-    const auto [bundle, plugin] = tasks[index];
-    std::unique_lock lock{mutex};
-    on_progress(done, tasks.size(), plugin->plugin->uri);
+
+  void check_bundle(BundleWork& work) const
+  {
+    check_bundle_data(*work.bundle, catalogue_, work.findings);
+    work.attempt("binary", [&] { survey_libraries(*work.bundle, options_, work.findings); });
+  }
+
+  void check_plugin(const BundleWork& owner, PluginWork& work)
+  {
+    std::unique_lock lock{progress_mutex_};
+    on_progress_(done_, total_, work.plugin->uri);
     lock.unlock();
-    check_plugin(*bundle, *plugin, options);
+    check_plugin_data(*owner.bundle, catalogue_, *work.plugin, work.findings);
+    work.has_sound_data = owner.bundle->is_whole(work.plugin->resource.term()) && !has_error(work.findings);
+    work.attempt("run", [&] { run_plugin(*owner.bundle, owner.target.path, *work.plugin, options_, work.findings); });
     lock.lock();
-    ++done;
-  });
-}
-
-/// With --plugin, a bundle that has none of the plugins is left out, unless it could not be read to tell.
-void drop_unselected_bundles(std::deque<BundleWork>& bundles, const CheckOptions& options)
-{
-  if (options.plugin_globs.empty()) {
-    return;
+    ++done_;
   }
-  std::erase_if(bundles, [](const BundleWork& work) {
-    return work.plugins.empty() && work.bundle && work.bundle->is_manifest_whole;
-  });
-  if (bundles.empty()) {
-    throw Failure{"no plugin's URI matches --plugin {}", join(options.plugin_globs, " or ")};
-  }
-}
 
-PluginReport report_on(const PluginWork& work, const Bundle& bundle, bool is_strict)
-{
-  PluginReport report{work.plugin->uri, work.plugin->name, Status::pass, work.findings.merged(), work.findings.skips()};
-  // The error that keeps a description from being read is the bundle's, but no host can load the plugin either.
-  const bool is_unreadable = !bundle.is_whole(work.plugin->resource.term()) && !bundle.turtle_errors.empty();
-  if (is_unreadable || fails_gate(report.findings, is_strict)) {
-    report.status = Status::fail;
-  } else if (work.findings.is_incomplete()) {
-    report.status = Status::incomplete;
-  }
-  return report;
-}
-
-void add_to_report(const BundleWork& work, Report& report)
-{
-  const auto note_failure = [&](const std::string& failure) {
-    if (!failure.empty() && !contains(report.failures, failure)) {
-      report.failures.push_back(failure);
-    }
-  };
-  note_failure(work.failure);
-  BundleReport& bundle =
-    report.bundles.emplace_back(BundleReport{work.target.path, work.findings.merged(), work.findings.skips()});
-  for (const PluginWork& plugin : work.plugins) {
-    note_failure(plugin.failure);
-    bundle.plugins.push_back(report_on(plugin, *work.bundle, report.is_strict));
-  }
-}
-
-std::string level_name(Level level)
-{
-  return level == Level::quick ? "quick" : (level == Level::normal ? "normal" : "deep");
-}
+  const CheckOptions& options_;
+  const ProgressListener& on_progress_;
+  Ontology vocabularies_;
+  std::deque<BundleWork> bundles_;
+  std::deque<LilvComparison> comparisons_;
+  Catalogue catalogue_;
+  std::mutex progress_mutex_;
+  std::size_t done_ = 0;
+  std::size_t total_ = 0;
+};
 
 } // namespace
 
 Report check(const CheckOptions& options, const ProgressListener& on_progress)
 {
   const auto start = std::chrono::steady_clock::now();
-  std::deque<BundleWork> bundles;
-  for (BundleTarget& target : resolve_targets(options.targets)) {
-    bundles.push_back({std::move(target)});
-  }
-  parallel_for(bundles.size(), options.jobs, [&](std::size_t index) { load_and_check(bundles[index], options); });
-  drop_unselected_bundles(bundles, options);
-  check_plugins(bundles, options, on_progress);
-
-  Report report{level_name(options.level), options.seed, options.is_static, options.is_strict};
-  for (const BundleWork& bundle : bundles) {
-    add_to_report(bundle, report);
+  Check job{options, on_progress};
+  Report report{std::string{level_names.at(static_cast<std::size_t>(options.level))}, options.seed, options.is_static,
+                options.is_strict};
+  for (const BundleWork& bundle : job.run()) {
+    if (job.is_wanted(bundle)) {
+      add_to_report(bundle, report);
+    }
   }
   report.seconds = std::chrono::duration<double>{std::chrono::steady_clock::now() - start}.count();
   return report;

@@ -3,7 +3,9 @@
 #include "validator/base/failure.hpp"
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
+#include "validator/model/uris.hpp"
 #include "validator/process/contained_process.hpp"
+#include "validator/protocol/channel.hpp"
 
 #include <cstdlib>
 #include <optional>
@@ -14,17 +16,21 @@ namespace {
 using namespace std::chrono_literals;
 
 /// What the probe wrote to its channel, or nothing if it did not finish.
-std::optional<std::string> ask(Launch launch)
+std::optional<std::string> ask(Launch launch, std::string_view request = {})
 {
   launch.command.insert(launch.command.begin(), helper_path("lv2check-lilv"));
   ContainedProcess probe{launch};
+  probe.send(request);
   const auto deadline = std::chrono::steady_clock::now() + 120s;
   while (probe.exchange(1s)) {
     if (std::chrono::steady_clock::now() > deadline) {
       return std::nullopt;
     }
   }
-  return probe.received();
+  if (!probe.received().starts_with(probe_greeting)) {
+    throw Failure{"the helper that asks lilv does not work: {}", shortened(trimmed(probe.take_output()), 500)};
+  }
+  return probe.received().substr(1);
 }
 
 std::vector<std::string> search_environment()
@@ -58,6 +64,14 @@ std::string find_installed_plugin(const std::string& uri)
                   uri};
   }
   return absolute_path(*answer);
+}
+
+std::optional<HostView> view_as_host(const std::string& bundle_folder, const std::vector<std::string>& plugin_uris)
+{
+  const auto answer =
+    ask({.command = {"view", file_uri(bundle_folder + "/")}, .is_sandboxed = false}, framed(plugin_uris));
+  HostView view;
+  return answer && wire::decode(*answer, view) ? std::optional{view} : std::nullopt;
 }
 
 } // namespace lv2check

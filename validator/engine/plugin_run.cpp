@@ -1,5 +1,7 @@
 #include "validator/engine/plugin_run.hpp"
 
+#include "checks/library_checks.hpp"
+#include "checks/library_files.hpp"
 #include "checks/runtime_checks.hpp"
 #include "validator/process/supervisor.hpp"
 #include "validator/script/jobs.hpp"
@@ -7,6 +9,8 @@
 #include "validator/script/scenarios.hpp"
 #include "validator/script/script_json.hpp"
 #include "validator/script/script_text.hpp"
+
+#include <lv2/core/lv2.h>
 
 #include <set>
 
@@ -25,9 +29,7 @@ public:
 
   void run()
   {
-    const Job discovery = discovery_job(plugin_, bundle_.folder);
-    if (!check_loading({plugin_, discovery.script, supervisor_.play(discovery)}, findings_) ||
-        !check_hostable(plugin_, findings_)) {
+    if (!discover() || !check_hostable(plugin_, findings_)) {
       return;
     }
     bool is_first = true;
@@ -41,10 +43,27 @@ public:
   }
 
 private:
+  /// Returns whether the plugin has a descriptor that scripts can be played to.
+  bool discover()
+  {
+    const Statement& link = *plugin_.resource.first(LV2_CORE__binary);
+    Job job = discovery_job(bundle_, plugin_);
+    job.queries = extension_queries(plugin_.resource, false);
+    Outcome outcome = supervisor_.play(job);
+    if (outcome.was_cut_short() && outcome.observations.back().moment.call == Call::extension_data) {
+      // Hosts that ask for nothing can still use the plugin.
+      check_endings(plugin_.binary, outcome, findings_);
+      job.queries.clear();
+      outcome = supervisor_.play(job);
+    }
+    check_extensions(plugin_.resource, {link, job, outcome}, findings_);
+    return check_discovery(plugin_, {link, job, outcome}, findings_);
+  }
+
   /// Returns whether further scripts are worth playing.
   bool play(const Scenario& scenario, bool is_first)
   {
-    const Outcome outcome = supervisor_.play(playing_job(plugin_, bundle_.folder, scenario.script));
+    const Outcome outcome = supervisor_.play(playing_job(bundle_, plugin_, scenario.script));
     const Playback playback{plugin_, scenario.script, outcome};
     if (is_first && !check_acceptance(playback, findings_)) {
       return false;
@@ -87,8 +106,10 @@ void run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plug
     findings.skip("run", "--static was given");
   } else if (!bundle.is_whole(plugin.resource.term())) {
     findings.give_up("run", "part of the plugin's description could not be read");
-  } else if (plugin.binary.empty() || file_kind(plugin.binary) != FileKind::regular) {
-    findings.give_up("run", "there is no library to load");
+  } else if (!is_worth_loading(bundle, plugin.binary, plugin_entry_points())) {
+    findings.give_up("run", "there is no library that this machine can load the plugin from");
+  } else if (findings.is_incomplete()) {
+    findings.give_up("run", "the plugin has no usable description");
   } else {
     PluginRun{bundle, bundle_path, plugin, options, findings}.run();
   }

@@ -47,6 +47,7 @@ public:
   bool is_incomplete() const { return is_incomplete_; }
 
   const std::deque<Draft>& drafts() const { return drafts_; }
+  std::deque<Draft>& drafts() { return drafts_; }
   const std::vector<Skip>& skips() const { return skips_; }
 
   /// One finding for each cause, worst first, and otherwise in the order they were added.

@@ -1,12 +1,18 @@
 // Asks lilv, the library that most hosts use, and writes its answer to the channel. It loads no plugin code.
 //
-// Usage: lv2check-lilv find URI
+// Usage: lv2check-lilv find PLUGIN_URI     the path of the installed bundle
+//        lv2check-lilv view BUNDLE_URI     a HostView of the plugins whose URIs arrive on the channel
 
 #include "validator/base/c_handle.hpp"
+#include "validator/base/containers.hpp"
 #include "validator/base/files.hpp"
+#include "validator/protocol/channel.hpp"
+#include "validator/protocol/host_view.hpp"
 #include "validator/protocol/job.hpp"
+#include "validator/protocol/wire.hpp"
 
 #include <lilv/lilv.h>
+#include <lv2/presets/presets.h>
 
 #include <cstdio>
 #include <cstdlib>
@@ -17,27 +23,96 @@ namespace lv2check {
 namespace {
 
 using Node = CHandle<LilvNode, lilv_node_free>;
+using Nodes = CHandle<LilvNodes, lilv_nodes_free>;
 
-std::string find_bundle(LilvWorld* world, const char* plugin_uri)
+std::string path_of(const LilvNode* uri)
+{
+  const CHandle<char, lilv_free> path{lilv_node_is_uri(uri) ? lilv_file_uri_parse(lilv_node_as_uri(uri), nullptr)
+                                                            : nullptr};
+  return path ? path.get() : "";
+}
+
+std::vector<std::string> strings_of(const Nodes& nodes)
+{
+  std::vector<std::string> strings;
+  LILV_FOREACH(nodes, position, nodes.get())
+  {
+    strings.emplace_back(lilv_node_as_string(lilv_nodes_get(nodes.get(), position)));
+  }
+  return strings;
+}
+
+std::string find_bundle(LilvWorld* world, const LilvNode* uri)
 {
   lilv_world_load_all(world);
-  const Node uri{lilv_new_uri(world, plugin_uri)};
-  const LilvPlugin* plugin = uri ? lilv_plugins_get_by_uri(lilv_world_get_all_plugins(world), uri.get()) : nullptr;
-  const CHandle<char, lilv_free> path{
-    plugin != nullptr ? lilv_file_uri_parse(lilv_node_as_uri(lilv_plugin_get_bundle_uri(plugin)), nullptr) : nullptr};
-  return path ? path.get() : "";
+  const LilvPlugin* plugin = lilv_plugins_get_by_uri(lilv_world_get_all_plugins(world), uri);
+  return plugin != nullptr ? path_of(lilv_plugin_get_bundle_uri(plugin)) : "";
+}
+
+std::vector<HostPort> view_ports(const LilvPlugin* plugin)
+{
+  const std::uint32_t count = lilv_plugin_get_num_ports(plugin);
+  std::vector<float> minima(count);
+  std::vector<float> maxima(count);
+  std::vector<float> defaults(count);
+  lilv_plugin_get_port_ranges_float(plugin, minima.data(), maxima.data(), defaults.data());
+  std::vector<HostPort> ports;
+  for (std::uint32_t index = 0; index < count; ++index) {
+    const LilvNode* symbol = lilv_port_get_symbol(plugin, lilv_plugin_get_port_by_index(plugin, index));
+    ports.push_back({lilv_node_as_string(symbol), defaults[index], minima[index], maxima[index]});
+  }
+  return ports;
+}
+
+HostPlugin view_plugin(LilvWorld* world, const LilvPlugin* plugin)
+{
+  const Node preset_class{lilv_new_uri(world, LV2_PRESETS__Preset)};
+  HostPlugin view{lilv_node_as_string(lilv_plugin_get_uri(plugin)),
+                  Node{lilv_plugin_get_name(plugin)} != nullptr,
+                  path_of(lilv_plugin_get_library_uri(plugin)),
+                  view_ports(plugin),
+                  strings_of(Nodes{lilv_plugin_get_supported_features(plugin)}),
+                  strings_of(Nodes{lilv_plugin_get_related(plugin, preset_class.get())})};
+  const CHandle<LilvUIs, lilv_uis_free> uis{lilv_plugin_get_uis(plugin)};
+  LILV_FOREACH(uis, position, uis.get())
+  {
+    view.uis.emplace_back(lilv_node_as_string(lilv_ui_get_uri(lilv_uis_get(uis.get(), position))));
+  }
+  return view;
+}
+
+std::string view_bundle(LilvWorld* world, const LilvNode* uri)
+{
+  std::vector<std::string> wanted;
+  receive_message(wanted);
+  lilv_world_load_bundle(world, uri);
+  HostView view;
+  const LilvPlugins* plugins = lilv_world_get_all_plugins(world);
+  LILV_FOREACH(plugins, position, plugins)
+  {
+    const LilvPlugin* plugin = lilv_plugins_get(plugins, position);
+    const std::string plugin_uri = lilv_node_as_string(lilv_plugin_get_uri(plugin));
+    view.plugins.push_back(contains(wanted, plugin_uri) ? view_plugin(world, plugin) : HostPlugin{plugin_uri});
+  }
+  return wire::encode(view);
 }
 
 int answer(std::span<char*> arguments)
 {
-  if (arguments.size() != 3) {
+  if (arguments.size() != 3 || !write_all(channel_descriptor, {&probe_greeting, 1})) {
     std::fputs("This program is a part of lv2check, which starts it.\n", stderr);
     return EXIT_FAILURE;
   }
   const CHandle<LilvWorld, lilv_world_free> world{lilv_world_new()};
   const Node no{lilv_new_bool(world.get(), false)};
   lilv_world_set_option(world.get(), LILV_OPTION_DYN_MANIFEST, no.get());
-  return write_all(channel_descriptor, find_bundle(world.get(), arguments[2])) ? EXIT_SUCCESS : EXIT_FAILURE;
+  if (const Node uri{lilv_new_uri(world.get(), arguments[2])}) {
+    const bool is_search = std::string_view{arguments[1]} == "find";
+    write_all(channel_descriptor,
+              is_search ? find_bundle(world.get(), uri.get()) : view_bundle(world.get(), uri.get()));
+  }
+  // Freeing a large world takes a good part of the time that loading it did.
+  std::_Exit(EXIT_SUCCESS);
 }
 
 } // namespace

@@ -2,17 +2,23 @@
 
 #include "validator/base/containers.hpp"
 #include "validator/base/failure.hpp"
+#include "validator/base/parallel.hpp"
+#include "validator/model/contents.hpp"
 #include "validator/model/uris.hpp"
 
 #include <lv2/core/lv2.h>
-#include <lv2/presets/presets.h>
+
+#include <lv2/state/state.h>
 #include <lv2/ui/ui.h>
 #include <sys/stat.h>
 
 #include <map>
+#include <utility>
 
 namespace lv2check {
 namespace {
+
+constexpr std::size_t files_worth_threads = 8;
 
 bool is_over_size_limit(const std::string& path)
 {
@@ -22,21 +28,29 @@ bool is_over_size_limit(const std::string& path)
 
 class Loader {
 public:
-  explicit Loader(Bundle& bundle) : bundle_{bundle}, graph_{bundle.graph} {}
+  Loader(Bundle& bundle, unsigned jobs) : bundle_{bundle}, graph_{bundle.graph}, jobs_{jobs} {}
 
-  void load()
+  void load(const std::vector<GeneratedDocument>& generated)
   {
     load_manifest();
+    for (const GeneratedDocument& document : generated) {
+      load_generated(document);
+    }
     follow_links();
     if (!bundle_.is_manifest_whole && bundle_.manifest != nullptr) {
       parse_unlinked_files();
     }
     merge_prototypes();
-    look_for_other_files();
-    read_plugins();
+    read_binaries();
+    look_for_state_files();
+    bundle_.ontology.learn(graph_);
+    bundle_.plugins = find_plugins(bundle_, jobs_for(bundle_.sources.size()));
+    bundle_.uis = find_uis(bundle_);
   }
 
 private:
+  unsigned jobs_for(std::size_t files) const { return files < files_worth_threads ? 1 : jobs_; }
+
   const FileLink& look_for(const std::string& path, const Statement* statement)
   {
     FileLink link{statement, relative_path(path, bundle_.folder), file_kind(path)};
@@ -50,23 +64,25 @@ private:
     return bundle_.links.emplace_back(std::move(link));
   }
 
-  TurtleDocument parse(const std::string& path)
+  /// Reads files side by side, and records them in the order given so that results do not depend on timing.
+  std::vector<TurtleDocument> parse(const std::vector<std::string>& paths)
   {
-    const SourceFile& source = bundle_.sources.emplace_back(
-      relative_path(path, bundle_.folder), without_byte_order_mark(read_file(path, turtle_size_limit)));
-    TurtleDocument document = read_turtle(source, file_uri(path), bundle_.sources.size(), graph_);
-    if (document.error) {
-      bundle_.turtle_errors.push_back(*document.error);
+    std::vector<std::unique_ptr<SourceFile>> sources(paths.size());
+    std::vector<TurtleDocument> documents(paths.size());
+    parallel_for(paths.size(), jobs_for(paths.size()), [&](std::size_t index) {
+      const std::string& path = paths[index];
+      sources[index] = std::make_unique<SourceFile>(relative_path(path, bundle_.folder),
+                                                    without_byte_order_mark(read_file(path, turtle_size_limit)));
+      documents[index] = read_turtle(*sources[index], file_uri(path), graph_);
+    });
+    for (std::size_t index = 0; index < paths.size(); ++index) {
+      bundle_.sources.push_back(std::move(sources[index]));
+      is_whole_by_path_[real_path(paths[index])] = !documents[index].error;
+      if (documents[index].error) {
+        bundle_.turtle_errors.push_back(*documents[index].error);
+      }
     }
-    is_whole_by_path_[real_path(path)] = !document.error;
-    return document;
-  }
-
-  void add(const TurtleDocument& document)
-  {
-    for (const Statement& statement : document.statements) {
-      graph_.add(statement);
-    }
+    return documents;
   }
 
   void load_manifest()
@@ -74,40 +90,61 @@ private:
     const std::string path = bundle_.folder + "/manifest.ttl";
     if (const FileLink& link = look_for(path, nullptr); link.kind == FileKind::regular && !link.is_too_large) {
       // Even a broken manifest names the plugins and files that come before its error.
-      const TurtleDocument document = parse(path);
-      add(document);
-      bundle_.manifest = &bundle_.sources.back();
+      TurtleDocument document = std::move(parse({path}).front());
+      graph_.add(std::move(document.statements));
+      bundle_.manifest = bundle_.sources.back().get();
       bundle_.is_manifest_whole = !document.error;
     }
   }
 
-  /// Returns whether the whole file is in the graph.
-  bool load_linked_file(const std::string& path, const Statement& statement)
+  void load_generated(const GeneratedDocument& generated)
   {
-    if (const FileLink& link = look_for(path, &statement); link.kind != FileKind::regular || link.is_too_large) {
-      return false;
+    const SourceFile& source =
+      *bundle_.sources.emplace_back(std::make_unique<SourceFile>(generated.name, generated.text));
+    bundle_.generators[&source] = generated.generator;
+    TurtleDocument document = read_turtle(source, file_uri(bundle_.folder + "/"), graph_);
+    graph_.add(std::move(document.statements));
+    if (document.error) {
+      bundle_.turtle_errors.push_back(*document.error);
+      bundle_.is_manifest_whole = false;
     }
-    if (const auto known = is_whole_by_path_.find(real_path(path)); known != is_whole_by_path_.end()) {
-      return known->second;
-    }
-    const TurtleDocument document = parse(path);
-    if (!document.error) {
-      add(document);
-    }
-    return !document.error;
   }
 
+  void load_linked_files(const Statements& links)
+  {
+    std::vector<std::string> new_paths;
+    std::vector<std::pair<Term, const bool*>> outcomes;
+    for (const Statement* statement : links) {
+      // Hosts leave links to anything else alone, such as a header or a manual.
+      const std::string path = linked_path(statement);
+      if (!path.ends_with(".ttl")) {
+        continue;
+      }
+      const FileLink& link = look_for(path, statement);
+      const auto [entry, is_new] = is_whole_by_path_.try_emplace(real_path(path), false);
+      if (is_new && link.kind == FileKind::regular && !link.is_too_large) {
+        new_paths.push_back(path);
+      }
+      outcomes.emplace_back(statement->subject, &entry->second);
+    }
+    for (TurtleDocument& document : parse(new_paths)) {
+      if (!document.error) {
+        graph_.add(std::move(document.statements));
+      }
+    }
+    for (const auto& [subject, is_whole] : outcomes) {
+      if (!*is_whole) {
+        bundle_.partly_read.insert(subject);
+      }
+    }
+  }
+
+  /// Each round of files can link to more.
   void follow_links()
   {
-    // The list grows while it is walked, as each file can link to more.
-    std::size_t next = 0;
-    while (next < graph_.with_predicate(uri::rdfs_see_also).size()) {
-      const Statement& statement = *graph_.with_predicate(uri::rdfs_see_also)[next++];
-      const std::string path = statement.object.is_uri() ? path_in_uri(statement.object.text()) : "";
-      // Hosts leave links to anything else alone, such as a header or a manual.
-      if (path.ends_with(".ttl") && !load_linked_file(path, statement)) {
-        bundle_.partly_read.insert(statement.subject);
-      }
+    for (std::ptrdiff_t followed = 0; followed < std::ssize(graph_.with_predicate(uri::rdfs_see_also));) {
+      const Statements& links = graph_.with_predicate(uri::rdfs_see_also);
+      load_linked_files({links.begin() + std::exchange(followed, std::ssize(links)), links.end()});
     }
   }
 
@@ -118,7 +155,7 @@ private:
       const std::string path = bundle_.folder + "/" + name;
       if (name.ends_with(".ttl") && !name.starts_with('.') && file_kind(path) == FileKind::regular &&
           !is_over_size_limit(path) && !is_whole_by_path_.contains(real_path(path))) {
-        parse(path);
+        parse({path});
       }
     }
   }
@@ -136,78 +173,64 @@ private:
 
   void inherit(Term heir, Term prototype, std::vector<Term>& lineage)
   {
-    const Statements inherited = graph_.about(prototype);
-    if (inherited.empty() || bundle_.partly_read.contains(prototype)) {
+    std::vector<Statement> inherited;
+    if (Graph::about(prototype).empty() || bundle_.partly_read.contains(prototype)) {
       bundle_.partly_read.insert(heir);
     }
-    for (const Statement* statement : inherited) {
+    for (const Statement* statement : Graph::about(prototype)) {
       if (statement->predicate.is(LV2_CORE__prototype) && !contains(lineage, statement->object)) {
         lineage.push_back(statement->object);
       }
-      Statement copy = *statement;
-      copy.subject = heir;
-      graph_.add(copy);
+      inherited.emplace_back(*statement).subject = heir;
     }
+    graph_.add(std::move(inherited));
   }
 
-  void look_for_other_files()
+  void read_binaries()
   {
     for (const std::string_view property : {LV2_CORE__binary, LV2_UI__binary}) {
       for (const Statement* statement : graph_.with_predicate(property)) {
-        if (const std::string path = path_in_uri(statement->object.text());
-            statement->object.is_uri() && !path.empty()) {
-          look_for(path, statement);
+        const std::string path = linked_path(statement);
+        if (!path.empty() && look_for(path, statement).kind == FileKind::regular && !bundle_.binaries.contains(path)) {
+          bundle_.binaries.emplace(path, read_binary_file(path));
         }
       }
     }
   }
 
-  void read_plugins()
+  void look_for_state_files()
   {
-    std::unordered_set<Term> prototypes;
-    for (const Statement* link : graph_.with_predicate(LV2_CORE__prototype)) {
-      prototypes.insert(link->object);
-    }
-    std::unordered_set<Term> seen;
-    const auto consider = [&](const Statement& statement, bool is_declared) {
-      const Resource subject{graph_, statement.subject, statement.subject_place()};
-      if (!seen.contains(subject.term()) &&
-          (is_declared || (!prototypes.contains(subject.term()) && looks_like_plugin(subject)))) {
-        seen.insert(subject.term());
-        bundle_.plugins.push_back(read_plugin(subject));
-      }
-    };
-    for (const Statement* type : graph_.with_predicate(uri::rdf_type)) {
-      if (type->object.is(LV2_CORE__Plugin)) {
-        consider(*type, bundle_.is_in_manifest(*type));
+    for (const Statement* state : graph_.with_predicate(LV2_STATE__state)) {
+      for (const Statement* value : Graph::about(state->object)) {
+        // State may name a folder as well as a file.
+        if (const std::string path = linked_path(value); !path.empty() && file_kind(path) == FileKind::missing) {
+          look_for(path, value);
+        }
       }
     }
-    for (const Statement* binary : graph_.with_predicate(LV2_CORE__binary)) {
-      consider(*binary, false);
-    }
-  }
-
-  /// A plugin that the manifest fails to declare is still checked, so that the author hears why hosts miss it.
-  bool looks_like_plugin(const Resource& subject) const
-  {
-    const bool is_in_manifest = bundle_.is_in_manifest(*subject.statements().front());
-    const bool has_ports = subject.has(LV2_CORE__port) && !subject.is_a(LV2_PRESETS__Preset);
-    return (is_in_manifest || subject.has(LV2_CORE__binary)) && (subject.is_a(LV2_CORE__Plugin) || has_ports) &&
-           !subject.is_a(LV2_CORE__PluginBase);
   }
 
   Bundle& bundle_;
   Graph& graph_;
+  unsigned jobs_;
   std::map<std::string, bool> is_whole_by_path_;
 };
 
 } // namespace
 
-std::unique_ptr<Bundle> load_bundle(const std::string& folder)
+const BinaryFile* Bundle::native_library(const std::string& path) const
+{
+  const auto found = binaries.find(path);
+  return found != binaries.end() && found->second.kind == BinaryFile::Kind::native_library ? &found->second : nullptr;
+}
+
+std::unique_ptr<Bundle> load_bundle(const std::string& folder, const Ontology& vocabularies, unsigned jobs,
+                                    const std::vector<GeneratedDocument>& generated)
 {
   auto bundle = std::make_unique<Bundle>();
   bundle->folder = absolute_path(folder);
-  Loader{*bundle}.load();
+  bundle->ontology = Ontology{&vocabularies};
+  Loader{*bundle, jobs}.load(generated);
   return bundle;
 }
 

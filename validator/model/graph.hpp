@@ -3,15 +3,13 @@
 #include "validator/base/source.hpp"
 #include "validator/model/term.hpp"
 
-#include <deque>
 #include <memory>
-#include <span>
 #include <string_view>
 #include <vector>
 
-struct SordWorldImpl;
-
 namespace lv2check {
+
+class TermTable;
 
 /// Where the three parts of a statement are written.
 struct StatementSpans {
@@ -30,13 +28,17 @@ struct Statement {
   Place place() const { return {file, spans.object}; }
   Place predicate_place() const { return {file, spans.predicate}; }
   Place subject_place() const { return {file, spans.subject}; }
-};
 
-using Statements = std::vector<const Statement*>;
+  /// Whether the object is a literal with a datatype that is written out, rather than a bare number or boolean.
+  bool has_explicit_datatype() const
+  {
+    return !object.datatype().empty() && place().text().find("^^") != std::string_view::npos;
+  }
+};
 
 /// A set of statements, each with its position. Every query answers in the order of writing.
 ///
-/// sord owns the terms. The index is ours, since a sord model keeps neither positions nor order.
+/// A sord model keeps neither positions nor order, and takes longer to fill than all the data checks together.
 class Graph {
 public:
   Graph();
@@ -46,23 +48,27 @@ public:
   Graph& operator=(Graph&&) = delete;
   ~Graph();
 
-  SordWorldImpl* world() const;
+  TermTable& terms();
 
-  /// Adds a statement, unless an equal one is there already.
-  void add(const Statement& statement);
+  /// Adds those of the statements that are not there already.
+  void add(std::vector<Statement> statements);
 
-  const std::deque<Statement>& statements() const { return statements_; }
-  const Statements& about(Term subject) const;
+  std::size_t size() const { return size_; }
+
+  /// Each subject once.
+  const std::vector<Term>& subjects() const;
+
+  static const Statements& about(Term subject) { return subject.data().about; }
   const Statements& with_predicate(std::string_view uri) const;
 
-  /// The term for a URI that is the subject of some statement, or else a null term.
-  Term subject_named(std::string_view uri) const;
+  /// The subjects that are URIs.
+  const std::vector<Term>& named_subjects() const;
 
 private:
   struct Index;
 
   std::unique_ptr<Index> index_;
-  std::deque<Statement> statements_;
+  std::size_t size_ = 0;
 };
 
 /// A subject, and what a graph says about it.
@@ -74,9 +80,16 @@ public:
   const Graph& graph() const { return *graph_; }
   Term term() const { return term_; }
   Place place() const { return place_; }
-  const Statements& statements() const { return graph_->about(term_); }
+  const Statements& statements() const { return Graph::about(term_); }
+
+  /// The resource as it is written there, which unlike its URI holds no path of this machine.
+  std::string place_name() const;
 
   Statements all(std::string_view predicate) const;
+
+  /// Like `all`, without those that only write the first one's number in another way.
+  Statements distinct(std::string_view predicate) const;
+
   const Statement* first(std::string_view predicate) const;
   const Statement* find(std::string_view predicate, std::string_view object_uri) const;
   bool has(std::string_view predicate) const { return first(predicate) != nullptr; }
@@ -96,5 +109,8 @@ private:
 
 /// The subjects that are stated to have exactly this type.
 std::vector<Resource> instances_of(const Graph& graph, std::string_view class_uri);
+
+/// The members of an RDF list. One that runs in a circle ends where it would repeat.
+std::vector<Resource> list_members(const Resource& list);
 
 } // namespace lv2check

@@ -30,7 +30,7 @@ PortKind read_kind(const Port& port)
 
 std::optional<double> read_bound(const Resource& port, std::string_view property)
 {
-  const Statements values = port.all(property);
+  const Statements values = port.distinct(property);
   const std::optional<double> number = values.size() == 1 ? values.front()->object.number() : std::nullopt;
   return number && !std::isnan(*number) ? number : std::nullopt;
 }
@@ -74,6 +74,12 @@ bool Port::is_optional() const
   return has_property(LV2_CORE__connectionOptional);
 }
 
+const Statement* Port::latency_marker() const
+{
+  const Statement* role = resource.find(LV2_CORE__designation, LV2_CORE__latency);
+  return role != nullptr ? role : resource.find(LV2_CORE__portProperty, LV2_CORE__reportsLatency);
+}
+
 std::string Port::label() const
 {
   if (!symbol.empty()) {
@@ -89,7 +95,18 @@ bool Plugin::has_sound_indices() const
       return false;
     }
   }
-  return true;
+  return orphan_ports.empty();
+}
+
+const Port* Plugin::find_port(std::string_view symbol) const
+{
+  const auto found = position_by_symbol.find(symbol);
+  return found != position_by_symbol.end() ? &ports[found->second] : nullptr;
+}
+
+bool Plugin::declares_extension(std::string_view extension) const
+{
+  return resource.find(LV2_CORE__extensionData, extension) != nullptr;
 }
 
 const Statement* Plugin::find_feature(std::string_view feature) const
@@ -143,6 +160,9 @@ Plugin read_plugin(const Resource& resource)
   }
   std::stable_sort(plugin.ports.begin(), plugin.ports.end(),
                    [](const Port& left, const Port& right) { return left.index < right.index; });
+  for (const Port& port : plugin.ports) {
+    plugin.position_by_symbol.emplace(port.symbol, &port - plugin.ports.data());
+  }
   return plugin;
 }
 

@@ -3,6 +3,7 @@
 #include "validator/model/graph.hpp"
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -29,6 +30,9 @@ struct Port {
   bool is_designated(std::string_view uri) const;
   bool is_optional() const;
 
+  /// The statement that marks the port as reporting latency, in the new way or the old, or null.
+  const Statement* latency_marker() const;
+
   /// The port as messages name it: `port "gain"`, or `port 3` if it has no symbol.
   std::string label() const;
 };
@@ -37,11 +41,17 @@ struct Plugin {
   Resource resource;
   std::string uri{};
   std::string name{};
-  std::string binary{};      ///< An absolute path, or "" if the data names no local file.
-  std::vector<Port> ports{}; ///< In order of index.
+  std::string binary{};                 ///< An absolute path, or "" if the data names no local file.
+  std::vector<Port> ports{};            ///< In order of index.
+  std::vector<Resource> orphan_ports{}; ///< Written among its ports, but in nobody's lv2:port list.
 
-  /// Whether the indices run from 0 without a gap or a repeat, so that `ports[i]` is port i.
+  std::map<std::string, std::size_t, std::less<>> position_by_symbol{};
+
+  /// Whether no port is lost and the indices run from 0 without a gap or a repeat, so that `ports[i]` is port i.
   bool has_sound_indices() const;
+
+  const Port* find_port(std::string_view symbol) const;
+  bool declares_extension(std::string_view extension) const;
 
   /// The statement that lists a feature as required or optional, or null.
   const Statement* find_feature(std::string_view feature) const;

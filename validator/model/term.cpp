@@ -2,11 +2,9 @@
 
 #include "validator/base/containers.hpp"
 #include "validator/base/text.hpp"
-#include "validator/model/serd_text.hpp"
 #include "validator/model/uris.hpp"
 
 #include <fmt/core.h>
-#include <sord/sord.h>
 
 #include <array>
 #include <charconv>
@@ -38,51 +36,17 @@ std::optional<Number> parse(std::string_view text)
 
 } // namespace
 
-bool Term::is_uri() const
-{
-  return node_ != nullptr && sord_node_get_type(node_) == SORD_URI;
-}
-
-bool Term::is_blank() const
-{
-  return node_ != nullptr && sord_node_get_type(node_) == SORD_BLANK;
-}
-
-bool Term::is_literal() const
-{
-  return node_ != nullptr && sord_node_get_type(node_) == SORD_LITERAL;
-}
-
-std::string_view Term::text() const
-{
-  if (node_ == nullptr) {
-    return {};
-  }
-  std::size_t size = 0;
-  const std::uint8_t* bytes = sord_node_get_string_counted(node_, &size);
-  return {as_chars(bytes), size};
-}
-
-std::string_view Term::language() const
-{
-  const char* tag = is_literal() ? sord_node_get_language(node_) : nullptr;
-  return tag != nullptr ? tag : "";
-}
-
-std::string_view Term::datatype() const
-{
-  return is_literal() ? Term{sord_node_get_datatype(node_)}.text() : "";
-}
+const TermData Term::nothing;
 
 bool Term::is_string() const
 {
   return is_literal() && (datatype().empty() || datatype() == uri::xsd_string);
 }
 
-std::optional<double> Term::number() const
+std::optional<double> numeric_value(std::string_view text, std::string_view datatype)
 {
-  const std::string_view type = xsd_name(datatype());
-  return contains(fraction_types, type) || contains(integer_types, type) ? parse<double>(text()) : std::nullopt;
+  const std::string_view type = xsd_name(datatype);
+  return contains(fraction_types, type) || contains(integer_types, type) ? parse<double>(text) : std::nullopt;
 }
 
 std::optional<std::int64_t> Term::integer() const
@@ -104,6 +68,11 @@ std::string Term::shown() const
     return fmt::format("\"{}\"^^{}", value, short_uri(datatype()));
   }
   return fmt::format("\"{}\"{}{}", value, language().empty() ? "" : "@", language());
+}
+
+bool is_same_value(Term left, Term right)
+{
+  return left == right || (left.number() && left.number() == right.number());
 }
 
 } // namespace lv2check

@@ -1,14 +1,15 @@
 #include "validator/model/turtle_reader.hpp"
 
 #include "validator/base/c_handle.hpp"
+#include "validator/base/containers.hpp"
 #include "validator/base/text.hpp"
 #include "validator/model/serd_text.hpp"
+#include "validator/model/term_table.hpp"
 #include "validator/model/turtle_errors.hpp"
 #include "validator/model/turtle_outline.hpp"
 
 #include <fmt/core.h>
 #include <serd/serd.h>
-#include <sord/sord.h>
 
 #include <array>
 #include <cstdio>
@@ -21,24 +22,33 @@ std::string_view text_of(const SerdNode& node)
   return {as_chars(node.buf), node.n_bytes};
 }
 
+/// The terms that one document has used so far, by how they are written, which spares the shared table's lock.
+using Memo = TextMap<Term>;
+
+struct Names {
+  Memo prefixed;
+  Memo bracketed;
+};
+
 /// Feeds serd one byte at a time, so that its position is known whenever it reports a statement or an error.
 class Reader {
 public:
   Reader(const SourceFile& source, const std::string& base_uri, TurtleOutline outline, Graph& graph)
-    : source_{source}, text_{source.text()}, outline_{std::move(outline)}, world_{graph.world()}
+    : source_{source}, text_{source.text()}, outline_{std::move(outline)}, terms_{graph.terms()},
+      blank_nodes_{terms_.blank_nodes()}
   {
     const SerdNode base = serd_node_from_string(SERD_URI, as_bytes(base_uri));
     environment_.reset(serd_env_new(&base));
     document_.statements.reserve(outline_.statements.size());
   }
 
-  TurtleDocument read(std::size_t document_number) &&
+  TurtleDocument read() &&
   {
     const CHandle<SerdReader, serd_reader_free> reader{
       serd_reader_new(SERD_TURTLE, this, nullptr, on_base, on_prefix, on_statement, nullptr)};
     serd_reader_set_strict(reader.get(), true);
     serd_reader_set_error_sink(reader.get(), on_error, this);
-    serd_reader_add_blank_prefix(reader.get(), as_bytes(fmt::format("d{}_", document_number)));
+
     const SerdStatus status = serd_reader_read_source(
       reader.get(), read_byte, [](void*) { return 0; }, this, as_bytes(source_.name()), 1);
     if (status > SERD_FAILURE) {
@@ -65,11 +75,13 @@ private:
 
   static SerdStatus on_base(void* handle, const SerdNode* uri)
   {
+    self(handle).named_ = {};
     return serd_env_set_base_uri(self(handle).environment_.get(), uri);
   }
 
   static SerdStatus on_prefix(void* handle, const SerdNode* name, const SerdNode* uri)
   {
+    self(handle).named_ = {};
     return serd_env_set_prefix(self(handle).environment_.get(), name, uri);
   }
 
@@ -121,21 +133,41 @@ private:
     }
   }
 
-  Term intern(const SerdNode& node, Span span)
+  template<class Make>
+  static Term remember(Memo& memo, std::string_view key, Make make)
   {
-    if (node.type != SERD_CURIE) {
-      return Term{sord_node_from_serd_node(world_, environment_.get(), &node, nullptr, nullptr)};
-    }
-    SerdChunk space{};
-    SerdChunk name{};
-    if (serd_env_expand(environment_.get(), &node, &space, &name) != SERD_SUCCESS) {
+    const auto known = memo.find(key);
+    return known != memo.end() ? known->second : memo.emplace(key, make()).first->second;
+  }
+
+  Term expand(const SerdNode& node, Span span)
+  {
+    SerdNode expanded = serd_env_expand_node(environment_.get(), &node);
+    if (expanded.buf == nullptr) {
       if (!document_.error) {
         document_.error = explain_undefined_prefix({&source_, span}, text_of(node));
       }
       return {};
     }
-    expanded_.assign(as_chars(space.buf), space.len).append(as_chars(name.buf), name.len);
-    return Term{sord_new_uri(world_, as_bytes(expanded_))};
+    const Term term = terms_.uri(text_of(expanded));
+    serd_node_free(&expanded);
+    return term;
+  }
+
+  Term intern(const SerdNode& node, Span span)
+  {
+    const std::string_view text = text_of(node);
+    if (node.type == SERD_BLANK) {
+      if (text != last_blank_label_) {
+        last_blank_label_ = text;
+        last_blank_ =
+          remember(blanks_, text, [&] { return Term{blank_nodes_.emplace_back(TermData{TermKind::blank})}; });
+      }
+      return last_blank_;
+    }
+    // <a:b> and a:b are different things.
+    return remember(node.type == SERD_CURIE ? named_.prefixed : named_.bracketed, text,
+                    [&] { return expand(node, span); });
   }
 
   Term intern_object(const SerdNode& node, const SerdNode* datatype, const SerdNode* language, Span span)
@@ -144,25 +176,40 @@ private:
       return intern(node, span);
     }
     const Term type = datatype != nullptr && datatype->buf != nullptr ? intern(*datatype, span) : Term{};
-    // NOLINTNEXTLINE(cppcoreguidelines-pro-type-const-cast): sord counts a reference to the datatype
-    auto* counted_type = const_cast<SordNode*>(type.node());
-    return Term{
-      sord_new_literal(world_, counted_type, node.buf, language != nullptr ? as_chars(language->buf) : nullptr)};
+    const std::string_view tag = language != nullptr && language->buf != nullptr ? text_of(*language) : "";
+    // Most literals repeat a recent one, such as 0 or 1, and the rest are not worth remembering.
+    Term& recent = recent_literals_[TextHash{}(text_of(node)) % recent_literals_.size()];
+    if (!recent || recent.text() != text_of(node) || recent.datatype() != type.text() || recent.language() != tag) {
+      recent = terms_.literal(text_of(node), type, tag);
+    }
+    return recent;
   }
 
   const SourceFile& source_;
   std::string_view text_;
   TurtleOutline outline_;
-  SordWorld* world_;
+  TermTable& terms_;
+  std::deque<TermData>& blank_nodes_;
   CHandle<SerdEnv, serd_env_free> environment_;
   TurtleDocument document_;
-  std::string expanded_;
+  Names named_;
+  Memo blanks_;
+  std::array<Term, 1024> recent_literals_{};
+  std::string last_blank_label_;
+  Term last_blank_;
   std::size_t bytes_read_ = 0;
   std::size_t current_ = 0;
   bool reached_end_ = false;
 };
 
 } // namespace
+
+std::string describe(const TurtleError& error)
+{
+  const Place place = error.place;
+  return fmt::format("{}:{}:{}: {}", place.file->name(), place.line(), place.file->column_at(place.span.offset),
+                     error.description);
+}
 
 std::string without_byte_order_mark(std::string text)
 {
@@ -173,8 +220,7 @@ std::string without_byte_order_mark(std::string text)
   return text;
 }
 
-TurtleDocument read_turtle(const SourceFile& source, const std::string& base_uri, std::size_t document_number,
-                           Graph& graph)
+TurtleDocument read_turtle(const SourceFile& source, const std::string& base_uri, Graph& graph)
 {
   if (auto error = find_encoding_error(source)) {
     return {{}, std::move(error)};
@@ -186,10 +232,7 @@ TurtleDocument read_turtle(const SourceFile& source, const std::string& base_uri
                         {&source, *outline.too_deep},
                         fmt::format("brackets are nested deeper than the limit of {}", nesting_limit)}};
   }
-  // sord would print its complaints, which the reader reports itself.
-  sord_world_set_error_sink(
-    graph.world(), [](void*, const SerdError*) { return SERD_SUCCESS; }, nullptr);
-  return Reader{source, base_uri, std::move(outline), graph}.read(document_number);
+  return Reader{source, base_uri, std::move(outline), graph}.read();
 }
 
 } // namespace lv2check

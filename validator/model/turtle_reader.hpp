@@ -9,6 +9,9 @@
 
 namespace lv2check {
 
+/// The largest Turtle file that is read. Real ones stay under 2 MiB.
+constexpr std::size_t turtle_size_limit = std::size_t{64} << 20U;
+
 /// The first thing that stops a file from being read as Turtle.
 struct TurtleError {
   enum class Kind { syntax, encoding, too_deep };
@@ -18,6 +21,9 @@ struct TurtleError {
   std::string description;
   std::string advice{}; ///< Set where the slip behind the error is recognisable.
 };
+
+/// "file:line:column: description"
+std::string describe(const TurtleError& error);
 
 struct TurtleDocument {
   std::vector<Statement> statements; ///< Those before the error, if there is one.
@@ -29,8 +35,7 @@ std::string without_byte_order_mark(std::string text);
 
 /// Parses strictly. The statements use the graph's terms but are not added to it.
 ///
-/// `document_number` keeps the blank nodes of different files apart.
-TurtleDocument read_turtle(const SourceFile& source, const std::string& base_uri, std::size_t document_number,
-                           Graph& graph);
+/// Several files can be read for one graph at the same time.
+TurtleDocument read_turtle(const SourceFile& source, const std::string& base_uri, Graph& graph);
 
 } // namespace lv2check

@@ -11,7 +11,7 @@ std::string marked_statements(const std::string& turtle)
 {
   const SourceFile source{"test.ttl", "@prefix : <urn:> . PREFIX x: <urn:x#>\n" + turtle};
   Graph graph;
-  const TurtleDocument document = read_turtle(source, "file:///test.ttl", 1, graph);
+  const TurtleDocument document = read_turtle(source, "file:///test.ttl", graph);
   std::string text = document.error ? "error" : "";
   for (const Statement& statement : document.statements) {
     text += fmt::format("{} {} {}|", statement.subject_place().text(), statement.predicate_place().text(),
@@ -45,11 +45,21 @@ TEST(TurtleReader, AnErrorHasALineAndAColumn)
 {
   const SourceFile source{"test.ttl", "<s> <p> 1 .\n<ä> <p> y:z ."};
   Graph graph;
-  const TurtleDocument document = read_turtle(source, "file:///test.ttl", 1, graph);
+  const TurtleDocument document = read_turtle(source, "file:///test.ttl", graph);
   ASSERT_TRUE(document.error);
   EXPECT_EQ(document.error->place.line(), 2U);
   EXPECT_EQ(source.column_at(document.error->place.span.offset), 9U);
   EXPECT_EQ(document.statements.size(), 1U);
+}
+
+TEST(TurtleReader, APrefixCanBeDeclaredAgain)
+{
+  const SourceFile source{"test.ttl", "@prefix a: <urn:1#> . a:s a:p <a:s> . @prefix a: <urn:2#> . a:s a:p 1 ."};
+  Graph graph;
+  const std::vector<Statement> statements = read_turtle(source, "file:///test.ttl", graph).statements;
+  EXPECT_EQ(statements.at(0).subject.text(), "urn:1#s");
+  EXPECT_EQ(statements.at(0).object.text(), "a:s");
+  EXPECT_EQ(statements.at(1).subject.text(), "urn:2#s");
 }
 
 TEST(Graph, HoldsEachStatementOnce)
@@ -60,10 +70,8 @@ TEST(Graph, HoldsEachStatementOnce)
   }
   const SourceFile source{"test.ttl", "<urn:s> <urn:p> " + values + " ."};
   Graph graph;
-  for (const Statement& statement : read_turtle(source, "file:///test.ttl", 1, graph).statements) {
-    graph.add(statement);
-  }
-  ASSERT_EQ(graph.about(graph.subject_named("urn:s")).size(), 100U);
+  graph.add(read_turtle(source, "file:///test.ttl", graph).statements);
+  ASSERT_EQ(Graph::about(graph.named_subjects().at(0)).size(), 100U);
   EXPECT_EQ(graph.with_predicate("urn:p").back()->object.integer(), 99);
 }
 

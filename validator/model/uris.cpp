@@ -25,7 +25,7 @@ constexpr auto prefixes = std::to_array<std::pair<std::string_view, std::string_
   {"midi", "http://lv2plug.in/ns/ext/midi#"},
   {"morph", "http://lv2plug.in/ns/ext/morph#"},
   {"opts", "http://lv2plug.in/ns/ext/options#"},
-  {"owl", "http://www.w3.org/2002/07/owl#"},
+  {"owl", uri::owl},
   {"param", "http://lv2plug.in/ns/ext/parameters#"},
   {"patch", "http://lv2plug.in/ns/ext/patch#"},
   {"pg", "http://lv2plug.in/ns/ext/port-groups#"},
@@ -54,7 +54,7 @@ bool is_safe_in_uri(char byte)
 std::string short_uri(std::string_view uri)
 {
   for (const auto& [name, space] : prefixes) {
-    if (uri.starts_with(space)) {
+    if (uri.starts_with(space) && uri.find_first_of(":/#", space.size()) == std::string_view::npos) {
       return fmt::format("{}:{}", name, uri.substr(space.size()));
     }
   }
@@ -70,6 +70,11 @@ std::string_view namespace_of(std::string_view uri)
 std::string_view local_name(std::string_view uri)
 {
   return uri.substr(namespace_of(uri).size());
+}
+
+bool is_lv2_term(std::string_view uri)
+{
+  return uri.starts_with("http://lv2plug.in/ns/");
 }
 
 std::string file_uri(const std::string& absolute_path)

@@ -2,8 +2,8 @@
 
 #include "validator/base/failure.hpp"
 #include "validator/base/files.hpp"
+#include "validator/base/interruption.hpp"
 #include "validator/base/text.hpp"
-#include "validator/process/interruption.hpp"
 #include "validator/protocol/job.hpp"
 
 #include <fcntl.h>

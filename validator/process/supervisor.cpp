@@ -4,7 +4,7 @@
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
 #include "validator/process/symboliser.hpp"
-#include "validator/protocol/wire.hpp"
+#include "validator/protocol/channel.hpp"
 
 #include <sys/wait.h>
 
@@ -44,9 +44,7 @@ Outcome Supervisor::play_once(const Job& job)
     runner_.emplace(
       Launch{{helper_path("lv2check-runner")}, {}, real_path(job.binary), limits_.is_sandboxed, journal_.descriptor()});
   }
-  const std::string message = wire::encode(job);
-  runner_->send(wire::encode(message.size()));
-  runner_->send(message);
+  runner_->send(framed(job));
 
   const Ending ending = await_ending();
   Outcome outcome{{}, runner_->take_output(), limits_.is_sandboxed};

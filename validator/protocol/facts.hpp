@@ -23,6 +23,11 @@ enum class Call : std::uint32_t {
   deactivate,
   cleanup,
   library_cleanup,
+  probe_past_end,
+  manifest_open,
+  manifest_subjects,
+  manifest_data,
+  manifest_close,
 };
 
 /// The calls that lv2:hardRTCapable makes promises about.
@@ -61,6 +66,47 @@ struct NoDescriptor {};
 
 /// The text names a function that is NULL but has to be set.
 struct NullFunction {};
+
+/// One entry of the library's list. The text is its URI.
+struct Descriptor {
+  std::uint32_t index = 0;
+  std::uint32_t has_uri = 0;
+  std::uint32_t lacks_function = 0; ///< For a UI, whether instantiate or cleanup is NULL.
+};
+
+/// The list of descriptors ended, after this many, or was cut off at the limit.
+struct EndOfList {
+  std::uint32_t count = 0;
+  std::uint32_t is_endless = 0;
+};
+
+struct DescriptorPastEnd {
+  std::uint32_t index = 0;
+};
+
+/// What lv2_lib_descriptor returned.
+struct LibraryDescriptor {
+  std::uint32_t size = 0;
+  std::uint32_t lacks_function = 0;
+};
+
+struct ExtensionAnswer {
+  std::uint32_t query = 0; ///< An index into the job's queries.
+  std::uint32_t is_null = 0;
+  std::uint32_t null_functions = 0; ///< A bit for each function pointer that is NULL.
+};
+
+/// One call of a dynamic manifest. The text is what it wrote.
+struct Generated {
+  std::int32_t status = 0;
+  std::uint32_t subject = 0; ///< For data, an index into the job's subjects.
+  std::uint32_t misused_stream = 0;
+};
+
+/// A dynamic manifest that has been closed still holds files open.
+struct OpenFiles {
+  std::uint32_t count = 0;
+};
 
 /// instantiate() returned NULL.
 struct Refusal {};
@@ -101,8 +147,10 @@ struct NonFinite {
 
 } // namespace seen
 
-using Fact = std::variant<seen::LoadFailure, seen::NeedsMathsLibrary, seen::NoEntryPoint, seen::NoDescriptor,
-                          seen::NullFunction, seen::Refusal, seen::Crash, seen::Exit, seen::Hang, seen::Overtime,
-                          seen::MemoryLimit, seen::HeapCall, seen::NonFinite>;
+using Fact =
+  std::variant<seen::LoadFailure, seen::NeedsMathsLibrary, seen::NoEntryPoint, seen::NoDescriptor, seen::NullFunction,
+               seen::Refusal, seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit, seen::HeapCall,
+               seen::NonFinite, seen::Descriptor, seen::EndOfList, seen::DescriptorPastEnd, seen::LibraryDescriptor,
+               seen::ExtensionAnswer, seen::Generated, seen::OpenFiles>;
 
 } // namespace lv2check

@@ -45,7 +45,26 @@ struct State {
   static void fields(auto& self, auto& visit) { visit(self.uris, self.properties); }
 };
 
-/// Everything the runner needs to play a script, so that it reads no Turtle.
+/// A URI that no plugin can support.
+constexpr const char* unknown_extension = "urn:lv2check:no-such-extension";
+
+/// Asks one descriptor's extension_data for one URI.
+struct ExtensionQuery {
+  std::string subject;
+  std::string extension;
+  std::uint32_t function_count = 0; ///< How many function pointers the answer starts with.
+
+  static void fields(auto& self, auto& visit) { visit(self.subject, self.extension, self.function_count); }
+};
+
+enum class Task : std::uint8_t {
+  play,         ///< Finds the plugin, asks the queries, and plays the script.
+  list_plugins, ///< Lists the library's descriptors.
+  list_uis,     ///< Lists the library's UI descriptors, and asks the queries.
+  generate      ///< Has a dynamic manifest write its subjects, and then data for each of `subjects`.
+};
+
+/// Everything the runner needs for a task, so that it reads no Turtle.
 struct Job {
   std::string binary;
   std::string bundle_path{};
@@ -54,10 +73,15 @@ struct Job {
   bool has_worker = false;
   State default_state{};
   Script script{};
+  Task task = Task::play;
+  std::vector<ExtensionQuery> queries{};
+  std::vector<std::string> subjects{};
+  std::string generator{}; ///< A dynamic manifest that has to be open for the plugin to exist.
 
   static void fields(auto& self, auto& visit)
   {
-    visit(self.binary, self.bundle_path, self.plugin_uri, self.ports, self.has_worker, self.default_state, self.script);
+    visit(self.binary, self.bundle_path, self.plugin_uri, self.ports, self.has_worker, self.default_state, self.script,
+          self.task, self.queries, self.subjects, self.generator);
   }
 };
 

@@ -14,7 +14,8 @@ constexpr int stack_request_signal = SIGXCPU;
 
 /// Memory that the runner shares with its supervisor. It outlives a crash and needs no descriptor or system call.
 struct Journal {
-  static constexpr std::uint32_t capacity = 8U << 20U;
+  /// Room for the largest Turtle that a dynamic manifest may write. Only pages that are used cost memory.
+  static constexpr std::uint32_t capacity = 80U << 20U;
 
   /// Followed by the fact, the text, and the frames, each of those an EntryFrame and the path of its module.
   struct Entry {

@@ -38,6 +38,12 @@ struct Outcome {
     return ((find<Seen>() != nullptr) || ...);
   }
 
+  /// Whether the player ended, or was ended, before the job was done.
+  bool was_cut_short() const
+  {
+    return has_any<seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit>();
+  }
+
   /// Calls `visit(fact, observation)` for each observation of one kind.
   template<class Seen, class Visit>
   void each(Visit visit) const

@@ -53,6 +53,10 @@ PluginLibrary::PluginLibrary(void* library, const std::string& bundle_path, cons
     const PluginCall call{Call::discover};
     library_descriptor_ = open(bundle_path.c_str(), features);
     has_entry_point_ = true;
+    if (library_descriptor_ != nullptr) {
+      const bool lacks_function = library_descriptor_->cleanup == nullptr || library_descriptor_->get_plugin == nullptr;
+      record(seen::LibraryDescriptor{library_descriptor_->size, lacks_function ? 1U : 0U});
+    }
     return;
   }
   descriptor_function_ = find_function<LV2_Descriptor_Function>(library, "lv2_descriptor");

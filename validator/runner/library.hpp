@@ -26,9 +26,12 @@ public:
   /// A descriptor that is safe to call. Records why, and returns null, if there is none.
   const LV2_Descriptor* find(const std::string& uri) const;
 
-private:
+  /// The caller brackets this with a PluginCall.
   const LV2_Descriptor* at(std::uint32_t index) const;
 
+  bool has_entry_point() const { return has_entry_point_; }
+
+private:
   LV2_Descriptor_Function descriptor_function_ = nullptr;
   const LV2_Lib_Descriptor* library_descriptor_ = nullptr;
   bool has_entry_point_ = false;

@@ -1,10 +1,12 @@
 // The runner is the only program that loads plugin code. It forks a fresh player for each job that it is sent.
 
+#include "validator/protocol/channel.hpp"
 #include "validator/protocol/job.hpp"
-#include "validator/protocol/wire.hpp"
+#include "validator/runner/dynamic_manifest.hpp"
 #include "validator/runner/fatal_events.hpp"
 #include "validator/runner/player.hpp"
 #include "validator/runner/recorder.hpp"
+#include "validator/runner/survey.hpp"
 
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -16,31 +18,6 @@
 
 namespace lv2check::runner {
 namespace {
-
-bool receive(void* buffer, std::size_t size)
-{
-  auto* rest = static_cast<char*>(buffer);
-  while (size > 0) {
-    const ssize_t count = read(channel_descriptor, rest, size);
-    if (count > 0) {
-      rest += count;
-      size -= static_cast<std::size_t>(count);
-    } else if (count == 0 || errno != EINTR) {
-      return false;
-    }
-  }
-  return true;
-}
-
-bool receive_job(Job& job)
-{
-  std::size_t size = 0;
-  if (!receive(&size, sizeof size)) {
-    return false;
-  }
-  std::string bytes(size, '\0');
-  return receive(bytes.data(), size) && wire::decode(bytes, job);
-}
 
 void notify(Notice::Kind kind, int value)
 {
@@ -57,7 +34,12 @@ void notify(Notice::Kind kind, int value)
   setpgid(0, 0);
   begin_recording();
   watch_for_fatal_events();
-  play(job);
+  switch (job.task) {
+  case Task::play: play(job); break;
+  case Task::list_plugins: list_plugins(job); break;
+  case Task::list_uis: list_uis(job); break;
+  case Task::generate: generate_manifest(job); break;
+  }
   end_player();
 }
 
@@ -67,7 +49,7 @@ int serve()
     std::fputs("This program is a part of lv2check, which starts it.\n", stderr);
     return EXIT_FAILURE;
   }
-  for (Job job; receive_job(job);) {
+  for (Job job; receive_message(job);) {
     const pid_t player = fork();
     if (player == 0) {
       become_player(job);

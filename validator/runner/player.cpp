@@ -1,8 +1,10 @@
 #include "validator/runner/player.hpp"
 
+#include "validator/runner/dynamic_manifest.hpp"
 #include "validator/runner/instance.hpp"
 #include "validator/runner/library.hpp"
 #include "validator/runner/recorder.hpp"
+#include "validator/runner/survey.hpp"
 
 #include <deque>
 #include <optional>
@@ -60,6 +62,9 @@ private:
 
 void play(const Job& job)
 {
+  if (!job.generator.empty()) {
+    open_dynamic_manifest(job);
+  }
   void* handle = load_library(job.binary);
   if (handle == nullptr) {
     return;
@@ -68,6 +73,7 @@ void play(const Job& job)
   const FeatureList library_features = host.features(nullptr);
   std::optional<PluginLibrary> library{std::in_place, handle, job.bundle_path, library_features.get()};
   if (const LV2_Descriptor* descriptor = library->find(job.plugin_uri)) {
+    answer_queries(job, job.plugin_uri, descriptor->extension_data);
     Player player{job, *descriptor, host};
     player.play();
     library.reset();

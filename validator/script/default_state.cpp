@@ -3,6 +3,7 @@
 #include "validator/base/c_handle.hpp"
 #include "validator/model/serd_text.hpp"
 
+#include <fmt/core.h>
 #include <lv2/atom/forge.h>
 #include <lv2/state/state.h>
 #include <sord/sord.h>
@@ -18,17 +19,16 @@ namespace {
 constexpr std::size_t depth_limit = 4096;
 constexpr std::size_t statement_limit = 1000000;
 
-/// A copy of some statements in a sord model of its own, since a sord world is not safe to share between threads.
+/// A copy of some statements in a sord model, which is what sratom reads.
 class Extract {
 public:
-  explicit Extract(const Graph& graph) : graph_{graph} {}
-
   SordWorld* world() const { return world_.get(); }
   SordModel* model() const { return model_.get(); }
 
   SordNode* copy(Term term) const
   {
-    const std::string text{term.text()};
+    const std::string text =
+      term.is_blank() ? fmt::format("b{}", static_cast<const void*>(&term.data())) : std::string{term.text()};
     if (!term.is_literal()) {
       return term.is_uri() ? sord_new_uri(world(), as_bytes(text)) : sord_new_blank(world(), as_bytes(text));
     }
@@ -40,7 +40,7 @@ public:
 
   bool add_description(Term subject, std::size_t depth)
   {
-    for (const Statement* statement : graph_.about(subject)) {
+    for (const Statement* statement : Graph::about(subject)) {
       const SordQuad quad{copy(subject), copy(statement->predicate), copy(statement->object), nullptr};
       sord_add(model(), quad);
       if (++count_ > statement_limit || depth > depth_limit ||
@@ -52,7 +52,6 @@ public:
   }
 
 private:
-  const Graph& graph_;
   CHandle<SordWorld, sord_world_free> world_{sord_world_new()};
   CHandle<SordModel, sord_free> model_{sord_new(world_.get(), SORD_SPO, false)};
   std::size_t count_ = 0;
@@ -90,9 +89,9 @@ bool has_default_state(const Plugin& plugin)
 
 std::optional<State> read_default_state(const Plugin& plugin)
 {
-  const Graph& graph = plugin.resource.graph();
+
   const Term subject = plugin.resource.value(LV2_STATE__state);
-  Extract extract{graph};
+  Extract extract;
   if (!extract.add_description(subject, 0)) {
     return std::nullopt;
   }
@@ -100,7 +99,7 @@ std::optional<State> read_default_state(const Plugin& plugin)
   State state;
   LV2_URID_Map map{&state, map_uri};
   const CHandle<Sratom, sratom_free> sratom{sratom_new(&map)};
-  for (const Statement* statement : graph.about(subject)) {
+  for (const Statement* statement : Graph::about(subject)) {
     std::string bytes;
     LV2_Atom_Forge forge;
     lv2_atom_forge_init(&forge, &map);

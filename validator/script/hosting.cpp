@@ -81,7 +81,7 @@ std::vector<UnmetNeed> unmet_needs(const Plugin& plugin)
   }
   for (const Port& port : plugin.ports) {
     if (buffer_type(port) == BufferType::none && !port.is_optional()) {
-      needs.push_back({port.resource.place(), describe_port_need(port), true});
+      needs.push_back({port.resource.place(), describe_port_need(port), &port});
     } else if (port.kind == PortKind::atom && sequence_capacity(plugin, port) > sequence_capacity_limit) {
       needs.push_back({port.resource.place(), fmt::format("a buffer of more than {} MiB for {}",
                                                           sequence_capacity_limit >> 20U, port.label())});
@@ -133,8 +133,8 @@ std::uint64_t sequence_capacity(const Plugin& plugin, const Port& port)
 {
   std::uint64_t capacity = own_capacity(port);
   for (const Statement* symbol : port.resource.all(LV2_RESIZE_PORT__asLargeAs)) {
-    for (const Port& other : plugin.ports) {
-      capacity = other.symbol == symbol->object.text() ? std::max(capacity, own_capacity(other)) : capacity;
+    if (const Port* other = plugin.find_port(symbol->object.text())) {
+      capacity = std::max(capacity, own_capacity(*other));
     }
   }
   return capacity;

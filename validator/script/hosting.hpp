@@ -12,8 +12,8 @@ namespace lv2check {
 /// Something that a plugin cannot do without, and that the runner lacks.
 struct UnmetNeed {
   Place place;
-  std::string description; ///< Follows "needs": "the feature <...>".
-  bool is_of_port = false;
+  std::string description;    ///< Follows "needs": "the feature <...>".
+  const Port* port = nullptr; ///< Set if it is a kind of port that the runner lacks.
 };
 
 std::vector<UnmetNeed> unmet_needs(const Plugin& plugin);

@@ -12,19 +12,22 @@
 
 namespace lv2check {
 
-Job discovery_job(const Plugin& plugin, const std::string& bundle_folder)
+Job discovery_job(const Bundle& bundle, const Plugin& plugin)
 {
-  Job job{plugin.binary, bundle_folder + "/", plugin.uri};
+  Job job{plugin.binary, bundle.folder + "/", plugin.uri};
+  if (bundle.is_generated(plugin)) {
+    job.generator = bundle.generators.at(plugin.resource.place().file);
+  }
   job.script.host.features = usual_features(plugin);
   return job;
 }
 
-Job playing_job(const Plugin& plugin, const std::string& bundle_folder, const Script& script)
+Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script)
 {
   if (const auto violation = find_violation(plugin, script)) {
     throw Failure{"the script is not one that a host may play: {}", *violation};
   }
-  Job job = discovery_job(plugin, bundle_folder);
+  Job job = discovery_job(bundle, plugin);
   job.script = script;
   for (const Port& port : plugin.ports) {
     job.ports.push_back(
@@ -34,8 +37,7 @@ Job playing_job(const Plugin& plugin, const std::string& bundle_folder, const Sc
   }
   // A plugin with no sign of a worker is not asked for one, as some answer every URI with the same struct.
   job.has_worker = contains(script.host.features, LV2_WORKER__schedule) &&
-                   (plugin.lists_feature(LV2_WORKER__schedule) ||
-                    plugin.resource.find(LV2_CORE__extensionData, LV2_WORKER__interface) != nullptr);
+                   (plugin.lists_feature(LV2_WORKER__schedule) || plugin.declares_extension(LV2_WORKER__interface));
   if (has_default_state(plugin)) {
     job.default_state = read_default_state(plugin).value_or(State{});
   }

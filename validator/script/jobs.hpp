@@ -1,14 +1,14 @@
 #pragma once
 
-#include "validator/model/plugin.hpp"
+#include "validator/model/bundle.hpp"
 #include "validator/protocol/job.hpp"
 
 namespace lv2check {
 
 /// A job that only loads the library and finds the plugin's descriptor.
-Job discovery_job(const Plugin& plugin, const std::string& bundle_folder);
+Job discovery_job(const Bundle& bundle, const Plugin& plugin);
 
 /// Throws Failure if the script is not legal for the plugin, so that no finding can come of an illegal one.
-Job playing_job(const Plugin& plugin, const std::string& bundle_folder, const Script& script);
+Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script);
 
 } // namespace lv2check

@@ -3,6 +3,7 @@
 #include "fixtures/support/expectations.hpp"
 #include "fixtures/support/temporary_folder.hpp"
 #include "validator/model/bundle.hpp"
+#include "validator/model/vocabularies.hpp"
 #include "validator/script/script_builder.hpp"
 
 #include <lv2/buf-size/buf-size.h>
@@ -22,7 +23,8 @@ protected:
     :plugin lv2:requiredFeature urid:map , pprops:supportsStrictBounds .
     _:gain lv2:portProperty pprops:hasStrictBounds .
     :plugin lv2:port [ a lv2:InputPort , atom:AtomPort ; lv2:index 3 ; lv2:symbol "midi" ;
-      atom:bufferType atom:Sequence ; atom:supports midi:MidiEvent ] .)"));
+      atom:bufferType atom:Sequence ; atom:supports midi:MidiEvent ] .)"),
+                                               builtin_ontology());
   const Plugin& plugin = bundle->plugins.at(0);
 };
 

@@ -1,4 +1,4 @@
-#include "validator/process/interruption.hpp"
+#include "validator/base/interruption.hpp"
 
 #include <atomic>
 #include <csignal>

@@ -1,6 +1,6 @@
-#include "validator/engine/parallel.hpp"
+#include "validator/base/parallel.hpp"
 
-#include "validator/process/interruption.hpp"
+#include "validator/base/interruption.hpp"
 
 #include <sched.h>
 

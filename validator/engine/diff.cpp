@@ -1,0 +1,103 @@
+#include "validator/engine/diff.hpp"
+
+#include "checks/compatibility.hpp"
+#include "validator/base/failure.hpp"
+#include "validator/engine/work.hpp"
+#include "validator/model/uris.hpp"
+#include "validator/model/vocabularies.hpp"
+
+#include <chrono>
+
+namespace lv2check {
+namespace {
+
+/// A plugin that is read only in part would seem to have lost its ports.
+void require_whole(const BundleWork& work)
+{
+  const Bundle& bundle = *work.bundle;
+  const bool is_whole = bundle.is_manifest_whole &&
+                        std::all_of(bundle.plugins.begin(), bundle.plugins.end(),
+                                    [&](const Plugin& plugin) { return bundle.is_whole(plugin.resource.term()); });
+  if (!is_whole) {
+    throw Failure{"cannot compare {}: {}", work.target.path,
+                  bundle.turtle_errors.empty() ? "part of its data is missing, which lv2check --static shows"
+                                               : describe(bundle.turtle_errors.front())};
+  }
+}
+
+std::deque<BundleWork> load_release(const std::string& target)
+{
+  std::deque<BundleWork> release;
+  for (const BundleTarget& found : resolve_targets({target})) {
+    BundleWork& work = release.emplace_back();
+    work.target = found;
+    work.bundle = load_bundle(found.path, builtin_ontology());
+    require_whole(work);
+    for (const Plugin& plugin : work.bundle->plugins) {
+      if (found.includes(plugin.uri)) {
+        work.plugins.emplace_back().plugin = &plugin;
+      }
+    }
+    if (!instances_of(work.bundle->graph, uri::dynamic_manifest).empty()) {
+      work.findings.skip("dynamic manifest", "diff runs no code, so generated plugins are not compared");
+    }
+  }
+  return release;
+}
+
+template<class Matches>
+PluginWork* find_plugin(std::deque<BundleWork>& release, Matches matches)
+{
+  for (BundleWork& bundle : release) {
+    for (PluginWork& work : bundle.plugins) {
+      if (matches(*work.plugin)) {
+        return &work;
+      }
+    }
+  }
+  return nullptr;
+}
+
+} // namespace
+
+Report diff(const std::string& old_target, const std::string& new_target, bool is_strict)
+{
+  const auto start = std::chrono::steady_clock::now();
+  std::deque<BundleWork> old_release = load_release(old_target);
+  std::deque<BundleWork> new_release = load_release(new_target);
+  if (find_plugin(old_release, [](const Plugin&) { return true; }) == nullptr) {
+    throw Failure{"cannot compare {}: it has no plugins", old_target};
+  }
+
+  for (const BundleWork& old_bundle : old_release) {
+    for (const PluginWork& old_work : old_bundle.plugins) {
+      const Plugin& old_plugin = *old_work.plugin;
+      PluginWork* work = find_plugin(new_release, [&](const Plugin& plugin) { return plugin.uri == old_plugin.uri; });
+      if (work != nullptr) {
+        check_compatibility(old_plugin, *work->plugin, work->findings);
+      } else {
+        const PluginWork* successor = find_plugin(new_release, [&](const Plugin& plugin) {
+          return plugin.resource.find(uri::dcterms_replaces, old_plugin.uri) != nullptr;
+        });
+        work = &new_release.front().plugins.emplace_back();
+        work->plugin = &old_plugin;
+        report_vanished(successor != nullptr ? successor->plugin : nullptr, work->findings);
+      }
+      excuse_pre_release(old_plugin, work->findings);
+    }
+  }
+
+  Report report{.level = "quick", .is_static = true, .is_strict = is_strict};
+  for (BundleWork& bundle : new_release) {
+    for (PluginWork& work : bundle.plugins) {
+      if (find_plugin(old_release, [&](const Plugin& plugin) { return plugin.uri == work.plugin->uri; }) == nullptr) {
+        work.findings.skip("compat", "the plugin is new");
+      }
+    }
+    add_to_report(bundle, report);
+  }
+  report.seconds = std::chrono::duration<double>{std::chrono::steady_clock::now() - start}.count();
+  return report;
+}
+
+} // namespace lv2check

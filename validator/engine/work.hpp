@@ -1,0 +1,39 @@
+#pragma once
+
+#include "validator/engine/options.hpp"
+#include "validator/engine/targets.hpp"
+#include "validator/findings/findings.hpp"
+#include "validator/findings/report.hpp"
+#include "validator/model/bundle.hpp"
+
+#include <deque>
+#include <functional>
+#include <memory>
+
+// The findings of a job while it is under way.
+namespace lv2check {
+
+struct Work {
+  Findings findings{};
+  std::vector<std::string> failures{};
+
+  /// Runs `action`. If that throws Failure, the check is listed as not made, and the rest of the job goes on.
+  void attempt(std::string_view check, const std::function<void()>& action);
+};
+
+struct PluginWork : Work {
+  const Plugin* plugin = nullptr;
+  bool has_sound_data = false;
+};
+
+struct BundleWork : Work {
+  BundleTarget target{};
+  std::unique_ptr<Bundle> bundle{};
+  std::unique_ptr<Bundle>
+    static_part{}; ///< The bundle before its dynamic manifests ran, which findings may point into.
+  std::deque<PluginWork> plugins{};
+};
+
+void add_to_report(const BundleWork& work, Report& report);
+
+} // namespace lv2check

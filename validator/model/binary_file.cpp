@@ -1,0 +1,152 @@
+#include "validator/model/binary_file.hpp"
+
+#include "validator/base/c_handle.hpp"
+#include "validator/base/failure.hpp"
+#include "validator/base/file_descriptor.hpp"
+
+#include <fcntl.h>
+#include <gelf.h>
+#include <link.h>
+
+#include <algorithm>
+#include <array>
+
+// The linker's name for the ELF header of the running program.
+extern "C" const ElfW(Ehdr) __ehdr_start;
+
+namespace lv2check {
+namespace {
+
+using Kind = BinaryFile::Kind;
+
+std::string processor_name(const GElf_Ehdr& header)
+{
+  switch (header.e_machine) {
+  case EM_386: return "32-bit x86";
+  case EM_X86_64: return "x86-64";
+  case EM_ARM: return "32-bit ARM";
+  case EM_AARCH64: return "64-bit ARM";
+  case EM_RISCV: return "RISC-V";
+  case EM_PPC64: return "64-bit PowerPC";
+  default: return fmt::format("processor type {}", header.e_machine);
+  }
+}
+
+BinaryFile identify_other_format(std::string_view start)
+{
+  if (start.starts_with("MZ")) {
+    return {Kind::foreign, "a Windows DLL"};
+  }
+  for (const std::string_view magic : {"\xCF\xFA\xED\xFE", "\xCE\xFA\xED\xFE", "\xCA\xFE\xBA\xBE"}) {
+    if (start.starts_with(magic)) {
+      return {Kind::foreign, "a macOS library"};
+    }
+  }
+  if (start.starts_with(std::string_view{"\0asm", 4})) {
+    return {Kind::foreign, "a WebAssembly module"};
+  }
+  if (start.starts_with("!<arch>")) {
+    return {Kind::not_a_library, "a static library"};
+  }
+  if (start.starts_with("version https://git-lfs")) {
+    return {Kind::not_a_library, "a Git LFS pointer"};
+  }
+  return {Kind::not_a_library, start.empty() ? "an empty file" : "a file of some other kind"};
+}
+
+void read_exports(Elf* elf, const GElf_Shdr& header, Elf_Data* data, BinaryFile& file)
+{
+  file.has_symbol_table = true;
+  GElf_Sym symbol{};
+  for (int index = 1; gelf_getsym(data, index, &symbol) != nullptr; ++index) {
+    const char* name = elf_strptr(elf, header.sh_link, symbol.st_name);
+    const bool is_defined = symbol.st_shndx != SHN_UNDEF && symbol.st_shndx != SHN_ABS;
+    if (name != nullptr && is_defined && GELF_ST_BIND(symbol.st_info) != STB_LOCAL) {
+      file.exports.push_back({name, GELF_ST_BIND(symbol.st_info) == STB_GNU_UNIQUE});
+    }
+  }
+  std::sort(file.exports.begin(), file.exports.end(),
+            [](const ExportedSymbol& left, const ExportedSymbol& right) { return left.name < right.name; });
+}
+
+void read_dynamic_entries(Elf* elf, const GElf_Shdr& header, Elf_Data* data, BinaryFile& file)
+{
+  GElf_Dyn entry{};
+  for (int index = 0; gelf_getdyn(data, index, &entry) != nullptr; ++index) {
+    if (const char* name = entry.d_tag == DT_NEEDED ? elf_strptr(elf, header.sh_link, entry.d_un.d_val) : nullptr) {
+      file.needed_libraries.emplace_back(name);
+    }
+    if (entry.d_tag == DT_SYMBOLIC || (entry.d_tag == DT_FLAGS && (entry.d_un.d_val & DF_SYMBOLIC) != 0)) {
+      file.binds_symbolically = true;
+    }
+  }
+}
+
+/// Loading a file that ends before its code does would end in SIGBUS.
+bool is_truncated(Elf* elf, const GElf_Ehdr& header, off_t size)
+{
+  for (int index = 0; index < header.e_phnum; ++index) {
+    GElf_Phdr segment{};
+    if (gelf_getphdr(elf, index, &segment) == nullptr ||
+        (segment.p_type == PT_LOAD && segment.p_offset + segment.p_filesz > static_cast<GElf_Off>(size))) {
+      return true;
+    }
+  }
+  return false;
+}
+
+BinaryFile read_elf(Elf* elf, const GElf_Ehdr& header, off_t size)
+{
+  if (header.e_machine != __ehdr_start.e_machine || header.e_ident[EI_CLASS] != __ehdr_start.e_ident[EI_CLASS]) {
+    return {Kind::foreign, "a library for " + processor_name(header)};
+  }
+  if (header.e_ident[EI_OSABI] != ELFOSABI_NONE && header.e_ident[EI_OSABI] != ELFOSABI_GNU) {
+    return {Kind::foreign, "a library for another operating system"};
+  }
+  if (header.e_type != ET_DYN) {
+    return {Kind::not_a_library, header.e_type == ET_REL ? "an object file" : "a program"};
+  }
+  if (is_truncated(elf, header, size)) {
+    return {Kind::not_a_library, "truncated"};
+  }
+  BinaryFile file{Kind::native_library};
+  for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf, section)) != nullptr;) {
+    GElf_Shdr section_header{};
+    gelf_getshdr(section, &section_header);
+    if (section_header.sh_type == SHT_DYNSYM) {
+      read_exports(elf, section_header, elf_getdata(section, nullptr), file);
+    } else if (section_header.sh_type == SHT_DYNAMIC) {
+      read_dynamic_entries(elf, section_header, elf_getdata(section, nullptr), file);
+    }
+  }
+  const auto is_other_c_library = [](const std::string& name) { return name.starts_with("libc.musl"); };
+  if (std::any_of(file.needed_libraries.begin(), file.needed_libraries.end(), is_other_c_library)) {
+    return {Kind::foreign, "a library for systems with musl"};
+  }
+  return file;
+}
+
+} // namespace
+
+bool BinaryFile::exports_symbol(std::string_view name) const
+{
+  return std::any_of(exports.begin(), exports.end(), [&](const ExportedSymbol& symbol) { return symbol.name == name; });
+}
+
+BinaryFile read_binary_file(const std::string& path)
+{
+  [[maybe_unused]] static const unsigned version = elf_version(EV_CURRENT);
+  const FileDescriptor file{open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)};
+  std::array<char, 32> start{};
+  const ssize_t count = file ? pread(file.get(), start.data(), start.size(), 0) : -1;
+  if (count < 0) {
+    throw Failure{"cannot read {}: {}", path, error_text(errno)};
+  }
+  const CHandle<Elf, elf_end> elf{elf_begin(file.get(), ELF_C_READ, nullptr)};
+  if (GElf_Ehdr header{}; gelf_getehdr(elf.get(), &header) != nullptr) {
+    return read_elf(elf.get(), header, lseek(file.get(), 0, SEEK_END));
+  }
+  return identify_other_format({start.data(), static_cast<std::size_t>(count)});
+}
+
+} // namespace lv2check

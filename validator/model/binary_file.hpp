@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace lv2check {
+
+struct ExportedSymbol {
+  std::string name;
+  bool is_unique = false; ///< STB_GNU_UNIQUE: one copy for the whole process, and its library is never unloaded.
+};
+
+/// What can be told of a library by reading it, without running any of it.
+struct BinaryFile {
+  enum class Kind { native_library, foreign, not_a_library };
+
+  Kind kind = Kind::not_a_library;
+  std::string description{}; ///< For the other kinds: "a Windows DLL", "an empty file".
+  std::vector<ExportedSymbol> exports{};
+  std::vector<std::string> needed_libraries{};
+  bool has_symbol_table = false;   ///< False once the section headers are stripped, when `exports` means nothing.
+  bool binds_symbolically = false; ///< Linked with -Bsymbolic, so its own definitions win over the host's.
+
+  bool exports_symbol(std::string_view name) const;
+};
+
+/// Throws Failure if the file cannot be opened.
+BinaryFile read_binary_file(const std::string& path);
+
+} // namespace lv2check

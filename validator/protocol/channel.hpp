@@ -1,0 +1,47 @@
+#pragma once
+
+#include "validator/protocol/job.hpp"
+#include "validator/protocol/wire.hpp"
+
+#include <unistd.h>
+
+#include <cerrno>
+
+// Messages from lv2check to a helper program.
+namespace lv2check {
+
+template<class Message>
+std::string framed(const Message& message)
+{
+  const std::string bytes = wire::encode(message);
+  return wire::encode(bytes.size()) + bytes;
+}
+
+inline bool receive_bytes(void* buffer, std::size_t size)
+{
+  auto* rest = static_cast<char*>(buffer);
+  while (size > 0) {
+    const ssize_t count = read(channel_descriptor, rest, size);
+    if (count > 0) {
+      rest += count;
+      size -= static_cast<std::size_t>(count);
+    } else if (count == 0 || errno != EINTR) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/// Waits for what `framed` made. Returns false once the channel is closed.
+template<class Message>
+bool receive_message(Message& message)
+{
+  std::size_t size = 0;
+  if (!receive_bytes(&size, sizeof size)) {
+    return false;
+  }
+  std::string bytes(size, '\0');
+  return receive_bytes(bytes.data(), size) && wire::decode(bytes, message);
+}
+
+} // namespace lv2check
