@@ -9,6 +9,7 @@
 #include "validator/engine/diff.hpp"
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -90,6 +91,8 @@ int main(int count, char** arguments)
   ExitStatus status = ExitStatus::could_not_check;
   try {
     normalise_process();
+    // A large bundle takes a hundred megabytes in small pieces, so grow the heap in few steps.
+    mallopt(M_TOP_PAD, 16 << 20);
     status = std::visit([](const auto& command) { return execute(command); }, parse_command_line(count, arguments));
   } catch (const Interrupted&) {
     print_failure("interrupted");

@@ -133,7 +133,10 @@ private:
 Report check(const CheckOptions& options, const ProgressListener& on_progress)
 {
   const auto start = std::chrono::steady_clock::now();
-  Check job{options, on_progress};
+  // The program ends after its one check, and freeing large bundles term by term would only delay that.
+  static Check* lasting_job = nullptr;
+  lasting_job = new Check{options, on_progress};
+  Check& job = *lasting_job;
   Report report{std::string{level_names.at(static_cast<std::size_t>(options.level))}, options.seed, options.is_static,
                 options.is_strict};
   for (const BundleWork& bundle : job.run()) {

@@ -12,6 +12,7 @@
 #include <serd/serd.h>
 
 #include <array>
+#include <charconv>
 #include <cstdio>
 
 namespace lv2check {
@@ -154,16 +155,26 @@ private:
     return term;
   }
 
+  /// serd labels the nodes of brackets b1, b2 and so on, and keeps written labels out of that range.
+  Term blank_node(std::string_view label)
+  {
+    const auto make = [&] { return Term{blank_nodes_.emplace_back(TermData{TermKind::blank})}; };
+    std::size_t number = 0;
+    const char* const end = label.data() + label.size();
+    if (!label.starts_with('b') || std::from_chars(label.data() + 1, end, number).ptr != end || number == 0 ||
+        number > text_.size()) {
+      return remember(labelled_blanks_, label, make);
+    }
+    numbered_blanks_.resize(std::max(numbered_blanks_.size(), number + 1));
+    Term& node = numbered_blanks_[number];
+    return node = node ? node : make();
+  }
+
   Term intern(const SerdNode& node, Span span)
   {
     const std::string_view text = text_of(node);
     if (node.type == SERD_BLANK) {
-      if (text != last_blank_label_) {
-        last_blank_label_ = text;
-        last_blank_ =
-          remember(blanks_, text, [&] { return Term{blank_nodes_.emplace_back(TermData{TermKind::blank})}; });
-      }
-      return last_blank_;
+      return blank_node(text);
     }
     // <a:b> and a:b are different things.
     return remember(node.type == SERD_CURIE ? named_.prefixed : named_.bracketed, text,
@@ -193,10 +204,10 @@ private:
   CHandle<SerdEnv, serd_env_free> environment_;
   TurtleDocument document_;
   Names named_;
-  Memo blanks_;
+  Memo labelled_blanks_;
+  std::vector<Term> numbered_blanks_;
   std::array<Term, 1024> recent_literals_{};
-  std::string last_blank_label_;
-  Term last_blank_;
+
   std::size_t bytes_read_ = 0;
   std::size_t current_ = 0;
   bool reached_end_ = false;

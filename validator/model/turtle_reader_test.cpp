@@ -62,6 +62,16 @@ TEST(TurtleReader, APrefixCanBeDeclaredAgain)
   EXPECT_EQ(statements.at(1).subject.text(), "urn:2#s");
 }
 
+TEST(TurtleReader, AWrittenLabelIsNotABracketsNode)
+{
+  const SourceFile source{"test.ttl", "_:b1 <urn:p> [] , _:b1 , _:x , _:x ."};
+  Graph graph;
+  const std::vector<Statement> statements = read_turtle(source, "file:///test.ttl", graph).statements;
+  EXPECT_NE(statements.at(0).subject, statements.at(0).object);
+  EXPECT_EQ(statements.at(1).subject, statements.at(1).object);
+  EXPECT_EQ(statements.at(2).object, statements.at(3).object);
+}
+
 TEST(Graph, HoldsEachStatementOnce)
 {
   std::string values = "0";
