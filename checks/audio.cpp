@@ -19,10 +19,28 @@ const Rule non_finite{{
   .details = "The specification does not mention these values, so this is a warning.",
 }};
 
+const Rule unwritten{{
+  .id = "audio/unwritten",
+  .severity = Severity::warning,
+  .spec = LV2_CORE__OutputPort,
+  .summary = "run() writes every connected output",
+  .help = "the host plays or shows whatever was in the buffer; write silence, or the current value, on every path",
+  .details = "A control output counts only if it is still unwritten after two seconds of audio.",
+}};
+
 } // namespace
 
 void check_audio(const Playback& playback, Findings& findings)
 {
+  playback.outcome.each<seen::Unwritten>([&](const seen::Unwritten& fact, const Observation& observation) {
+    if (const Port* port = port_at(playback.plugin, fact.port)) {
+      as_seen_in(port->kind == PortKind::control
+                   ? findings.add(unwritten, symbol_place(*port), "run() never writes {}", port->label())
+                   : findings.add(unwritten, symbol_place(*port), "run() leaves {} of {} frames of {} unwritten",
+                                  fact.count, fact.frames, port->label()),
+                 observation);
+    }
+  });
   playback.outcome.each<seen::NonFinite>([&](const seen::NonFinite& fact, const Observation& observation) {
     if (const Port* port = port_at(playback.plugin, fact.port)) {
       as_seen_in(findings.add(non_finite, symbol_place(*port), "run() writes {} to {}",

@@ -1,12 +1,13 @@
 #include "checks/runtime_checks.hpp"
 
 #include "checks/evidence.hpp"
+#include "validator/base/text.hpp"
 
 #include <lv2/core/lv2.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <csignal>
-#include <cstring>
 
 namespace lv2check {
 namespace {
@@ -28,7 +29,7 @@ const Rule hang{{
   .spec = LV2_CORE__Plugin,
   .summary = "Every call into the plugin returns",
   .help = "look for an endless loop or a deadlock in the stack; if the call is only slow, raise --timeout",
-  .details = "Time spent waiting for a core on a busy machine does not count. After two hangs a plugin's remaining "
+  .details = "Time spent waiting for a core on a busy machine does not count. After a hang the plugin's remaining "
              "scripts are skipped.",
 }};
 
@@ -56,12 +57,6 @@ const Rule memory_limit{{
   .help = "look for memory that grows without end; if the plugin really needs this much, raise --memory-limit",
   .details = "Outside the audio calls a plugin may be loading something large, so there this is a warning.",
 }};
-
-std::string signal_name(int number)
-{
-  const char* abbreviation = sigabbrev_np(number);
-  return abbreviation != nullptr ? fmt::format("SIG{}", abbreviation) : fmt::format("signal {}", number);
-}
 
 /// Addresses change from run to run, so only what they mean is told.
 std::string_view explain_fault(const seen::Crash& fact)
@@ -91,6 +86,18 @@ std::string cause_of(const std::string& library, const Observation& observation)
   return actor(observation.moment) + culprit(library, observation.stack, true);
 }
 
+bool is_heap_damage(const Observation& observation, const Outcome& outcome)
+{
+  const auto is_bookkeeping = [](const Frame& frame) {
+    return frame.function.starts_with("_int_") || frame.function == "malloc_printerr";
+  };
+  const std::string_view last_line = trimmed(outcome.output).substr(trimmed(outcome.output).rfind('\n') + 1);
+  const auto is_said = [&](std::string_view words) { return last_line.starts_with(words); };
+  return std::any_of(observation.stack.begin(), observation.stack.end(), is_bookkeeping) || is_said("malloc") ||
+         is_said("free()") || is_said("realloc()") || is_said("double free") || is_said("corrupted ") ||
+         is_said("munmap_chunk");
+}
+
 void report_crash(const seen::Crash& fact, const Observation& observation, const std::string& library,
                   const Outcome& outcome, Findings& findings)
 {
@@ -102,7 +109,10 @@ void report_crash(const seen::Crash& fact, const Observation& observation, const
     // Which function of a recursion meets the end of the stack is chance.
     draft.caused_by(draft.finding.message);
   }
-  if (outcome.is_sandboxed && (fact.error_number == EACCES || fact.error_number == ENETUNREACH)) {
+  if (is_heap_damage(observation, outcome)) {
+    draft.caused_by(corrupt_heap)
+      .advising("the heap was damaged earlier; build with -g -fsanitize=address, or use --valgrind, to see where");
+  } else if (outcome.is_sandboxed && (fact.error_number == EACCES || fact.error_number == ENETUNREACH)) {
     draft.lowered_to(Severity::warning)
       .advising("the sandbox may have refused it a file or the network just before; handle that failure, and use "
                 "--no-sandbox to see whether it also crashes without");
@@ -114,11 +124,25 @@ void report_crash(const seen::Crash& fact, const Observation& observation, const
 
 void check_endings(const std::string& library, const Outcome& outcome, Findings& findings)
 {
+  // A sanitizer that has found something, or has failed, ends the process itself.
+  bool is_explained = false;
+  outcome.each<seen::ToolError>([&](seen::ToolError error, const Observation& observation) {
+    using Kind = seen::ToolError::Kind;
+    is_explained = is_explained || error.kind == Kind::tool_failure ||
+                   ((error.kind == Kind::invalid_access || error.kind == Kind::bad_free ||
+                     error.kind == Kind::undefined_behaviour) &&
+                    !culprit(library, observation.stack, false).empty());
+  });
   outcome.each<seen::Crash>([&](const seen::Crash& fact, const Observation& observation) {
-    report_crash(fact, observation, library, outcome, findings);
+    if (fact.spot == Spot::elsewhere && !is_explained) {
+      report_crash(fact, observation, library, outcome, findings);
+    }
   });
 
   outcome.each<seen::Exit>([&](const seen::Exit& fact, const Observation& observation) {
+    if (is_explained) {
+      return;
+    }
     Draft& draft = findings.add(exits, {}, "{} ends the process with exit({})", actor(observation.moment), fact.status);
     with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(library, observation));
   });
@@ -126,7 +150,7 @@ void check_endings(const std::string& library, const Outcome& outcome, Findings&
   // Where a loop is interrupted is chance, so these go by the call alone.
   outcome.each<seen::Hang>([&](const seen::Hang& fact, const Observation& observation) {
     const std::string_view call = call_name(observation.moment.call);
-    as_seen_in(findings.add(hang, {}, "{} does not return within {} s", call, fact.seconds), observation)
+    as_seen_in(findings.add(hang, {}, "{} does not return within {:g} s", call, fact.seconds), observation)
       .caused_by(call);
   });
 

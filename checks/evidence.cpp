@@ -5,6 +5,9 @@
 
 #include <lv2/core/lv2.h>
 
+#include <algorithm>
+#include <cstring>
+
 namespace lv2check {
 namespace {
 
@@ -34,6 +37,8 @@ std::string_view call_name(Call call)
   case Call::manifest_subjects: return "lv2_dyn_manifest_get_subjects()";
   case Call::manifest_data: return "lv2_dyn_manifest_get_data()";
   case Call::manifest_close: return "lv2_dyn_manifest_close()";
+  case Call::unload: return "unloading the library";
+  case Call::leak_check: return "the leak check";
   case Call::none: break;
   }
   return "the plugin";
@@ -90,6 +95,24 @@ Place symbol_place(const Port& port)
 {
   const Statement* symbol = port.resource.first(LV2_CORE__symbol);
   return symbol != nullptr ? symbol->place() : port.resource.place();
+}
+
+std::string signal_name(int number)
+{
+  const char* abbreviation = sigabbrev_np(number);
+  return abbreviation != nullptr ? fmt::format("SIG{}", abbreviation) : fmt::format("signal {}", number);
+}
+
+Draft& at_end(Draft& draft, const Script& script)
+{
+  const auto is_closing = [](const Step& step) {
+    return std::holds_alternative<step::Deactivate>(step) || std::holds_alternative<step::Cleanup>(step) ||
+           std::holds_alternative<step::Select>(step);
+  };
+  const auto last = std::find_if_not(script.steps.rbegin(), script.steps.rend(), is_closing);
+  draft.step = static_cast<std::uint32_t>(std::max<std::ptrdiff_t>(script.steps.rend() - last - 1, 0));
+  draft.needs_method = true;
+  return draft;
 }
 
 } // namespace lv2check

@@ -3,6 +3,7 @@
 #include "validator/findings/findings.hpp"
 #include "validator/model/plugin.hpp"
 #include "validator/protocol/observation.hpp"
+#include "validator/protocol/script.hpp"
 
 // What the run-time rules share in telling where and when something happened.
 namespace lv2check {
@@ -29,5 +30,13 @@ const Port* port_at(const Plugin& plugin, std::uint32_t index);
 
 /// Where a finding about a port as a whole points.
 Place symbol_place(const Port& port);
+
+/// For a finding about a script as a whole, which comes of comparing or measuring.
+Draft& at_end(Draft& draft, const Script& script);
+
+std::string signal_name(int number);
+
+/// The cause of every crash in the heap's own bookkeeping, which says nothing about where the damage was done.
+constexpr std::string_view corrupt_heap = "corrupt heap";
 
 } // namespace lv2check

@@ -2,9 +2,15 @@
 
 #include "checks/evidence.hpp"
 #include "checks/reported.hpp"
+#include "validator/base/containers.hpp"
+#include "validator/base/text.hpp"
+#include "validator/model/uris.hpp"
 #include "validator/script/hosting.hpp"
+#include "validator/script/script_builder.hpp"
 
 #include <lv2/core/lv2.h>
+
+#include <utility>
 
 namespace lv2check {
 namespace {
@@ -26,7 +32,42 @@ const Rule refused{{
   .details = "A plugin may refuse, for instance when a device is missing, so this is not an error.",
 }};
 
+const Rule optional_feature{{
+  .id = "run/optional-feature",
+  .severity = Severity::error,
+  .spec = LV2_CORE__optionalFeature,
+  .summary = "A plugin instantiates without the features that it does not require",
+  .help = "hosts that lack the feature offer the plugin, and then fail to load it; make it lv2:requiredFeature, or do "
+          "without",
+}};
+
 } // namespace
+
+void check_refusal(const Playback& playback, Findings& findings)
+{
+  const Observation* refusal = playback.outcome.find<seen::Refusal>();
+  if (refusal == nullptr) {
+    return;
+  }
+  // A plugin may refuse a rate, a block length or a second instance, so only the features may differ from the first
+  // script's.
+  HostSetup usual = usual_host(playback.plugin);
+  std::vector<std::string> absent;
+  for (const std::string& feature : std::exchange(usual.features, playback.script.host.features)) {
+    if (!contains(usual.features, feature)) {
+      absent.push_back(short_uri(feature));
+    }
+  }
+  if (absent.empty() || usual != playback.script.host || refusal->moment.step != 0) {
+    findings.skip("run", "the plugin refuses some of the host set-ups, which were therefore not tested");
+    return;
+  }
+  with_output(as_seen_in(findings.add(optional_feature, {},
+                                      "instantiate() returns NULL without {}, which the plugin does not require",
+                                      join(absent, " or ")),
+                         *refusal),
+              playback.outcome);
+}
 
 bool check_hostable(const Plugin& plugin, Findings& findings)
 {

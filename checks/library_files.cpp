@@ -50,6 +50,15 @@ const Rule library_entry_point{{
           "or features",
 }};
 
+const Rule sanitizer_runtime{{
+  .id = "binary/sanitizer-runtime",
+  .severity = Severity::warning,
+  .spec = LV2_CORE__binary,
+  .summary = "The runtime of each sanitizer that a library was built with is installed",
+  .help = "install the compiler's sanitizer libraries (libasan, libtsan, libubsan or libclang-rt), or put their folder "
+          "in LD_LIBRARY_PATH",
+}};
+
 constexpr std::string_view undefined_symbol = "undefined symbol: ";
 
 bool is_system_library(const std::string& name)
@@ -161,6 +170,14 @@ void check_plugin_library(const Bundle& bundle, const Plugin& plugin, Findings& 
   if (file != nullptr && file->exports_symbol("lv2_lib_descriptor") && !file->exports_symbol("lv2_descriptor")) {
     findings.add(library_entry_point, link->place(), "{} exports only lv2_lib_descriptor", file_name(plugin.binary));
   }
+}
+
+void report_missing_runtime(const Statement& link, const std::string& runtime, Findings& findings)
+{
+  const std::string path = linked_path(&link);
+  findings.add(sanitizer_runtime, link.place(), "{} is built with a sanitizer, and needs {}", file_name(path), runtime)
+    .caused_by(path);
+  findings.give_up("run", "the runtime of the library's sanitizer is missing");
 }
 
 } // namespace lv2check

@@ -27,4 +27,7 @@ bool is_worth_loading(const Bundle& bundle, const std::string& path, const Entry
 bool check_library_load(const Statement& link, const EntryPoints& entry_points, const Outcome& outcome,
                         bool may_rely_on_host, Findings& findings);
 
+/// For a library that was built with a sanitizer whose runtime is not there.
+void report_missing_runtime(const Statement& link, const std::string& runtime, Findings& findings);
+
 } // namespace lv2check

@@ -3,7 +3,7 @@
 #include "validator/findings/findings.hpp"
 #include "validator/model/plugin.hpp"
 #include "validator/protocol/observation.hpp"
-#include "validator/protocol/script.hpp"
+#include "validator/script/trial.hpp"
 
 // The checks that judge what the runner saw. Each subject's function is in the file of its name.
 namespace lv2check {
@@ -24,12 +24,45 @@ bool check_acceptance(const Playback& playback, Findings& findings);
 /// Everything that one playback can show by itself.
 void check_playback(const Playback& playback, Findings& findings);
 
+/// What counts of a playback under a memory checker that the plugin was not built for.
+void check_memory_pass(const Playback& playback, Findings& findings);
+
 /// Crashes, hangs and exits, for any job about the library at this path.
 void check_endings(const std::string& library, const Outcome& outcome, Findings& findings);
 
 void check_realtime(const Playback& playback, Findings& findings);
 void check_audio(const Playback& playback, Findings& findings);
 
-bool claims_hard_realtime(const Plugin& plugin);
+void check_memory(const Playback& playback, Findings& findings);
+void check_process_state(const Playback& playback, Findings& findings);
+void check_refusal(const Playback& playback, Findings& findings);
+
+// For the methods that measure or compare.
+
+void check_timing(const Playback& playback, Findings& findings);
+void check_latency(const Playback& playback, Findings& findings);
+void check_bypass(const Playback& playback, Findings& findings);
+
+/// For a port whose render differs from the method's reference.
+void report_difference(const Playback& playback, Method method, std::uint32_t index, bool does_sound_leak,
+                       Findings& findings);
+Draft& report_uninitialised_output(const Port& port, Findings& findings);
+
+// In inputs.cpp.
+
+/// Whether the finding is no fault at all: NaN that comes out because NaN went in.
+bool is_explained_by_input(const Script& script, const Draft& draft);
+
+/// Lowers a finding whose script needs a control beyond its range.
+void weigh_input(const Plugin& plugin, const Script& script, Draft& draft);
+
+/// Whether the fault cost a whole time or memory limit.
+bool is_stall(const Draft& draft);
+
+/// Whether the fault ended its script.
+bool is_fatal(const Draft& draft);
+
+/// Drops a crash in the heap's bookkeeping once the write that damaged it has been found.
+void drop_consequences(std::vector<Draft>& drafts);
 
 } // namespace lv2check

@@ -65,9 +65,15 @@ Json finding_json(const Finding& finding)
     json["stack"] = array_of(finding.stack, frame_json);
   }
   set_if_known(json, "output", finding.output);
+  if (finding.is_intermittent) {
+    json["intermittent"] = true;
+  }
   if (finding.reproducer) {
     json["reproducer"] = Json::parse(finding.reproducer->json);
     json["reproducer"]["summary"] = finding.reproducer->summary;
+    if (finding.is_intermittent) {
+      json["reproducer"]["intermittent"] = true;
+    }
   }
   return json;
 }

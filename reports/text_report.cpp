@@ -85,7 +85,7 @@ private:
     }
     line("{}: {}",
          paint(colour_of(finding.severity), fmt::format("{}[{}]", severity_name(finding.severity), finding.rule)),
-         paint(bold, inert(subject + finding.message)));
+         paint(bold, inert(subject + finding.message + (finding.is_intermittent ? " (intermittent)" : ""))));
     write_locations(finding, bundle);
     write_stack(finding.stack);
     if (finding.reproducer && !finding.reproducer->summary.empty()) {

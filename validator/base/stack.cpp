@@ -21,9 +21,15 @@ bool is_in_c_runtime(const Frame& frame)
   return starts_with_any(file_name(frame.module), {"libc.so", "ld-linux", "ld64.so", "linux-vdso"});
 }
 
+bool is_in_checker(const Frame& frame)
+{
+  return starts_with_any(file_name(frame.module),
+                         {"libasan.so", "libtsan.so", "libubsan.so", "libclang_rt.", "vgpreload_"});
+}
+
 bool is_in_standard_library(const Frame& frame)
 {
-  return is_in_c_runtime(frame) ||
+  return is_in_c_runtime(frame) || is_in_checker(frame) ||
          starts_with_any(file_name(frame.module),
                          {"libm.so", "libstdc++.so", "libc++.so", "libc++abi.so", "libgcc_s.so"}) ||
          starts_with_any(frame.function, {"std::", "__gnu_cxx::", "operator new", "operator delete"}) ||

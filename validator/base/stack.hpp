@@ -20,7 +20,10 @@ using Stack = std::vector<Frame>;
 /// Whether a frame is in the C library or the dynamic loader.
 bool is_in_c_runtime(const Frame& frame);
 
-/// Whether a frame is in the C or C++ standard library, or in a template from the latter.
+/// Whether a frame is in a sanitizer's runtime or valgrind's.
+bool is_in_checker(const Frame& frame);
+
+/// Whether a frame is in one of those, in the C++ standard library, or in one of its templates.
 bool is_in_standard_library(const Frame& frame);
 
 } // namespace lv2check

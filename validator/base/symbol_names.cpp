@@ -19,7 +19,11 @@ std::string readable_symbol_name(const std::string& symbol)
 
 std::string readable_function_name(const std::string& symbol)
 {
-  std::string name = readable_symbol_name(symbol);
+  return without_signature(readable_symbol_name(symbol));
+}
+
+std::string without_signature(std::string name)
+{
   constexpr std::string_view anonymous = "(anonymous namespace)::";
   for (std::size_t at = 0; (at = name.find(anonymous)) != std::string::npos;) {
     name.erase(at, anonymous.size());

@@ -10,4 +10,7 @@ std::string readable_symbol_name(const std::string& symbol);
 /// A symbol as its author wrote it, without return type or parameters: "Gate::run".
 std::string readable_function_name(const std::string& symbol);
 
+/// The same for a name that is demangled already.
+std::string without_signature(std::string name);
+
 } // namespace lv2check

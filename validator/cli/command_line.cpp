@@ -12,6 +12,7 @@ namespace lv2check {
 namespace {
 
 constexpr const char* other_commands = R"(Other commands (each has its own --help):
+  lv2check replay FILE        Play a reproducer, or those in a report, again
   lv2check diff OLD NEW       Check that a new release is compatible with an old one
   lv2check rules              List the rules
   lv2check explain RULE       Say what a rule demands, and why
@@ -56,6 +57,18 @@ void add_number(CLI::App& app, const std::string& name, const std::string& unit,
   app.add_option_function<std::string>(name, read, help)->option_text(unit);
 }
 
+double seconds_in(const std::string& time)
+{
+  char* end = nullptr;
+  const double number = std::strtod(time.c_str(), &end);
+  for (const auto& [unit, seconds] : {std::pair<std::string_view, double>{"", 1}, {"s", 1}, {"m", 60}, {"h", 3600}}) {
+    if (unit == end && number > 0 && number < 1e7) {
+      return number * seconds;
+    }
+  }
+  throw CLI::ValidationError{"--duration", fmt::format("\"{}\" is not a time such as 90s, 10m or 2h", time)};
+}
+
 void add_repeatable(CLI::App& app, const std::string& name, const std::string& unit, std::vector<std::string>& values,
                     const std::string& help)
 {
@@ -97,8 +110,28 @@ void describe(CLI::App& app, CheckCommand& command)
   add_repeatable(app, "--vocabulary", "PATH", options.vocabularies, "Learn the terms in this Turtle file or folder");
   add_number(app, "--seed", "N", options.seed, {0, 4294967295.0}, "The same seed gives the same findings (default: 1)");
   add_number(app, "-j,--jobs", "N", options.jobs, {1, 1024}, "Plugins to check at once (default: one for each core)");
+  app
+    .add_option_function<std::string>(
+      "--duration", [&options](const std::string& given) { options.duration_seconds = seconds_in(given); },
+      "Go on fuzzing for this long in all: 90s, 10m or 2h")
+    ->option_text("TIME");
+  app.add_flag("--valgrind", options.uses_valgrind, "Also run each plugin under valgrind's memcheck");
   add_limit_options(app, options.limits);
   app.add_flag("--strict", options.is_strict, "Fail on warnings too");
+  add_output_options(app, command.output);
+}
+
+void describe(CLI::App& app, ReplayCommand& command)
+{
+  ReplayOptions& options = command.options;
+  app.description("Plays reproducers again. Exits with 1 while a fault is there, and with 0 once all are fixed.");
+  app.add_option("FILE", options.file, "A reproducer, or a JSON report that holds some")->required()->option_text(" ");
+  app.add_option("--bundle", options.bundle, "Use this bundle, not the one that the file names")->option_text("PATH");
+  app.add_option("--plugin", options.plugin_glob, "Only the reproducers of plugins whose URI matches")
+    ->option_text("GLOB");
+  app.add_option("--rule", options.rule_glob, "Only the reproducers of rules whose id matches")->option_text("GLOB");
+  app.add_flag("--gdb", command.uses_debugger, "Play the first one under gdb, with no sandbox");
+  add_limit_options(app, options.limits);
   add_output_options(app, command.output);
 }
 
@@ -148,6 +181,9 @@ Command parse_as(const std::string& name, int count, const char* const* argument
 Command parse_command_line(int count, const char* const* arguments)
 {
   const std::string_view verb = count > 1 ? arguments[1] : "";
+  if (verb == "replay") {
+    return parse_as<ReplayCommand>("lv2check replay", count - 1, arguments + 1);
+  }
   if (verb == "diff") {
     return parse_as<DiffCommand>("lv2check diff", count - 1, arguments + 1);
   }

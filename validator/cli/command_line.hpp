@@ -1,6 +1,7 @@
 #pragma once
 
 #include "validator/engine/options.hpp"
+#include "validator/engine/replay.hpp"
 
 #include <string>
 #include <variant>
@@ -28,6 +29,12 @@ struct DiffCommand {
   OutputOptions output;
 };
 
+struct ReplayCommand {
+  ReplayOptions options;
+  bool uses_debugger = false;
+  OutputOptions output;
+};
+
 struct RulesCommand {
   Format format = Format::text;
 };
@@ -41,7 +48,7 @@ struct PrintCommand {
   std::string text;
 };
 
-using Command = std::variant<CheckCommand, DiffCommand, RulesCommand, ExplainCommand, PrintCommand>;
+using Command = std::variant<CheckCommand, DiffCommand, ReplayCommand, RulesCommand, ExplainCommand, PrintCommand>;
 
 /// Throws Failure for a command line that makes no sense.
 Command parse_command_line(int count, const char* const* arguments);

@@ -33,6 +33,20 @@ ExitStatus execute(const CheckCommand& command)
   return deliver(report, command.output);
 }
 
+ExitStatus execute(const ReplayCommand& command)
+{
+  if (command.uses_debugger) {
+    replay_in_debugger(command.options);
+  }
+  check_report_files(command.output);
+  defer_interruptions();
+  const Report report = replay(command.options);
+  throw_if_interrupted();
+  OutputOptions output = command.output;
+  output.is_verbose = output.is_verbose || summarise(report).notes > 0;
+  return deliver(report, output);
+}
+
 ExitStatus execute(const DiffCommand& command)
 {
   check_report_files(command.output);

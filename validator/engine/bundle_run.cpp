@@ -11,9 +11,39 @@
 #include <lv2/core/lv2.h>
 
 #include <set>
+#include <utility>
 
 namespace lv2check {
 namespace {
+
+/// Has jobs played under the runtime that each library needs. Libraries that need none share one runner.
+class Surveyor {
+public:
+  Surveyor(const Bundle& bundle, const Limits& limits) : bundle_{bundle}, limits_{limits}, plain_{limits, {}} {}
+
+  std::string missing_runtime(const std::string& path) const { return own_runtime(bundle_.binaries.at(path)).missing; }
+
+  Outcome play(const Job& job)
+  {
+    const Runtime runtime = own_runtime(bundle_.binaries.at(job.binary));
+    return runtime.is_instrumented ? Supervisor{limits_, runtime}.play(job) : plain_.play(job);
+  }
+
+  /// Reports if not.
+  bool can_load(const Statement& link, Findings& findings) const
+  {
+    const std::string missing = missing_runtime(linked_path(&link));
+    if (!missing.empty()) {
+      report_missing_runtime(link, missing, findings);
+    }
+    return missing.empty();
+  }
+
+private:
+  const Bundle& bundle_;
+  const Limits& limits_;
+  Supervisor plain_;
+};
 
 std::vector<std::string> subjects_in(const std::string& turtle, const std::string& base_uri)
 {
@@ -30,14 +60,14 @@ std::vector<std::string> subjects_in(const std::string& turtle, const std::strin
 }
 
 /// The runner reads no Turtle, so it is asked twice: for the subjects, and then for those and their data.
-void generate(const Bundle& bundle, const Statement& link, Supervisor& supervisor,
+void generate(const Bundle& bundle, const Statement& link, Surveyor& surveyor,
               std::vector<GeneratedDocument>& documents, Findings& findings)
 {
   Job job{.binary = linked_path(&link), .task = Task::generate};
-  Outcome outcome = supervisor.play(job);
+  Outcome outcome = surveyor.play(job);
   if (const Observation* subjects = outcome.find<seen::Generated>(); subjects != nullptr && !outcome.was_cut_short()) {
     job.subjects = subjects_in(subjects->text, file_uri(bundle.folder + "/"));
-    outcome = supervisor.play(job);
+    outcome = surveyor.play(job);
   }
   if (!check_generation({link, job, outcome}, findings)) {
     return;
@@ -51,19 +81,20 @@ void generate(const Bundle& bundle, const Statement& link, Supervisor& superviso
   });
 }
 
-void survey_plugin_libraries(const Bundle& bundle, Supervisor& supervisor, Findings& findings)
+void survey_plugin_libraries(const Bundle& bundle, Surveyor& surveyor, Findings& findings)
 {
   std::set<std::string_view> surveyed;
   for (const Plugin& plugin : bundle.plugins) {
-    if (is_worth_loading(bundle, plugin.binary, plugin_entry_points()) && surveyed.insert(plugin.binary).second) {
+    if (is_worth_loading(bundle, plugin.binary, plugin_entry_points()) && surveyed.insert(plugin.binary).second &&
+        surveyor.missing_runtime(plugin.binary).empty()) {
       Job job = discovery_job(bundle, plugin);
       job.task = Task::list_plugins;
-      check_plugin_list(bundle, {*plugin.resource.first(LV2_CORE__binary), job, supervisor.play(job)}, findings);
+      check_plugin_list(bundle, {*plugin.resource.first(LV2_CORE__binary), job, surveyor.play(job)}, findings);
     }
   }
 }
 
-void survey_ui_libraries(const Bundle& bundle, Supervisor& supervisor, Findings& findings)
+void survey_ui_libraries(const Bundle& bundle, Surveyor& surveyor, Findings& findings)
 {
   std::map<std::string, std::vector<Resource>> uis_by_library;
   for (const Resource& ui : bundle.uis) {
@@ -77,11 +108,11 @@ void survey_ui_libraries(const Bundle& bundle, Supervisor& supervisor, Findings&
       const std::vector<ExtensionQuery> queries = extension_queries(ui, true);
       job.queries.insert(job.queries.end(), queries.begin(), queries.end());
     }
-    check_ui_list(uis, {*ui_binary(uis.front()), job, supervisor.play(job)}, findings);
+    if (surveyor.can_load(*ui_binary(uis.front()), findings)) {
+      check_ui_list(uis, {*ui_binary(uis.front()), job, surveyor.play(job)}, findings);
+    }
   }
 }
-
-} // namespace
 
 std::vector<GeneratedDocument> run_dynamic_manifests(const Bundle& bundle, const CheckOptions& options,
                                                      Findings& findings)
@@ -92,11 +123,23 @@ std::vector<GeneratedDocument> run_dynamic_manifests(const Bundle& bundle, const
     if (options.is_static) {
       findings.skip("dynamic manifest", "--static was given, so the plugins that it would generate are not checked");
     } else if (bundle.is_manifest_whole && is_worth_loading(bundle, linked_path(link), {})) {
-      Supervisor supervisor{options.limits};
-      generate(bundle, *link, supervisor, documents, findings);
+      Surveyor surveyor{bundle, options.limits};
+      if (surveyor.can_load(*link, findings)) {
+        generate(bundle, *link, surveyor, documents, findings);
+      }
     }
   }
   return documents;
+}
+
+} // namespace
+
+void load_with_generated_data(BundleWork& work, const Ontology& vocabularies, const CheckOptions& options)
+{
+  work.bundle = load_bundle(work.target.path, vocabularies, options.jobs);
+  if (const auto generated = run_dynamic_manifests(*work.bundle, options, work.findings); !generated.empty()) {
+    work.static_part = std::exchange(work.bundle, load_bundle(work.target.path, vocabularies, options.jobs, generated));
+  }
 }
 
 void survey_libraries(const Bundle& bundle, const CheckOptions& options, Findings& findings)
@@ -104,10 +147,10 @@ void survey_libraries(const Bundle& bundle, const CheckOptions& options, Finding
   if (options.is_static || bundle.binaries.empty()) {
     return;
   }
-  Supervisor supervisor{options.limits};
-  survey_plugin_libraries(bundle, supervisor, findings);
+  Surveyor surveyor{bundle, options.limits};
+  survey_plugin_libraries(bundle, surveyor, findings);
   if (bundle.is_manifest_whole && bundle.partly_read.empty()) {
-    survey_ui_libraries(bundle, supervisor, findings);
+    survey_ui_libraries(bundle, surveyor, findings);
   }
 }
 

@@ -10,12 +10,12 @@
 #include "validator/engine/plugin_run.hpp"
 #include "validator/engine/work.hpp"
 #include "validator/model/vocabularies.hpp"
+#include "validator/process/runtime.hpp"
 
 #include <fnmatch.h>
 
 #include <chrono>
 #include <mutex>
-#include <utility>
 
 namespace lv2check {
 namespace {
@@ -45,6 +45,8 @@ public:
   {
     parallel_for(bundles_.size(), options_.jobs, [&](std::size_t index) { load(bundles_[index]); });
     select_plugins();
+    options_.seconds_per_plugin =
+      options_.duration_seconds * std::min(1.0, options_.jobs / std::max(static_cast<double>(total_), 1.0));
 
     std::vector<std::function<void()>> tasks;
     for (BundleWork& work : bundles_) {
@@ -71,13 +73,7 @@ public:
 private:
   void load(BundleWork& work) const
   {
-    work.attempt("data", [&] {
-      work.bundle = load_bundle(work.target.path, vocabularies_, options_.jobs);
-      if (const auto generated = run_dynamic_manifests(*work.bundle, options_, work.findings); !generated.empty()) {
-        work.static_part =
-          std::exchange(work.bundle, load_bundle(work.target.path, vocabularies_, options_.jobs, generated));
-      }
-    });
+    work.attempt("data", [&] { load_with_generated_data(work, vocabularies_, options_); });
   }
 
   void select_plugins()
@@ -117,7 +113,7 @@ private:
     ++done_;
   }
 
-  const CheckOptions& options_;
+  CheckOptions options_;
   const ProgressListener& on_progress_;
   Ontology vocabularies_;
   std::deque<BundleWork> bundles_;
@@ -133,6 +129,9 @@ private:
 Report check(const CheckOptions& options, const ProgressListener& on_progress)
 {
   const auto start = std::chrono::steady_clock::now();
+  if (options.uses_valgrind && !options.is_static && !valgrind_runtime().missing.empty()) {
+    throw Failure{"--valgrind needs valgrind, which is not on PATH"};
+  }
   // The program ends after its one check, and freeing large bundles term by term would only delay that.
   static Check* lasting_job = nullptr;
   lasting_job = new Check{options, on_progress};

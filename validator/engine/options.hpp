@@ -22,6 +22,9 @@ struct CheckOptions {
   Level level = Level::normal;
   std::uint32_t seed = 1;
   unsigned jobs = 1;
+  bool uses_valgrind = false;
+  double duration_seconds = 0;   ///< How long to go on fuzzing, for all plugins together.
+  double seconds_per_plugin = 0; ///< Each plugin's share of that, once their number is known.
   Limits limits{};
 };
 

@@ -1,113 +1,223 @@
 #include "validator/engine/plugin_run.hpp"
 
-#include "checks/library_checks.hpp"
 #include "checks/library_files.hpp"
 #include "checks/runtime_checks.hpp"
-#include "validator/process/supervisor.hpp"
-#include "validator/script/jobs.hpp"
-#include "validator/script/legality.hpp"
+#include "validator/base/containers.hpp"
+#include "validator/engine/reduction.hpp"
+#include "validator/script/fuzzer.hpp"
 #include "validator/script/scenarios.hpp"
-#include "validator/script/script_json.hpp"
-#include "validator/script/script_text.hpp"
 
-#include <lv2/core/lv2.h>
-
+#include <array>
+#include <chrono>
 #include <set>
 
 namespace lv2check {
 namespace {
 
-/// Each of these costs a whole timeout, or all the memory that a plugin may have.
-constexpr int stalls_tolerated = 2;
+/// What each level spends on one plugin, in scripts.
+struct Effort {
+  int random_scripts;
+  int wild_scripts;
+  int shrinking; ///< For one finding.
+};
+
+constexpr std::array<Effort, 3> efforts{{{0, 0, 60}, {8, 1, 150}, {300, 10, 500}}};
+
+/// Later findings of a plugin are confirmed but hardly shrunk, so that one with a hundred faults still ends soon.
+constexpr std::size_t findings_shrunk_in_full = 10;
+
+/// How often a script that a control's value has ended is played again without that value.
+constexpr int retries = 3;
+
+/// An infinite control often means an endless loop. That is only a warning, and not worth whole timeouts.
+constexpr double wild_call_seconds = 1;
 
 class PluginRun {
 public:
   PluginRun(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin, const CheckOptions& options,
             Findings& findings)
-    : bundle_{bundle}, bundle_path_{bundle_path}, plugin_{plugin}, findings_{findings}, supervisor_{options.limits}
+    : bundle_path_{bundle_path}, plugin_{plugin}, options_{options}, effort_{efforts.at(
+                                                                       static_cast<std::size_t>(options.level))},
+      findings_{findings}, lab_{bundle, plugin, options.limits}, random_{options.seed, plugin.uri}
   {}
 
   void run()
   {
-    if (!discover() || !check_hostable(plugin_, findings_)) {
+    const auto start = std::chrono::steady_clock::now();
+    if (!lab_.discover(findings_) || !check_hostable(plugin_, findings_)) {
       return;
     }
-    bool is_first = true;
-    for (const Scenario& scenario : fixed_scenarios(plugin_)) {
-      if (stalls_ >= stalls_tolerated) {
-        findings_.give_up(fmt::format("run: {}", scenario.name), "earlier scripts ran into the time or memory limit");
-      } else if (!play(scenario, std::exchange(is_first, false))) {
-        return;
+    play_all(fixed_scenarios(plugin_));
+    if (options_.level == Level::quick) {
+      findings_.skip("fuzzing", "--level quick plays only the fixed scenarios");
+    } else {
+      play_all(sweeps(plugin_, random_));
+      play_all(behaviour_trials(plugin_));
+      for (int count = 0; count < effort_.random_scripts; ++count) {
+        fuzz(options_.level == Level::deep);
       }
+      play_all(memory_trials(plugin_, Method::sanitizer));
+    }
+    if (options_.uses_valgrind) {
+      play_all(memory_trials(plugin_, Method::valgrind));
+    }
+    while (!is_stopped_ &&
+           std::chrono::steady_clock::now() - start < std::chrono::duration<double>{options_.seconds_per_plugin}) {
+      fuzz(true);
+    }
+    if (options_.level != Level::quick) {
+      play_wild_trials();
+    }
+    drop_consequences(found_);
+    for (Draft& draft : found_) {
+      findings_.add(std::move(draft));
     }
   }
 
 private:
-  /// Returns whether the plugin has a descriptor that scripts can be played to.
-  bool discover()
+  void play_all(const std::vector<Trial>& trials)
   {
-    const Statement& link = *plugin_.resource.first(LV2_CORE__binary);
-    Job job = discovery_job(bundle_, plugin_);
-    job.queries = extension_queries(plugin_.resource, false);
-    Outcome outcome = supervisor_.play(job);
-    if (outcome.was_cut_short() && outcome.observations.back().moment.call == Call::extension_data) {
-      // Hosts that ask for nothing can still use the plugin.
-      check_endings(plugin_.binary, outcome, findings_);
-      job.queries.clear();
-      outcome = supervisor_.play(job);
+    for (const Trial& trial : trials) {
+      play(trial);
     }
-    check_extensions(plugin_.resource, {link, job, outcome}, findings_);
-    return check_discovery(plugin_, {link, job, outcome}, findings_);
   }
 
-  /// Returns whether further scripts are worth playing.
-  bool play(const Scenario& scenario, bool is_first)
+  /// These come last, so that a fault which legal values show too is found by those, as an error.
+  void play_wild_trials()
   {
-    const Outcome outcome = supervisor_.play(playing_job(bundle_, plugin_, scenario.script));
-    const Playback playback{plugin_, scenario.script, outcome};
-    if (is_first && !check_acceptance(playback, findings_)) {
+    patience_ = std::min(1.0, wild_call_seconds / options_.limits.call_seconds);
+    is_wild_ = true;
+    const std::vector<Trial> trials = wild_trials(plugin_);
+    play_all(trials);
+    for (int count = 0; count < effort_.wild_scripts && !trials.empty(); ++count) {
+      play({"fuzzing beyond the ranges", random_script(plugin_, random_, true)});
+    }
+  }
+
+  void fuzz(bool follows_leads)
+  {
+    const bool is_sequel = follows_leads && !leads_.empty() && !random_.one_in(3);
+    const Script script =
+      is_sequel ? random_sequel(plugin_, random_.pick(leads_), random_) : random_script(plugin_, random_, false);
+    // Now and then a deep run lets the sanitizer see a random script too.
+    const bool is_sanitized = follows_leads && random_.one_in(20);
+    if (play({"fuzzing", script, is_sanitized ? Method::sanitizer : Method::plain})) {
+      leads_.push_back(script);
+    }
+  }
+
+  /// Returns whether the trial showed anything new.
+  bool play(Trial trial)
+  {
+    if (is_stopped_) {
+      list_as_unplayed(trial);
       return false;
     }
-    if (outcome.has_any<seen::Refusal>()) {
-      findings_.skip(fmt::format("run: {}", scenario.name), "the plugin refuses this host set-up");
+    if (const std::string obstacle = lab_.obstacle(trial.method); !obstacle.empty()) {
+      findings_.skip(std::string{method_names.at(static_cast<std::size_t>(trial.method))}, obstacle);
+      return false;
     }
-    stalls_ += outcome.has_any<seen::Hang, seen::MemoryLimit>() ? 1 : 0;
-    stalls_ += outcome.has_any<seen::Overtime>() ? stalls_tolerated : 0;
-
-    Findings found;
-    check_playback(playback, found);
-    for (Draft draft : found.drafts()) {
-      if (draft.step && causes_.emplace(draft.finding.rule, draft.cause).second) {
-        draft.finding.reproducer = Reproducer{
-          describe_steps(plugin_, scenario.script, *draft.step),
-          reproducer_json(bundle_path_, plugin_, draft.finding.rule, cut_after(scenario.script, *draft.step))};
+    const std::size_t known = behaviours_.size() + causes_.size();
+    for (int attempt = 0; attempt <= retries && !is_stopped_; ++attempt) {
+      std::erase_if(trial.script.steps, [&](const Step& step) { return contains(fatal_settings_, step); });
+      const std::size_t fatal_before = fatal_settings_.size();
+      take(trial, lab_.examine(trial, {.patience = patience_}));
+      if (fatal_settings_.size() == fatal_before) {
+        break;
       }
-      findings_.add(std::move(draft));
     }
-    findings_.add_skips_of(found);
-    return true;
+    return behaviours_.size() + causes_.size() > known;
   }
 
-  const Bundle& bundle_;
+  void list_as_unplayed(const Trial& trial)
+  {
+    if (is_wild_ && stopped_by_wild_input_) {
+      findings_.skip("run: " + trial.name, "an earlier script beyond the ranges ran into the time or memory limit");
+    } else if (has_instantiated_ && unplayed_count_++ == 0) {
+      findings_.give_up("run", "an earlier script ran into the time or memory limit, so those from \"" + trial.name +
+                                 "\" on were not played");
+    }
+  }
+
+  void take(const Trial& trial, const Examination& examination)
+  {
+    const Outcome& outcome = examination.outcome;
+    if (!has_instantiated_ && !check_acceptance({plugin_, trial.script, outcome}, findings_)) {
+      is_stopped_ = true;
+      return;
+    }
+    has_instantiated_ = true;
+    findings_.add_skips_of(examination.findings);
+    outcome.each<seen::Levels>([&](const seen::Levels& levels, const Observation& /*observation*/) {
+      behaviours_.emplace(levels.port, levels.bits);
+    });
+    for (const Draft& draft : examination.findings.drafts()) {
+      if (is_stall(draft)) {
+        is_stopped_ = true;
+        stopped_by_wild_input_ = is_wild_;
+      }
+      if (!causes_.contains({draft.finding.rule, draft.cause}) && !is_explained_by_input(trial.script, draft)) {
+        investigate(trial, examination, draft);
+      }
+    }
+  }
+
+  void investigate(const Trial& trial, const Examination& examination, const Draft& draft)
+  {
+    const int budget = found_.size() < findings_shrunk_in_full ? effort_.shrinking : effort_.shrinking / 10;
+    std::optional<Reduction> reduction = reduce(lab_, trial, examination, draft, patience_, budget);
+    if (!reduction) {
+      return;
+    }
+    causes_.emplace(draft.finding.rule, draft.cause);
+    // Without the settings that end a script, the rest of it can show other faults.
+    const std::vector<Step>& steps = reduction->trial.script.steps;
+    const auto is_setting = [](const Step& step) { return std::holds_alternative<step::SetControl>(step); };
+    if (is_fatal(draft) && std::count_if(steps.begin(), steps.end(), is_setting) <= 3) {
+      std::copy_if(steps.begin(), steps.end(), std::back_inserter(fatal_settings_), is_setting);
+    }
+    found_.push_back(with_reproducer(std::move(*reduction), plugin_, bundle_path_));
+  }
+
   const std::string& bundle_path_;
   const Plugin& plugin_;
+  const CheckOptions& options_;
+  const Effort& effort_;
   Findings& findings_;
-  Supervisor supervisor_;
+  Lab lab_;
+  Random random_;
+  std::vector<Draft> found_;
   std::set<std::pair<std::string, std::string>> causes_;
-  int stalls_ = 0;
+  std::set<std::pair<std::uint32_t, std::uint32_t>> behaviours_;
+  std::vector<Script> leads_; ///< Random scripts that showed new behaviour.
+  std::vector<Step> fatal_settings_;
+  double patience_ = 1;
+  int unplayed_count_ = 0;
+  bool has_instantiated_ = false;
+  bool is_wild_ = false;
+  bool is_stopped_ = false;
+  bool stopped_by_wild_input_ = false;
 };
 
 } // namespace
+
+std::string obstacle_to_running(const Bundle& bundle, const Plugin& plugin)
+{
+  if (!bundle.is_whole(plugin.resource.term())) {
+    return "part of the plugin's description could not be read";
+  }
+  return is_worth_loading(bundle, plugin.binary, plugin_entry_points())
+           ? ""
+           : "there is no library that this machine can load the plugin from";
+}
 
 void run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin, const CheckOptions& options,
                 Findings& findings)
 {
   if (options.is_static) {
     findings.skip("run", "--static was given");
-  } else if (!bundle.is_whole(plugin.resource.term())) {
-    findings.give_up("run", "part of the plugin's description could not be read");
-  } else if (!is_worth_loading(bundle, plugin.binary, plugin_entry_points())) {
-    findings.give_up("run", "there is no library that this machine can load the plugin from");
+  } else if (const std::string obstacle = obstacle_to_running(bundle, plugin); !obstacle.empty()) {
+    findings.give_up("run", obstacle);
   } else if (findings.is_incomplete()) {
     findings.give_up("run", "the plugin has no usable description");
   } else {

@@ -6,6 +6,9 @@
 
 namespace lv2check {
 
+/// Why a plugin cannot even be loaded here, or "".
+std::string obstacle_to_running(const Bundle& bundle, const Plugin& plugin);
+
 /// Loads a plugin in a runner and plays its scripts. `bundle_path` is what reproducers call the bundle.
 void run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin, const CheckOptions& options,
                 Findings& findings);

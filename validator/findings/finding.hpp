@@ -39,6 +39,7 @@ struct Finding {
   Stack stack{};
   std::string output{}; ///< The end of what the plugin printed or logged, where that may explain the finding.
   std::optional<Reproducer> reproducer{};
+  bool is_intermittent = false; ///< It did not recur every time that its script was played.
 };
 
 /// A check that was not made.

@@ -20,6 +20,8 @@ struct Draft {
   std::string remark{};
   std::optional<std::uint32_t> step{}; ///< For a run-time finding, the step of the script that showed it.
 
+  bool needs_method = false; ///< It comes of comparing or measuring, not of the script alone.
+
   /// Drafts of one rule merge when their causes are equal. Unless this is called, the cause is the message's format.
   Draft& caused_by(std::string_view key);
   Draft& labelled(std::string text);

@@ -55,7 +55,10 @@ ExitStatus exit_status(const Report& report)
     return ExitStatus::could_not_check;
   }
   const Summary summary = summarise(report);
-  return summary.errors > 0 || (report.is_strict && summary.warnings > 0) ? ExitStatus::failed : ExitStatus::passed;
+  return summary.errors > 0 || (report.is_strict && summary.warnings > 0) ||
+             (report.fails_on_notes && summary.notes > 0)
+           ? ExitStatus::failed
+           : ExitStatus::passed;
 }
 
 std::string_view tool_version()

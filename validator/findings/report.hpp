@@ -34,6 +34,7 @@ struct Report {
   std::uint32_t seed = 1;
   bool is_static = false;
   bool is_strict = false;
+  bool fails_on_notes = false; ///< For a replay, where any finding means that the fault is still there.
   std::vector<BundleReport> bundles{};
   std::vector<std::string> failures{}; ///< Parts of the job that lv2check could not do.
   double seconds = 0;

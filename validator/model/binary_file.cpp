@@ -54,6 +54,14 @@ BinaryFile identify_other_format(std::string_view start)
   return {Kind::not_a_library, start.empty() ? "an empty file" : "a file of some other kind"};
 }
 
+void note_import(std::string_view name, Sanitizers& sanitizers)
+{
+  sanitizers.address = sanitizers.address || name == "__asan_init";
+  sanitizers.thread = sanitizers.thread || name == "__tsan_init";
+  sanitizers.memory = sanitizers.memory || name == "__msan_init";
+  sanitizers.undefined = sanitizers.undefined || name.starts_with("__ubsan_handle_");
+}
+
 void read_exports(Elf* elf, const GElf_Shdr& header, Elf_Data* data, BinaryFile& file)
 {
   file.has_symbol_table = true;
@@ -61,6 +69,9 @@ void read_exports(Elf* elf, const GElf_Shdr& header, Elf_Data* data, BinaryFile&
   for (int index = 1; gelf_getsym(data, index, &symbol) != nullptr; ++index) {
     const char* name = elf_strptr(elf, header.sh_link, symbol.st_name);
     const bool is_defined = symbol.st_shndx != SHN_UNDEF && symbol.st_shndx != SHN_ABS;
+    if (name != nullptr && symbol.st_shndx == SHN_UNDEF && GELF_ST_BIND(symbol.st_info) != STB_WEAK) {
+      note_import(name, file.sanitizers);
+    }
     if (name != nullptr && is_defined && GELF_ST_BIND(symbol.st_info) != STB_LOCAL) {
       file.exports.push_back({name, GELF_ST_BIND(symbol.st_info) == STB_GNU_UNIQUE});
     }

@@ -11,6 +11,14 @@ struct ExportedSymbol {
   bool is_unique = false; ///< STB_GNU_UNIQUE: one copy for the whole process, and its library is never unloaded.
 };
 
+/// What a library was instrumented with.
+struct Sanitizers {
+  bool address = false;
+  bool thread = false;
+  bool undefined = false;
+  bool memory = false;
+};
+
 /// What can be told of a library by reading it, without running any of it.
 struct BinaryFile {
   enum class Kind { native_library, foreign, not_a_library };
@@ -19,6 +27,7 @@ struct BinaryFile {
   std::string description{}; ///< For the other kinds: "a Windows DLL", "an empty file".
   std::vector<ExportedSymbol> exports{};
   std::vector<std::string> needed_libraries{};
+  Sanitizers sanitizers{};
   bool has_symbol_table = false;   ///< False once the section headers are stripped, when `exports` means nothing.
   bool binds_symbolically = false; ///< Linked with -Bsymbolic, so its own definitions win over the host's.
 

@@ -76,6 +76,15 @@ std::optional<TurtleError> find_encoding_error(const SourceFile& source)
 
 TurtleError explain_syntax_error(const SourceFile& source, std::size_t offset, std::string_view complaint)
 {
+  const auto is_control_code = [](char byte) {
+    return static_cast<unsigned char>(byte) < ' ' && byte != '\t' && byte != '\n' && byte != '\r';
+  };
+  if (offset < source.text().size() && is_control_code(source.text()[offset])) {
+    return {TurtleError::Kind::syntax,
+            {&source, {static_cast<std::uint32_t>(offset), 1}},
+            fmt::format("there is a control code, 0x{:02X}, outside a string", source.text()[offset]),
+            "remove it; the file may have been damaged, or captured from a terminal"};
+  }
   const TokenGap gap = tokens_around(source.text(), offset);
   const bool is_inside_token = offset < gap.before.offset + gap.before.length;
   for (const Span span : {gap.before, gap.after}) {

@@ -4,6 +4,7 @@
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
 #include "validator/process/symboliser.hpp"
+#include "validator/process/tool_reports.hpp"
 #include "validator/protocol/channel.hpp"
 
 #include <sys/wait.h>
@@ -17,6 +18,7 @@ using namespace std::chrono_literals;
 
 constexpr std::chrono::milliseconds watchdog_period = 20ms;
 constexpr int periods_to_wait_for_stack = 15;
+constexpr double least_timeout = 0.05;
 
 bool was_killed(const Outcome& outcome)
 {
@@ -30,24 +32,32 @@ bool was_killed(const Outcome& outcome)
 
 } // namespace
 
-Outcome Supervisor::play(const Job& job)
+Outcome Supervisor::play(Job job, double patience)
 {
+  job.is_under_tool = runtime_.tool != Runtime::Tool::none;
+  Limits limits = limits_;
+  limits.call_seconds =
+    std::max(limits.call_seconds * patience, std::min(limits.call_seconds, least_timeout)) * runtime_.slowness;
+  limits.memory_mebibytes *= job.is_under_tool ? 2 : 1;
   // Such a signal may have come from outside, as when memory runs out. It is the plugin's doing only if it recurs.
-  Outcome outcome = play_once(job);
-  return was_killed(outcome) ? play_once(job) : outcome;
+  Outcome outcome = play_once(job, limits);
+  return was_killed(outcome) ? play_once(job, limits) : outcome;
 }
 
-Outcome Supervisor::play_once(const Job& job)
+Outcome Supervisor::play_once(const Job& job, const Limits& limits)
 {
   journal_.clear();
   if (!runner_) {
-    runner_.emplace(
-      Launch{{helper_path("lv2check-runner")}, {}, real_path(job.binary), limits_.is_sandboxed, journal_.descriptor()});
+    Launch launch = runtime_.launch();
+    launch.bundle = real_path(job.binary);
+    launch.is_sandboxed = limits_.is_sandboxed;
+    launch.journal = journal_.descriptor();
+    runner_.emplace(launch);
   }
   runner_->send(framed(job));
 
-  const Ending ending = await_ending();
-  Outcome outcome{{}, runner_->take_output(), limits_.is_sandboxed};
+  const Ending ending = await_ending(limits);
+  Outcome outcome{{}, runner_->take_output(), limits_.is_sandboxed, journal_.progress().moment()};
   if (!ending.wait_status) {
     runner_.reset();
   }
@@ -56,6 +66,7 @@ Outcome Supervisor::play_once(const Job& job)
   for (Observation& observation : outcome.observations) {
     observation.stack = symbolise(observation.stack);
   }
+  read_tool_report(outcome);
   return outcome;
 }
 
@@ -74,10 +85,10 @@ bool Supervisor::read_notices(pid_t& player, Ending& ending)
   return true;
 }
 
-Supervisor::Ending Supervisor::await_ending()
+Supervisor::Ending Supervisor::await_ending(const Limits& limits)
 {
   Ending ending;
-  Watchdog watchdog{limits_};
+  Watchdog watchdog{limits};
   pid_t player = 0;
   while (runner_->exchange(watchdog_period) && read_notices(player, ending) && !ending.wait_status) {
     watchdog.watch(player);
@@ -102,7 +113,7 @@ void Supervisor::ask_for_stack(pid_t player)
 
 void Supervisor::explain_ending(const Ending& ending, Outcome& outcome) const
 {
-  const Moment moment = journal_.progress().moment();
+  const Moment moment = outcome.last_moment;
   if (moment.call == Call::none) {
     throw Failure{"the runner does not work: {}",
                   outcome.output.empty() ? "it ended without a word" : shortened(trimmed(outcome.output), 500)};
@@ -122,6 +133,29 @@ void Supervisor::explain_ending(const Ending& ending, Outcome& outcome) const
   const int status = ending.wait_status.value_or(SIGKILL);
   const Fact fact = WIFEXITED(status) ? Fact{seen::Exit{WEXITSTATUS(status)}} : Fact{seen::Crash{WTERMSIG(status)}};
   outcome.observations.push_back({fact, moment});
+}
+
+void Supervisor::read_tool_report(Outcome& outcome) const
+{
+  const Observation* report = outcome.find<seen::ToolReport>();
+  const std::string text = report != nullptr ? report->text : "";
+  std::vector<Observation> errors;
+  if (runtime_.tool == Runtime::Tool::valgrind) {
+    errors = read_valgrind_report(text);
+  } else if (runtime_.tool != Runtime::Tool::none || runtime_.is_instrumented) {
+    std::vector<bool> leak_checks;
+    outcome.each<seen::LeakCheck>(
+      [&](seen::LeakCheck check, const Observation& /*observation*/) { leak_checks.push_back(check.has_leaks != 0); });
+    // Beside AddressSanitizer, GCC's UBSan ignores its log path and prints.
+    errors = read_sanitizer_report(text + "\n" + (runtime_.is_instrumented ? outcome.output : ""), leak_checks);
+    for (Observation& error : errors) {
+      error.stack = symbolise(error.stack);
+    }
+  }
+  for (Observation& error : errors) {
+    error.moment = outcome.last_moment;
+    outcome.observations.push_back(std::move(error));
+  }
 }
 
 } // namespace lv2check

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "validator/process/contained_process.hpp"
+#include "validator/process/runtime.hpp"
 #include "validator/process/shared_journal.hpp"
 #include "validator/process/watchdog.hpp"
 #include "validator/protocol/job.hpp"
@@ -13,10 +13,12 @@ namespace lv2check {
 /// Has jobs played by a runner, which it starts, watches and replaces as needed.
 class Supervisor {
 public:
-  explicit Supervisor(const Limits& limits) : limits_{limits} {}
+  Supervisor(const Limits& limits, Runtime runtime) : limits_{limits}, runtime_{std::move(runtime)} {}
 
   /// Whatever the plugin does becomes an observation. Throws Failure if the runner itself does not work.
-  Outcome play(const Job& job);
+  ///
+  /// `patience` is the share of the timeout that each call gets.
+  Outcome play(Job job, double patience = 1);
 
 private:
   /// How a player's life ended, as seen from outside.
@@ -25,13 +27,15 @@ private:
     std::optional<Fact> passed_limit{};
   };
 
-  Outcome play_once(const Job& job);
-  Ending await_ending();
+  Outcome play_once(const Job& job, const Limits& limits);
+  Ending await_ending(const Limits& limits);
   bool read_notices(pid_t& player, Ending& ending);
   void ask_for_stack(pid_t player);
   void explain_ending(const Ending& ending, Outcome& outcome) const;
+  void read_tool_report(Outcome& outcome) const;
 
   Limits limits_;
+  Runtime runtime_;
   SharedJournal journal_;
   std::optional<ContainedProcess> runner_;
 };

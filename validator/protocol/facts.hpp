@@ -28,6 +28,8 @@ enum class Call : std::uint32_t {
   manifest_subjects,
   manifest_data,
   manifest_close,
+  unload,
+  leak_check,
 };
 
 /// The calls that lv2:hardRTCapable makes promises about.
@@ -49,6 +51,11 @@ struct Moment {
   std::uint32_t step = 0;  ///< The index of the script's step.
   std::uint32_t block = 0; ///< Which block of a step that runs several.
 };
+
+/// Where a faulting address is.
+enum class Spot : std::uint32_t { elsewhere, before_buffer, after_buffer, old_buffer };
+
+enum class Access : std::uint32_t { unknown, read, write };
 
 /// What the runner can see, without judgement. Any bit pattern is a valid fact, since a plugin can scribble on them.
 namespace seen {
@@ -117,6 +124,9 @@ struct Crash {
   std::int32_t error_number = 0; ///< errno at that time.
   std::uint64_t address = 0;
   std::uint64_t stack_pointer = 0;
+  Access access = Access::unknown;
+  Spot spot = Spot::elsewhere;
+  std::uint32_t port = 0; ///< Whose buffer the spot refers to.
 };
 
 struct Exit {
@@ -136,8 +146,79 @@ struct MemoryLimit {
   std::uint64_t mebibytes = 0;
 };
 
-/// The text names the function.
+// Calls from inside an audio call. For each but a system call, the text names the function.
 struct HeapCall {};
+struct BlockingCall {};
+struct WakeUp {};
+struct StdioCall {};
+struct RandomNumber {};
+
+struct SystemCall {
+  std::int32_t number = 0;
+  std::uint32_t second_argument = 0;
+};
+
+struct UnwatchedSystemCalls {};
+
+/// Loading the library started no thread and opened no file.
+struct QuietLoad {};
+
+struct InputWritten {
+  std::uint32_t port = 0;
+};
+
+/// For a control output, which was never written at all, both counts are 0.
+struct Unwritten {
+  std::uint32_t port = 0;
+  std::uint32_t count = 0;
+  std::uint32_t frames = 0;
+};
+
+/// The text is one block of floats.
+struct Samples {
+  std::uint32_t port = 0;
+};
+
+/// A bit for each order of magnitude that an output's blocks peaked at. New bits tell the fuzzer of new behaviour.
+struct Levels {
+  std::uint32_t port = 0;
+  std::uint32_t bits = 0;
+};
+
+/// The processor time of one step.
+struct Timing {
+  double seconds = 0;
+};
+
+struct ProcessChange {
+  enum class Setting : std::uint32_t { locale, directory, signal, rounding, denormals };
+
+  Setting setting = Setting::locale;
+  std::int32_t signal = 0;
+};
+
+struct LeakCheck {
+  std::uint32_t has_leaks = 0;
+};
+
+/// The text is all that a sanitizer or valgrind wrote. The supervisor turns it into ToolErrors.
+struct ToolReport {};
+
+/// The text says what happened, in the tool's terms but without addresses.
+struct ToolError {
+  enum class Kind : std::uint32_t {
+    invalid_access,
+    bad_free,
+    mismatch,
+    uninitialised,
+    undefined_behaviour,
+    race,
+    leak,
+    tool_failure
+  };
+
+  Kind kind = Kind::invalid_access;
+};
 
 struct NonFinite {
   std::uint32_t port = 0;
@@ -151,6 +232,9 @@ using Fact =
   std::variant<seen::LoadFailure, seen::NeedsMathsLibrary, seen::NoEntryPoint, seen::NoDescriptor, seen::NullFunction,
                seen::Refusal, seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit, seen::HeapCall,
                seen::NonFinite, seen::Descriptor, seen::EndOfList, seen::DescriptorPastEnd, seen::LibraryDescriptor,
-               seen::ExtensionAnswer, seen::Generated, seen::OpenFiles>;
+               seen::ExtensionAnswer, seen::Generated, seen::OpenFiles, seen::BlockingCall, seen::WakeUp,
+               seen::StdioCall, seen::RandomNumber, seen::SystemCall, seen::UnwatchedSystemCalls, seen::QuietLoad,
+               seen::InputWritten, seen::Unwritten, seen::Samples, seen::Levels, seen::Timing, seen::ProcessChange,
+               seen::LeakCheck, seen::ToolReport, seen::ToolError>;
 
 } // namespace lv2check

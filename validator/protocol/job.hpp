@@ -18,6 +18,12 @@ constexpr int lifeline_descriptor = 5;
 /// The bytes that the host announces for event sequences, and gives to an atom port that asks for no more.
 constexpr std::uint32_t sequence_size = 32768;
 
+/// What an audio output holds before a run. It follows the heap's junk, since reading either is the same mistake.
+constexpr float unwritten_sample(std::uint8_t heap_junk)
+{
+  return heap_junk != 0 ? 0.3141593F : 2.718282e-20F;
+}
+
 /// `none` is for an optional port of a type that the runner cannot host, which stays on NULL.
 enum class BufferType : std::uint8_t { none, audio, control, cv, sequence };
 
@@ -26,6 +32,7 @@ struct PortSpec {
   bool is_input = false;
   bool is_optional = false;
   bool is_trigger = false;
+  bool is_latency = false;
   float initial_value = 0;
   std::uint32_t sequence_capacity = 0;
 };
@@ -64,6 +71,12 @@ enum class Task : std::uint8_t {
   generate      ///< Has a dynamic manifest write its subjects, and then data for each of `subjects`.
 };
 
+/// Which samples of the first instance go into the journal. "Everything" adds the audio inputs and the latency.
+enum class Capture : std::uint8_t { nothing, outputs, everything };
+
+/// Sanitizers and valgrind write to this file in the scratch folder, with a dot and the player's id added.
+constexpr const char* tool_report_name = "tool-report";
+
 /// Everything the runner needs for a task, so that it reads no Turtle.
 struct Job {
   std::string binary;
@@ -77,11 +90,19 @@ struct Job {
   std::vector<ExtensionQuery> queries{};
   std::vector<std::string> subjects{};
   std::string generator{}; ///< A dynamic manifest that has to be open for the plugin to exist.
+  Capture capture = Capture::nothing;
+  bool measures_time = false;
+  bool checks_leaks = false;  ///< Plays the script twice, with a leak check after each time.
+  bool shifts_heap = false;   ///< Gives the plugin other addresses, which it might use as a random seed.
+  bool is_under_tool = false; ///< A sanitizer or valgrind is in charge of the heap and of signals.
+  bool may_preload =
+    false; ///< Loading has been seen to start no thread and open no file, so players can share one load.
 
   static void fields(auto& self, auto& visit)
   {
     visit(self.binary, self.bundle_path, self.plugin_uri, self.ports, self.has_worker, self.default_state, self.script,
-          self.task, self.queries, self.subjects, self.generator);
+          self.task, self.queries, self.subjects, self.generator, self.capture, self.measures_time, self.checks_leaks,
+          self.shifts_heap, self.is_under_tool, self.may_preload);
   }
 };
 

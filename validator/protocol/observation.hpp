@@ -21,6 +21,8 @@ struct Outcome {
   std::string output{};      ///< The end of what the plugin printed or logged.
   bool is_sandboxed = false; ///< Whether the sandbox could have refused the plugin something.
 
+  Moment last_moment{};
+
   template<class Seen>
   const Observation* find() const
   {

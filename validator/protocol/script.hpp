@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <string>
 #include <variant>
@@ -7,23 +8,37 @@
 
 namespace lv2check {
 
-/// What the host announces to a plugin when it instantiates it.
+enum class BufferFit : std::uint8_t {
+  roomy,        ///< Sized for the longest block, and staying where they are.
+  guarded_end,  ///< Ending where the block does, at a page that faults. A new length connects them anew.
+  guarded_start ///< Starting right after such a page.
+};
+
+constexpr std::uint32_t instance_limit = 2;
+
+/// What the host announces to a plugin when it instantiates it, and how it lays out memory.
 struct HostSetup {
   std::uint32_t sample_rate = 48000;
   std::uint32_t min_block = 0;
   std::uint32_t max_block = 256;
   std::uint32_t nominal_block = 256;
   std::vector<std::string> features{};
+  BufferFit buffers = BufferFit::roomy;
+  std::uint8_t heap_junk = 0xBE; ///< As a pointer it is invalid, and as a float about -0.37.
 
   static void fields(auto& self, auto& visit)
   {
-    visit(self.sample_rate, self.min_block, self.max_block, self.nominal_block, self.features);
+    visit(self.sample_rate, self.min_block, self.max_block, self.nominal_block, self.features, self.buffers,
+          self.heap_junk);
   }
   bool operator==(const HostSetup&) const = default;
 };
 
 /// What the audio inputs carry.
 enum class Signal : std::uint8_t { tone, silence, noise, impulses, dc, full_scale, denormals };
+
+/// The frames from one impulse to the next. Every signal starts anew on activation.
+constexpr std::uint32_t impulse_period = 16384;
 
 namespace step {
 
@@ -36,8 +51,11 @@ struct RestoreDefaultState {
   bool operator==(const RestoreDefaultState&) const = default;
 };
 
-/// Connects every port.
+/// Connects every port to a fresh buffer. The old ones become inaccessible.
 struct Connect {
+  bool is_in_place = false;      ///< The nth audio or CV output shares the buffer of the nth such input.
+  bool omits_optional = false;   ///< Optional ports get NULL.
+  std::uint8_t misalignment = 0; ///< Floats by which roomy sample buffers are off their page.
   bool operator==(const Connect&) const = default;
 };
 
@@ -57,7 +75,12 @@ struct Cleanup {
 struct SetControl {
   std::uint32_t port = 0;
   float value = 0;
-  bool operator==(const SetControl&) const = default;
+
+  /// By bits, so that a step with NaN equals itself.
+  bool operator==(const SetControl& other) const
+  {
+    return port == other.port && std::bit_cast<std::uint32_t>(value) == std::bit_cast<std::uint32_t>(other.value);
+  }
 };
 
 struct SetSignal {
@@ -81,10 +104,29 @@ struct Run {
   bool operator==(const Run&) const = default;
 };
 
+/// Makes the steps that follow apply to this instance.
+struct Select {
+  std::uint32_t instance = 0;
+  bool operator==(const Select&) const = default;
+};
+
+/// Runs both instances, on two threads.
+struct RunTogether {
+  std::uint32_t frames = 0;
+  std::uint32_t blocks = 1;
+  bool operator==(const RunTogether&) const = default;
+};
+
+/// Unloads the library and loads it again.
+struct Reload {
+  bool operator==(const Reload&) const = default;
+};
+
 } // namespace step
 
 using Step = std::variant<step::Instantiate, step::RestoreDefaultState, step::Connect, step::Activate, step::Deactivate,
-                          step::Cleanup, step::SetControl, step::SetSignal, step::SendMidi, step::Run>;
+                          step::Cleanup, step::SetControl, step::SetSignal, step::SendMidi, step::Run, step::Select,
+                          step::RunTogether, step::Reload>;
 
 /// A host's whole conversation with a plugin, as data.
 struct Script {

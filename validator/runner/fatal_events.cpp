@@ -1,6 +1,7 @@
 #include "validator/runner/fatal_events.hpp"
 
 #include "validator/protocol/journal.hpp"
+#include "validator/runner/port_memory.hpp"
 #include "validator/runner/recorder.hpp"
 
 #include <dlfcn.h>
@@ -22,6 +23,17 @@ std::array<char, 256U << 10U> handler_stack;
 
 std::atomic<bool> is_ending{false};
 thread_local sigjmp_buf* escape_from_unwinder = nullptr;
+
+bool (*fault_rescue)(std::uintptr_t) = nullptr;
+
+Access access_of([[maybe_unused]] const ucontext_t& context)
+{
+#if defined(__x86_64__)
+  return (context.uc_mcontext.gregs[REG_ERR] & 2) != 0 ? Access::write : Access::read;
+#else
+  return Access::unknown;
+#endif
+}
 
 std::uint64_t stack_pointer([[maybe_unused]] const ucontext_t& context)
 {
@@ -66,7 +78,14 @@ void on_fatal_signal(int number, siginfo_t* signal, void* raw_context)
   const HostWork host_work;
   auto& context = *static_cast<ucontext_t*>(raw_context);
   const auto address = signal->si_code > 0 ? reinterpret_cast<std::uintptr_t>(signal->si_addr) : 0;
-  const seen::Crash crash{number, signal->si_code, errno, address, stack_pointer(context)};
+  seen::Crash crash{number, signal->si_code, errno, address, stack_pointer(context), access_of(context)};
+  if (number == SIGSEGV && fault_rescue != nullptr && fault_rescue(address)) {
+    errno = crash.error_number;
+    return;
+  }
+  if (number == SIGSEGV) {
+    locate_fault(crash);
+  }
   claim_ending();
 
   static Backtrace backtrace;
@@ -82,6 +101,11 @@ void on_fatal_signal(int number, siginfo_t* signal, void* raw_context)
 }
 
 } // namespace
+
+void set_fault_rescue(bool (*rescue)(std::uintptr_t address))
+{
+  fault_rescue = rescue;
+}
 
 void watch_for_fatal_events()
 {

@@ -1,8 +1,13 @@
 #pragma once
 
+#include <cstdint>
+
 namespace lv2check::runner {
 
 /// From now on, a fatal signal or the supervisor's request for a stack is recorded before the player ends.
 void watch_for_fatal_events();
+
+/// Lets a function take an access fault for one that the runner staged, and so resume the plugin.
+void set_fault_rescue(bool (*rescue)(std::uintptr_t address));
 
 } // namespace lv2check::runner

@@ -2,6 +2,8 @@
 
 #include "validator/runner/recorder.hpp"
 
+#include <utility>
+
 namespace lv2check::runner {
 namespace {
 
@@ -27,9 +29,9 @@ const void* retrieve(void* handle, std::uint32_t key, std::size_t* size, std::ui
 
 } // namespace
 
-Instance::Instance(const Job& job, const LV2_Descriptor& descriptor, Host& host)
+Instance::Instance(const Job& job, std::uint32_t number, const LV2_Descriptor& descriptor, Host& host)
   : job_{job}, descriptor_{descriptor}, features_{host.features(worker_.schedule_feature())},
-    state_features_{host.state_features(worker_.schedule_feature())}, buffers_{job, host.urids()}
+    state_features_{host.state_features(worker_.schedule_feature())}, buffers_{job, number, host.urids()}
 {}
 
 const void* Instance::extension(const char* uri) const
@@ -69,31 +71,53 @@ void Instance::restore_default_state()
   worker_.do_work();
 }
 
-void Instance::connect()
+void Instance::connect_port(std::uint32_t port)
 {
+  const PluginCall call{Call::connect_port};
+  descriptor_.connect_port(handle_, port, buffers_.address(port));
+}
+
+void Instance::connect(const step::Connect& connection)
+{
+  const std::unique_ptr<PortMemory> old_memory = buffers_.renew(connection);
   for (std::uint32_t port = 0; port < job_.ports.size(); ++port) {
-    const PluginCall call{Call::connect_port};
-    descriptor_.connect_port(handle_, port, buffers_.address(port));
+    connect_port(port);
   }
 }
 
 void Instance::activate()
 {
+  buffers_.rewind();
   if (descriptor_.activate != nullptr) {
     const PluginCall call{Call::activate};
     descriptor_.activate(handle_);
   }
 }
 
-void Instance::run(std::uint32_t frames)
+void Instance::prepare_run(std::uint32_t frames)
 {
-  buffers_.prepare_run(frames);
-  {
-    const PluginCall call{Call::run};
-    descriptor_.run(handle_, frames);
+  for (const std::uint32_t port : buffers_.prepare_run(frames)) {
+    connect_port(port);
   }
+}
+
+void Instance::call_run(std::uint32_t frames)
+{
+  const PluginCall call{Call::run};
+  descriptor_.run(handle_, frames);
+}
+
+void Instance::finish_run(std::uint32_t frames)
+{
   worker_.finish_run();
   buffers_.finish_run(frames);
+}
+
+void Instance::run(std::uint32_t frames)
+{
+  prepare_run(frames);
+  call_run(frames);
+  finish_run(frames);
 }
 
 void Instance::deactivate()
@@ -108,8 +132,11 @@ void Instance::deactivate()
 void Instance::cleanup()
 {
   worker_.do_work();
+  buffers_.finish_life();
+  // A pointer that the host kept would hide a leak.
+  worker_.attach(nullptr, nullptr);
   const PluginCall call{Call::cleanup};
-  descriptor_.cleanup(handle_);
+  descriptor_.cleanup(std::exchange(handle_, nullptr));
 }
 
 } // namespace lv2check::runner

@@ -12,6 +12,9 @@ namespace {
 /// Enough of the library's URIs to suggest the one that was meant.
 constexpr std::size_t listed_uris_size = 64U << 10U;
 
+void* preloaded = nullptr;
+std::string preloaded_path;
+
 bool has_required_functions(const LV2_Descriptor& descriptor)
 {
   bool has_all = true;
@@ -32,6 +35,9 @@ bool has_required_functions(const LV2_Descriptor& descriptor)
 void* load_library(const std::string& path)
 {
   const PluginCall call{Call::load};
+  if (preloaded != nullptr && preloaded_path == path) {
+    return std::exchange(preloaded, nullptr);
+  }
   if (void* library = dlopen(path.c_str(), RTLD_NOW)) {
     return library;
   }
@@ -44,6 +50,20 @@ void* load_library(const std::string& path)
   }
   record(seen::LoadFailure{}, dlerror());
   return nullptr;
+}
+
+void unload_library(void* library)
+{
+  const PluginCall call{Call::unload};
+  dlclose(library);
+}
+
+void preload_library(const std::string& path)
+{
+  if (preloaded_path.empty()) {
+    preloaded_path = path;
+    preloaded = dlopen(path.c_str(), RTLD_NOW);
+  }
 }
 
 PluginLibrary::PluginLibrary(void* library, const std::string& bundle_path, const LV2_Feature* const* features)

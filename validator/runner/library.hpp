@@ -14,6 +14,11 @@ constexpr std::uint32_t descriptor_limit = 10000;
 /// Loads a library with every symbol resolved, as hosts do. Records why, and returns null, if that fails.
 void* load_library(const std::string& path);
 
+void unload_library(void* library);
+
+/// Loads a library in the runner itself, for `load_library` to hand to each player that asks for it.
+void preload_library(const std::string& path);
+
 /// The plugins of a library, through either entry point.
 class PluginLibrary {
 public:

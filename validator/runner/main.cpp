@@ -4,15 +4,21 @@
 #include "validator/protocol/job.hpp"
 #include "validator/runner/dynamic_manifest.hpp"
 #include "validator/runner/fatal_events.hpp"
+#include "validator/runner/library.hpp"
 #include "validator/runner/player.hpp"
+#include "validator/runner/process_state.hpp"
+#include "validator/runner/realtime_monitor.hpp"
 #include "validator/runner/recorder.hpp"
 #include "validator/runner/survey.hpp"
+#include "validator/runner/syscall_monitor.hpp"
+#include "validator/runner/tool_reports.hpp"
 
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <clocale>
 #include <cstdio>
 #include <cstdlib>
 
@@ -25,15 +31,22 @@ void notify(Notice::Kind kind, int value)
   send(channel_descriptor, &notice, sizeof notice, MSG_NOSIGNAL);
 }
 
-[[noreturn]] void become_player(const Job& job)
+/// Gives the process a host's habits and the monitors, and does the job.
+[[noreturn]] void do_job(const Job& job)
 {
-  // The supervisor hears of the player before the plugin can do anything.
-  notify(Notice::Kind::started, getpid());
-  close(channel_descriptor);
-  // In a group of its own, the plugin cannot signal the runner with kill(0, ...).
-  setpgid(0, 0);
   begin_recording();
-  watch_for_fatal_events();
+  set_heap_junk(job.script.host.heap_junk);
+  static std::vector<std::string> padding;
+  for (std::size_t size = 24; job.shifts_heap && size < 100000; size += size / 8) {
+    padding.emplace_back(size, ' ');
+  }
+  if (job.is_under_tool) {
+    watch_sanitizer_heap();
+  }
+  if (job.is_under_tool || !watch_system_calls()) {
+    record(seen::UnwatchedSystemCalls{});
+  }
+  remember_process_state();
   switch (job.task) {
   case Task::play: play(job); break;
   case Task::list_plugins: list_plugins(job); break;
@@ -43,6 +56,29 @@ void notify(Notice::Kind kind, int value)
   end_player();
 }
 
+[[noreturn]] void become_player(const Job& job)
+{
+  // The supervisor hears of the player before the plugin can do anything.
+  notify(Notice::Kind::started, getpid());
+  close(channel_descriptor);
+  // In a group of its own, the plugin cannot signal the runner with kill(0, ...).
+  setpgid(0, 0);
+  watch_for_fatal_events();
+  do_job(job);
+}
+
+/// For `lv2check replay --gdb`: one job, in this very process, with its signals left to the debugger.
+int play_for_debugger()
+{
+  lseek(channel_descriptor, 0, SEEK_SET);
+  Job job;
+  if (!receive_message(job)) {
+    return EXIT_FAILURE;
+  }
+  open_private_journal();
+  do_job(job);
+}
+
 int serve()
 {
   if (!open_journal()) {
@@ -50,6 +86,9 @@ int serve()
     return EXIT_FAILURE;
   }
   for (Job job; receive_message(job);) {
+    if (job.may_preload) {
+      preload_library(job.binary);
+    }
     const pid_t player = fork();
     if (player == 0) {
       become_player(job);
@@ -65,6 +104,7 @@ int serve()
     kill(-player, SIGKILL);
     int status = 0;
     waitpid(player, &status, 0);
+    collect_tool_report(player);
     notify(Notice::Kind::ended, status);
   }
   return EXIT_SUCCESS;
@@ -73,7 +113,9 @@ int serve()
 } // namespace
 } // namespace lv2check::runner
 
-int main()
+int main(int count, char** /*arguments*/)
 {
-  return lv2check::runner::serve();
+  // Neither "C" nor the environment's name for it, so that a plugin which sets either is noticed.
+  std::setlocale(LC_ALL, "C.utf8");
+  return count > 1 ? lv2check::runner::play_for_debugger() : lv2check::runner::serve();
 }

@@ -1,85 +1,173 @@
 #include "validator/runner/player.hpp"
 
+#include "validator/runner/duet.hpp"
 #include "validator/runner/dynamic_manifest.hpp"
 #include "validator/runner/instance.hpp"
 #include "validator/runner/library.hpp"
+#include "validator/runner/process_state.hpp"
 #include "validator/runner/recorder.hpp"
 #include "validator/runner/survey.hpp"
 
+#include <unistd.h>
+
+#include <array>
+#include <ctime>
 #include <deque>
 #include <optional>
 
 namespace lv2check::runner {
 namespace {
 
+/// The state of the process takes system calls to read, so it is not read after each of thousands of runs.
+constexpr unsigned runs_checked_singly = 4;
+
+/// A thread that outlives its library crashes when it next wakes, which this gives it time for.
+constexpr useconds_t time_for_stray_threads = 50000;
+
+double thread_seconds()
+{
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + static_cast<double>(now.tv_nsec) * 1e-9;
+}
+
 class Player {
 public:
-  Player(const Job& job, const LV2_Descriptor& descriptor, Host& host) : job_{job}, descriptor_{descriptor}, host_{host}
-  {}
+  explicit Player(const Job& job) : job_{job}, host_{job}, library_features_{host_.features(nullptr)} {}
 
-  void play()
+  /// Returns whether there is a descriptor to play to.
+  bool load()
   {
-    for (; position_ < job_.script.steps.size() && !was_refused_; ++position_) {
+    if (!job_.generator.empty()) {
+      open_dynamic_manifest(job_);
+    }
+    const unsigned held_before = job_.script.steps.empty() ? count_threads_and_files() : 0;
+    handle_ = load_library(job_.binary);
+    if (handle_ == nullptr) {
+      return false;
+    }
+    if (job_.script.steps.empty() && count_threads_and_files() == held_before) {
+      record(seen::QuietLoad{});
+    }
+    descriptor_ = library_.emplace(handle_, job_.bundle_path, library_features_.get()).find(job_.plugin_uri);
+    if (descriptor_ != nullptr) {
+      answer_queries(job_, job_.plugin_uri, descriptor_->extension_data);
+    }
+    return descriptor_ != nullptr;
+  }
+
+  /// Returns whether the whole script was played.
+  bool play()
+  {
+    selected_ = 0;
+    for (position_ = 0; position_ < job_.script.steps.size() && can_go_on_; ++position_) {
       set_position(position_, 0);
       std::visit(*this, job_.script.steps[position_]);
     }
+    return can_go_on_;
   }
+
+  /// Memory that an undelivered response points to is lost by the host, not by the plugin.
+  bool has_lost_responses() const { return has_lost_responses_; }
+
+  void close_library() { library_.reset(); }
 
   void operator()(const step::Instantiate& /*step*/)
   {
-    was_refused_ = !instances_.emplace_back(job_, descriptor_, host_).instantiate();
+    current_[selected_] = &instances_.emplace_back(job_, selected_, *descriptor_, host_);
+    can_go_on_ = instance().instantiate();
+  }
+
+  void operator()(const step::Cleanup& /*step*/)
+  {
+    instance().cleanup();
+    has_lost_responses_ = has_lost_responses_ || instance().has_pending_responses();
   }
 
   void operator()(const step::RestoreDefaultState& /*step*/) { instance().restore_default_state(); }
-  void operator()(const step::Connect& /*step*/) { instance().connect(); }
+  void operator()(const step::Connect& step) { instance().connect(step); }
   void operator()(const step::Activate& /*step*/) { instance().activate(); }
   void operator()(const step::Deactivate& /*step*/) { instance().deactivate(); }
-  void operator()(const step::Cleanup& /*step*/) { instance().cleanup(); }
   void operator()(const step::SetControl& step) { instance().buffers().set_control(step); }
   void operator()(const step::SetSignal& step) { instance().buffers().set_signal(step.signal); }
   void operator()(const step::SendMidi& step) { instance().buffers().queue(step); }
+  void operator()(const step::Select& step) { selected_ = step.instance; }
 
   void operator()(const step::Run& step)
   {
+    const double start = job_.measures_time ? thread_seconds() : 0;
     for (std::uint32_t block = 0; block < step.blocks; ++block) {
       set_position(position_, block);
       instance().run(step.frames);
     }
+    if (job_.measures_time) {
+      record(seen::Timing{thread_seconds() - start});
+    }
+    if (++runs_ <= runs_checked_singly || position_ + 1 == job_.script.steps.size() ||
+        std::holds_alternative<step::Deactivate>(job_.script.steps[position_ + 1])) {
+      check_process_state();
+    }
+  }
+
+  void operator()(const step::RunTogether& step)
+  {
+    run_together(*current_[0], *current_[1], step, !job_.is_under_tool);
+  }
+
+  void operator()(const step::Reload& /*step*/)
+  {
+    close_library();
+    unload_library(handle_);
+    if (has_other_threads()) {
+      usleep(time_for_stray_threads);
+    }
+    can_go_on_ = load();
   }
 
 private:
-  Instance& instance() { return instances_.back(); }
+  Instance& instance() { return *current_[selected_]; }
 
   const Job& job_;
-  const LV2_Descriptor& descriptor_;
-  Host& host_;
+  Host host_;
+  FeatureList library_features_;
+  void* handle_ = nullptr;
+  std::optional<PluginLibrary> library_;
+  const LV2_Descriptor* descriptor_ = nullptr;
   std::deque<Instance> instances_;
+  std::array<Instance*, instance_limit> current_{};
+  std::uint32_t selected_ = 0;
   std::uint32_t position_ = 0;
-  bool was_refused_ = false;
+  unsigned runs_ = 0;
+  bool can_go_on_ = true;
+  bool has_lost_responses_ = false;
 };
+
+/// What a library loses once, while it sets itself up, is lost by the first check already. An instance's losses grow.
+void play_for_leaks(Player& player)
+{
+  const auto check_leaks = find_function<int (*)()>(RTLD_DEFAULT, "__lsan_do_recoverable_leak_check");
+  for (int round = 0; round < 2 && player.play() && check_leaks != nullptr && !player.has_lost_responses(); ++round) {
+    const PluginCall call{Call::leak_check};
+    const bool has_leaks = check_leaks() != 0;
+    record(seen::LeakCheck{has_leaks ? 1U : 0U});
+  }
+}
 
 } // namespace
 
 void play(const Job& job)
 {
-  if (!job.generator.empty()) {
-    open_dynamic_manifest(job);
+  // Threads that the plugin leaves running may still use the host's services, so those are never torn down.
+  static Player* player = nullptr;
+  player = new Player{job};
+  if (player->load()) {
+    if (job.checks_leaks) {
+      play_for_leaks(*player);
+    } else {
+      player->play();
+    }
   }
-  void* handle = load_library(job.binary);
-  if (handle == nullptr) {
-    return;
-  }
-  Host host{job};
-  const FeatureList library_features = host.features(nullptr);
-  std::optional<PluginLibrary> library{std::in_place, handle, job.bundle_path, library_features.get()};
-  if (const LV2_Descriptor* descriptor = library->find(job.plugin_uri)) {
-    answer_queries(job, job.plugin_uri, descriptor->extension_data);
-    Player player{job, *descriptor, host};
-    player.play();
-    library.reset();
-    // Threads that the plugin left running may still use the host's services, so those are never torn down.
-    end_player();
-  }
+  player->close_library();
 }
 
 } // namespace lv2check::runner

@@ -2,6 +2,7 @@
 
 #include "validator/protocol/job.hpp"
 #include "validator/protocol/journal.hpp"
+#include "validator/runner/process_state.hpp"
 
 #include <pthread.h>
 #include <sys/mman.h>
@@ -12,6 +13,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <utility>
 
 namespace lv2check::runner {
 namespace {
@@ -23,15 +25,42 @@ constexpr std::size_t guard_size = 1U << 20U;
 Journal* journal = nullptr;
 pid_t player = 0;
 bool is_forked_copy = false;
+bool is_debugged = false;
 
-thread_local bool is_host_thread = false;
 thread_local bool is_realtime = false;
+thread_local bool lets_system_calls_pass = false;
+thread_local volatile char traps_system_calls = 0;
+thread_local Phase phase = Phase::other_thread;
+
+void set_realtime(bool is_on)
+{
+  is_realtime = is_on;
+  traps_system_calls = is_on && !lets_system_calls_pass ? 1 : 0;
+}
+
+void set_phase(Phase next)
+{
+  phase = next;
+  journal->progress.phase.store(next, std::memory_order_relaxed);
+}
+
+bool is_worth_a_stop(const Fact& fact)
+{
+  return std::visit(
+    []<class Seen>(const Seen&) {
+      return std::is_same_v<Seen, seen::HeapCall> || std::is_same_v<Seen, seen::BlockingCall> ||
+             std::is_same_v<Seen, seen::StdioCall> || std::is_same_v<Seen, seen::SystemCall> ||
+             std::is_same_v<Seen, seen::NonFinite> || std::is_same_v<Seen, seen::InputWritten> ||
+             std::is_same_v<Seen, seen::Unwritten> || std::is_same_v<Seen, seen::ProcessChange>;
+    },
+    fact);
+}
 
 /// A process that the plugin forks must not write into the player's journal.
 void detach_forked_copy()
 {
   is_forked_copy = true;
-  is_realtime = false;
+  set_realtime(false);
   if (mmap(journal, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) ==
       MAP_FAILED) {
     abandon_player();
@@ -75,11 +104,23 @@ bool open_journal()
   return area != MAP_FAILED;
 }
 
+void open_private_journal()
+{
+  journal =
+    static_cast<Journal*>(mmap(nullptr, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+  is_debugged = true;
+}
+
 void begin_recording()
 {
   player = getpid();
-  is_host_thread = true;
+  become_host_thread();
   pthread_atfork(nullptr, nullptr, detach_forked_copy);
+}
+
+void become_host_thread()
+{
+  phase = Phase::after_call;
 }
 
 void end_player()
@@ -90,7 +131,7 @@ void end_player()
 
 void abandon_player()
 {
-  is_realtime = false;
+  set_realtime(false);
   for (;;) {
     syscall(SYS_exit_group, 0);
   }
@@ -112,6 +153,9 @@ bool is_player()
 
 void record(const Fact& fact, std::string_view text, const Backtrace& backtrace)
 {
+  if (is_debugged && is_worth_a_stop(fact)) {
+    std::raise(SIGTRAP);
+  }
   std::size_t size = sizeof(Journal::Entry) + text.size();
   size += std::visit([](const auto& value) { return sizeof value; }, fact);
   for (const CodeAddress& frame : backtrace.frames()) {
@@ -128,7 +172,7 @@ void record(const Fact& fact, std::string_view text, const Backtrace& backtrace)
                        static_cast<std::uint32_t>(text.size()),
                        static_cast<std::uint32_t>(backtrace.frames().size()),
                        journal->progress.moment()};
-  entry.moment.phase = is_host_thread ? entry.moment.phase : Phase::other_thread;
+  entry.moment.phase = phase;
   char* cursor = append(start, &entry, sizeof entry);
   cursor = std::visit([&](const auto& value) { return append(cursor, &value, sizeof value); }, fact);
   cursor = append(cursor, text.data(), text.size());
@@ -146,37 +190,54 @@ void set_position(std::uint32_t step, std::uint32_t block)
   journal->progress.block.store(block, std::memory_order_relaxed);
 }
 
-bool is_in_realtime_code()
+std::uint32_t current_step()
 {
-  return is_realtime;
+  return journal->progress.step.load(std::memory_order_relaxed);
 }
 
-PluginCall::PluginCall(Call call)
+volatile char* system_call_switch()
+{
+  return &traps_system_calls;
+}
+
+void let_system_calls_pass()
+{
+  lets_system_calls_pass = true;
+}
+
+PluginCall::PluginCall(Call call) : call_{call}
 {
   journal->progress.call.store(call, std::memory_order_relaxed);
-  journal->progress.phase.store(Phase::in_call, std::memory_order_relaxed);
+  set_phase(Phase::in_call);
   journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed);
   errno = 0;
-  is_realtime = is_audio_call(call);
+  set_realtime(is_audio_call(call));
 }
 
 PluginCall::~PluginCall()
 {
-  is_realtime = false;
+  set_realtime(false);
   if (is_forked_copy) {
     abandon_player();
   }
-  journal->progress.phase.store(Phase::after_call, std::memory_order_relaxed);
+  check_floating_point_mode();
+  // A call that has touched signals or threads may have left the monitors unable to work.
+  const bool is_brief =
+    is_audio_call(call_) || call_ == Call::discover || call_ == Call::work || call_ == Call::leak_check;
+  if (std::exchange(lets_system_calls_pass, false) || !is_brief) {
+    check_process_state();
+  }
+  set_phase(Phase::after_call);
 }
 
 HostWork::HostWork() : was_realtime_{is_realtime}
 {
-  is_realtime = false;
+  set_realtime(false);
 }
 
 HostWork::~HostWork()
 {
-  is_realtime = was_realtime_;
+  set_realtime(was_realtime_);
 }
 
 } // namespace lv2check::runner

@@ -11,8 +11,14 @@ namespace lv2check::runner {
 
 bool open_journal();
 
+/// For a player under a debugger, with no supervisor. It stops at whatever it would have recorded as a fault.
+void open_private_journal();
+
 /// Makes the calling process the player, and the calling thread the host's.
 void begin_recording();
+
+/// Makes the calling thread one of the host's too.
+void become_host_thread();
 
 /// Marks the job as played to its end, and leaves without running the plugin's exit handlers.
 [[noreturn]] void end_player();
@@ -29,8 +35,14 @@ bool is_player();
 void record(const Fact& fact, std::string_view text = {}, const Backtrace& backtrace = {});
 void set_position(std::uint32_t step, std::uint32_t block);
 
-/// Whether this thread is in an audio call, and in the plugin's part of it.
-bool is_in_realtime_code();
+std::uint32_t current_step();
+
+/// The byte that tells the kernel whether to trap this thread's system calls: it does in the plugin's part of an audio
+/// call.
+volatile char* system_call_switch();
+
+/// Stops trapping them until the present call returns.
+void let_system_calls_pass();
 
 /// Brackets one call into the plugin.
 class PluginCall {
@@ -39,6 +51,9 @@ public:
   PluginCall(const PluginCall&) = delete;
   PluginCall& operator=(const PluginCall&) = delete;
   ~PluginCall();
+
+private:
+  Call call_;
 };
 
 /// Brackets the host's own work inside a call, such as a callback, which is never charged to the plugin.
@@ -48,6 +63,8 @@ public:
   HostWork(const HostWork&) = delete;
   HostWork& operator=(const HostWork&) = delete;
   ~HostWork();
+
+  bool interrupts_realtime_code() const { return was_realtime_; }
 
 private:
   bool was_realtime_;

@@ -25,7 +25,7 @@ float sample(Signal signal, std::uint32_t channel, std::uint64_t position)
   switch (signal) {
   case Signal::tone: return tone(channel, position);
   case Signal::noise: return noise(channel, position);
-  case Signal::impulses: return position % 16384 == 0 ? 1.0F : 0.0F;
+  case Signal::impulses: return position % impulse_period == 0 ? 1.0F : 0.0F;
   case Signal::dc: return 0.5F;
   case Signal::full_scale: return tone(channel, position) < 0 ? -1.0F : 1.0F;
   case Signal::denormals: return position % 2 == 0 ? 1e-40F : -std::numeric_limits<float>::denorm_min();

@@ -23,6 +23,8 @@ public:
   /// Does the pending work, delivers the responses and calls end_run.
   void finish_run();
 
+  bool has_responses() { return !responses_.is_empty(); }
+
 private:
   struct Message {
     std::uint32_t size = 0;

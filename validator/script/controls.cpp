@@ -1,6 +1,10 @@
 #include "validator/script/controls.hpp"
 
+#include "validator/base/containers.hpp"
+#include "validator/model/uris.hpp"
+
 #include <lv2/core/lv2.h>
+#include <lv2/port-props/port-props.h>
 
 #include <algorithm>
 #include <cmath>
@@ -50,6 +54,54 @@ ControlRange control_range(const Port& port, std::uint32_t sample_rate)
 bool is_settable(const Port& port)
 {
   return port.is_input() && (port.kind == PortKind::control || port.kind == PortKind::cv) && !is_free_wheeling(port);
+}
+
+float ControlRange::at(float fraction) const
+{
+  // With no bounds at all, a value on the other side of zero is a different thing, such as a negative time.
+  const float low = minimum.value_or(initial >= 0 ? std::max(initial - 1, 0.0F) : initial - 1);
+  const float high = maximum.value_or(initial + 1);
+  return std::clamp(low * (1 - fraction) + high * fraction, low, high);
+}
+
+std::vector<const Port*> settable_ports(const Plugin& plugin)
+{
+  std::vector<const Port*> ports;
+  for (const Port& port : plugin.ports) {
+    if (is_settable(port)) {
+      ports.push_back(&port);
+    }
+  }
+  return ports;
+}
+
+bool has_strict_bounds(const Port& port, const HostSetup& host)
+{
+  return contains(host.features, LV2_PORT_PROPS__supportsStrictBounds) &&
+         port.has_property(LV2_PORT_PROPS__hasStrictBounds);
+}
+
+std::vector<float> marked_values(const Port& port, std::uint32_t sample_rate)
+{
+  constexpr float most_steps = 64;
+  const ControlRange range = control_range(port, sample_rate);
+  std::vector<float> values;
+  for (const Statement* point : port.resource.all(LV2_CORE__scalePoint)) {
+    if (const auto value = as_float(port.resource.follow(*point).value(uri::rdf_value).number(), 1);
+        value && range.is_ordinary(*value)) {
+      values.push_back(*value);
+    }
+  }
+  if ((port.has_property(LV2_CORE__integer) || port.has_property(LV2_CORE__enumeration)) &&
+      range.at(1) - range.at(0) <= most_steps) {
+    for (int step = 0; step <= static_cast<int>(most_steps); ++step) {
+      if (const float value = std::ceil(range.at(0)) + static_cast<float>(step);
+          range.is_ordinary(value) && !contains(values, value)) {
+        values.push_back(value);
+      }
+    }
+  }
+  return values;
 }
 
 } // namespace lv2check

@@ -115,6 +115,48 @@ std::vector<std::string> usual_features(const Plugin& plugin)
   return features;
 }
 
+std::string_view prerequisite_of(std::string_view feature)
+{
+  if (feature == LV2_BUF_SIZE__boundedBlockLength || feature == LV2_BUF_SIZE__fixedBlockLength) {
+    return LV2_OPTIONS__options;
+  }
+  if (feature == LV2_OPTIONS__options || feature == LV2_LOG__log || feature == LV2_URID__unmap ||
+      feature == LV2_STATE__loadDefaultState) {
+    return LV2_URID__map;
+  }
+  return feature == LV2_STATE__threadSafeRestore ? LV2_WORKER__schedule : "";
+}
+
+std::vector<std::string> fewest_features(const Plugin& plugin)
+{
+  std::vector<std::string> features;
+  const auto add = [&](std::string_view feature) {
+    for (; !feature.empty() && !contains(features, feature); feature = prerequisite_of(feature)) {
+      features.emplace_back(feature);
+    }
+  };
+  for (const Statement* feature : plugin.resource.all(LV2_CORE__requiredFeature)) {
+    add(feature->object.text());
+  }
+  add(plugin.resource.has(LV2_OPTIONS__requiredOption) ? LV2_OPTIONS__options : "");
+  // No host can fill an atom port without URIDs.
+  const auto is_sequence = [](const Port& port) { return buffer_type(port) == BufferType::sequence; };
+  add(std::any_of(plugin.ports.begin(), plugin.ports.end(), is_sequence) ? LV2_URID__map : "");
+  return features;
+}
+
+std::vector<std::string> without_feature(const Plugin& plugin, std::vector<std::string> features,
+                                         std::string_view dropped)
+{
+  if (!contains(fewest_features(plugin), dropped)) {
+    const std::string name{dropped};
+    std::erase_if(features, [&](std::string_view feature) {
+      return feature == name || prerequisite_of(feature) == name || prerequisite_of(prerequisite_of(feature)) == name;
+    });
+  }
+  return features;
+}
+
 BufferType buffer_type(const Port& port)
 {
   switch (port.direction == Direction::unknown ? PortKind::unknown : port.kind) {

@@ -23,6 +23,16 @@ bool can_offer_feature(std::string_view uri);
 /// What a well-equipped host passes: the common features, and those that the plugin lists.
 std::vector<std::string> usual_features(const Plugin& plugin);
 
+/// A feature that another is of no use without, such as urid:map for options, or "".
+std::string_view prerequisite_of(std::string_view feature);
+
+/// The required features, and their prerequisites.
+std::vector<std::string> fewest_features(const Plugin& plugin);
+
+/// Drops a feature and those that depend on it, unless the plugin cannot do without it.
+std::vector<std::string> without_feature(const Plugin& plugin, std::vector<std::string> features,
+                                         std::string_view dropped);
+
 BufferType buffer_type(const Port& port);
 
 /// The bytes that an atom port's buffer has after its header.

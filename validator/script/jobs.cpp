@@ -32,7 +32,7 @@ Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script
   for (const Port& port : plugin.ports) {
     job.ports.push_back(
       {buffer_type(port), port.is_input(), port.is_optional(), port.has_property(LV2_PORT_PROPS__trigger),
-       control_range(port, script.host.sample_rate).initial,
+       port.latency_marker() != nullptr, control_range(port, script.host.sample_rate).initial,
        static_cast<std::uint32_t>(port.kind == PortKind::atom ? sequence_capacity(plugin, port) : 0)});
   }
   // A plugin with no sign of a worker is not asked for one, as some answer every URI with the same struct.

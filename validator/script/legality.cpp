@@ -5,22 +5,23 @@
 #include "validator/script/controls.hpp"
 #include "validator/script/default_state.hpp"
 #include "validator/script/hosting.hpp"
+#include "validator/script/midi_messages.hpp"
 
 #include <fmt/core.h>
 #include <lv2/buf-size/buf-size.h>
 #include <lv2/core/lv2.h>
-#include <lv2/options/options.h>
-#include <lv2/port-props/port-props.h>
 #include <lv2/state/state.h>
 #include <lv2/urid/urid.h>
-#include <lv2/worker/worker.h>
 
+#include <array>
 #include <bit>
 #include <map>
 #include <utility>
 
 namespace lv2check {
 namespace {
+
+constexpr std::uint32_t block_count_limit = 1000000;
 
 /// What is wrong, or null.
 using Complaint = const char*;
@@ -37,24 +38,18 @@ bool offers(const HostSetup& host, std::string_view feature)
 
 std::optional<std::string> find_feature_violation(const Plugin& plugin, const HostSetup& host)
 {
-  for (const Statement* feature : plugin.resource.all(LV2_CORE__requiredFeature)) {
-    if (!offers(host, feature->object.text())) {
-      return fmt::format("the required feature {} is not offered", feature->object.shown());
+  for (const std::string& feature : fewest_features(plugin)) {
+    if (!offers(host, feature)) {
+      return fmt::format("the needed feature {} is not offered", short_uri(feature));
     }
   }
   for (const std::string& feature : host.features) {
     if (!can_offer_feature(feature)) {
       return fmt::format("the runner cannot offer {}", short_uri(feature));
     }
-  }
-  const bool needs_options = plugin.resource.has(LV2_OPTIONS__requiredOption) ||
-                             offers(host, LV2_BUF_SIZE__boundedBlockLength) ||
-                             offers(host, LV2_BUF_SIZE__fixedBlockLength);
-  for (const auto& [is_needed, feature] : {std::pair{needs_options, LV2_OPTIONS__options},
-                                           {offers(host, LV2_OPTIONS__options), LV2_URID__map},
-                                           {offers(host, LV2_STATE__threadSafeRestore), LV2_WORKER__schedule}}) {
-    if (is_needed && !offers(host, feature)) {
-      return fmt::format("the other features are of no use without {}", short_uri(feature));
+    if (const std::string_view prerequisite = prerequisite_of(feature);
+        !prerequisite.empty() && !offers(host, prerequisite)) {
+      return fmt::format("{} is of no use without {}", short_uri(feature), short_uri(prerequisite));
     }
   }
   return std::nullopt;
@@ -77,49 +72,65 @@ class Lifecycle {
 public:
   Lifecycle(const Plugin& plugin, const HostSetup& host) : plugin_{plugin}, host_{host} {}
 
-  bool exists() const { return state_.exists; }
+  bool exists() const { return states_[0].exists || states_[1].exists; }
 
   Complaint take(const Step& step)
   {
-    if (state_.exists == std::holds_alternative<step::Instantiate>(step)) {
-      return state_.exists ? "the instance exists already" : "there is no instance";
+    const bool is_about_all = std::holds_alternative<step::Select>(step) || std::holds_alternative<step::Reload>(step);
+    if (!is_about_all && state().exists == std::holds_alternative<step::Instantiate>(step)) {
+      return state().exists ? "the instance exists already" : "there is no instance";
     }
     return std::visit(*this, step);
   }
 
   Complaint operator()(const step::Instantiate& /*step*/)
   {
-    state_ = {.exists = true,
-              .awaits_default_state = offers(host_, LV2_STATE__loadDefaultState) && has_default_state(plugin_)};
+    state() = {.exists = true,
+               .awaits_default_state = offers(host_, LV2_STATE__loadDefaultState) && has_default_state(plugin_)};
     return nullptr;
   }
 
   Complaint operator()(const step::RestoreDefaultState& /*step*/)
   {
-    state_.awaits_default_state = false;
+    state().awaits_default_state = false;
     return unless(has_default_state(plugin_) && offers(host_, LV2_URID__map), "there is no default state to restore");
   }
 
-  Complaint operator()(const step::Connect& /*step*/)
+  Complaint operator()(const step::Connect& step)
   {
-    state_.is_connected = true;
-    return nullptr;
+    state().is_connected = true;
+    return unless(!step.is_in_place || !plugin_.lists_feature(LV2_CORE__inPlaceBroken),
+                  "the plugin cannot work in place");
+  }
+
+  Complaint operator()(const step::Select& step)
+  {
+    selected_ = step.instance % instance_limit;
+    return unless(step.instance < instance_limit, "there are only two instances");
+  }
+
+  Complaint operator()(const step::Reload& /*step*/) const { return unless(!exists(), "an instance still exists"); }
+
+  Complaint operator()(const step::RunTogether& step)
+  {
+    const Complaint first = run(states_[0], {step.frames, step.blocks});
+    return first != nullptr ? first : run(states_[1], {step.frames, step.blocks});
   }
 
   Complaint operator()(const step::Activate& /*step*/)
   {
-    return unless(!std::exchange(state_.is_active, true), "the instance is active already");
+    return unless(!std::exchange(state().is_active, true), "the instance is active already");
   }
 
   Complaint operator()(const step::Deactivate& /*step*/)
   {
-    return unless(std::exchange(state_.is_active, false), "the instance is not active");
+    return unless(std::exchange(state().is_active, false), "the instance is not active");
   }
 
   Complaint operator()(const step::Cleanup& /*step*/)
   {
-    state_.exists = false;
-    return unless(!state_.is_active, "the instance is still active");
+    state().exists = false;
+    return unless(!state().is_active, "the instance is still active");
   }
 
   Complaint operator()(const step::SetControl& step) const
@@ -128,9 +139,7 @@ public:
       return "the port is no control input";
     }
     const Port& port = plugin_.ports[step.port];
-    const bool is_strict =
-      offers(host_, LV2_PORT_PROPS__supportsStrictBounds) && port.has_property(LV2_PORT_PROPS__hasStrictBounds);
-    return unless(!is_strict || control_range(port, host_.sample_rate).contains(step.value),
+    return unless(!has_strict_bounds(port, host_) || control_range(port, host_.sample_rate).contains(step.value),
                   "the value is outside the port's strict bounds");
   }
 
@@ -141,7 +150,7 @@ public:
     if (step.port >= plugin_.ports.size() || !accepts_midi(plugin_.ports[step.port]) || !offers(host_, LV2_URID__map)) {
       return "the port takes no MIDI";
     }
-    Queue& queue = state_.queues[step.port];
+    Queue& queue = state().queues[step.port];
     queue.bytes += 16 + (step.bytes.size() + 7) / 8 * 8;
     if (std::exchange(queue.last_frame, step.frame) > step.frame) {
       return "the event is earlier than the one before it";
@@ -150,21 +159,7 @@ public:
                                        : unless(is_valid_midi(step.bytes), "the bytes are not one valid MIDI message");
   }
 
-  Complaint operator()(const step::Run& step)
-  {
-    if (!state_.is_active || (!state_.is_connected && !plugin_.ports.empty())) {
-      return "the instance is not both connected and active";
-    }
-    if (state_.awaits_default_state) {
-      return "the default state has not been restored";
-    }
-    for (const auto& [port, queue] : std::exchange(state_.queues, {})) {
-      if (queue.last_frame >= step.frames) {
-        return "an event lies outside the block";
-      }
-    }
-    return unless(step.blocks > 0 && allows_block(host_, step.frames), "the host has ruled out this block length");
-  }
+  Complaint operator()(const step::Run& step) { return run(state(), step); }
 
 private:
   struct Queue {
@@ -180,28 +175,31 @@ private:
     std::map<std::uint32_t, Queue> queues{};
   };
 
+  Complaint run(InstanceState& instance, const step::Run& step) const
+  {
+    if (!instance.is_active || (!instance.is_connected && !plugin_.ports.empty())) {
+      return "the instance is not both connected and active";
+    }
+    if (instance.awaits_default_state) {
+      return "the default state has not been restored";
+    }
+    for (const auto& [port, queue] : std::exchange(instance.queues, {})) {
+      if (queue.last_frame >= step.frames) {
+        return "an event lies outside the block";
+      }
+    }
+    return unless(step.blocks > 0 && step.blocks <= block_count_limit && allows_block(host_, step.frames),
+                  "the host has ruled out this block length");
+  }
+
+  InstanceState& state() { return states_[selected_]; }
+
   const Plugin& plugin_;
   const HostSetup& host_;
-  InstanceState state_;
-};
 
-std::size_t midi_message_size(std::uint8_t status)
-{
-  if (status < 0xF0) {
-    return status >= 0xC0 && status < 0xE0 ? 2 : 3;
-  }
-  switch (status) {
-  case 0xF1:
-  case 0xF3: return 2;
-  case 0xF2: return 3;
-  case 0xF4:
-  case 0xF5:
-  case 0xF7:
-  case 0xF9:
-  case 0xFD: return 0;
-  default: return 1;
-  }
-}
+  std::array<InstanceState, instance_limit> states_{};
+  std::uint32_t selected_ = 0;
+};
 
 } // namespace
 
@@ -229,35 +227,29 @@ bool allows_block(const HostSetup& host, std::uint32_t frames)
          (!offers(host, LV2_BUF_SIZE__powerOf2BlockLength) || std::has_single_bit(frames));
 }
 
-bool is_valid_midi(std::span<const std::uint8_t> bytes)
-{
-  if (bytes.empty() || bytes.front() < 0x80) {
-    return false;
-  }
-  const bool is_exclusive = bytes.front() == 0xF0;
-  if (is_exclusive ? bytes.size() < 3 || bytes.back() != 0xF7 : bytes.size() != midi_message_size(bytes.front())) {
-    return false;
-  }
-  const auto data = bytes.subspan(1, bytes.size() - (is_exclusive ? 2 : 1));
-  const bool is_silent_note_on = (bytes.front() & 0xF0U) == 0x90 && bytes.back() == 0;
-  return !is_silent_note_on && std::all_of(data.begin(), data.end(), [](std::uint8_t byte) { return byte < 0x80; });
-}
-
 Script finished(Script script)
 {
-  bool exists = false;
-  bool is_active = false;
+  std::array<bool, instance_limit> exists{};
+  std::array<bool, instance_limit> is_active{};
+  std::uint32_t selected = 0;
   for (const Step& step : script.steps) {
-    exists =
-      std::holds_alternative<step::Instantiate>(step) || (exists && !std::holds_alternative<step::Cleanup>(step));
-    is_active =
-      std::holds_alternative<step::Activate>(step) || (is_active && !std::holds_alternative<step::Deactivate>(step));
+    std::visit(Overloaded{[&](const step::Select& selection) { selected = selection.instance % instance_limit; },
+                          [&](const step::Instantiate&) { exists[selected] = true; },
+                          [&](const step::Cleanup&) { exists[selected] = false; },
+                          [&](const step::Activate&) { is_active[selected] = true; },
+                          [&](const step::Deactivate&) { is_active[selected] = false; }, [](const auto&) {}},
+               step);
   }
-  if (is_active) {
-    script.steps.emplace_back(step::Deactivate{});
-  }
-  if (exists) {
-    script.steps.emplace_back(step::Cleanup{});
+  for (const std::uint32_t instance : {selected, 1 - selected}) {
+    if (exists[instance] && instance != selected) {
+      script.steps.emplace_back(step::Select{instance});
+    }
+    if (exists[instance] && is_active[instance]) {
+      script.steps.emplace_back(step::Deactivate{});
+    }
+    if (exists[instance]) {
+      script.steps.emplace_back(step::Cleanup{});
+    }
   }
   return script;
 }

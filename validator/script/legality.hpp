@@ -4,7 +4,6 @@
 #include "validator/protocol/script.hpp"
 
 #include <optional>
-#include <span>
 #include <string>
 
 namespace lv2check {
@@ -16,9 +15,6 @@ constexpr std::uint32_t block_length_limit = 1U << 16U;
 std::optional<std::string> find_violation(const Plugin& plugin, const Script& script);
 
 bool allows_block(const HostSetup& host, std::uint32_t frames);
-
-/// Whether the bytes are one whole message, in the form that the MIDI extension prescribes.
-bool is_valid_midi(std::span<const std::uint8_t> bytes);
 
 /// Adds whatever calls it takes to deactivate and clean up.
 Script finished(Script script);

@@ -4,6 +4,7 @@
 #include "fixtures/support/temporary_folder.hpp"
 #include "validator/model/bundle.hpp"
 #include "validator/model/vocabularies.hpp"
+#include "validator/script/midi_messages.hpp"
 #include "validator/script/script_builder.hpp"
 
 #include <lv2/buf-size/buf-size.h>

@@ -91,13 +91,13 @@ Script each_control_at_its_bounds(const Plugin& plugin)
 
 } // namespace
 
-std::vector<Scenario> fixed_scenarios(const Plugin& plugin)
+std::vector<Trial> fixed_scenarios(const Plugin& plugin)
 {
-  std::vector<Scenario> scenarios{{"plain processing", plain_processing(plugin)},
-                                  {"cleanup without activate", cleanup_without_activate(plugin)},
-                                  {"activate before connecting", activate_before_connecting(plugin)},
-                                  {"reactivation", reactivation(plugin)},
-                                  {"block lengths", block_lengths(plugin)}};
+  std::vector<Trial> scenarios{{"plain processing", plain_processing(plugin)},
+                               {"cleanup without activate", cleanup_without_activate(plugin)},
+                               {"activate before connecting", activate_before_connecting(plugin)},
+                               {"reactivation", reactivation(plugin)},
+                               {"block lengths", block_lengths(plugin)}};
   if (allows_block(usual_host(plugin), 0)) {
     scenarios.push_back({"empty blocks", empty_blocks(plugin)});
   }

@@ -1,19 +1,27 @@
 #pragma once
 
 #include "validator/model/plugin.hpp"
-#include "validator/protocol/script.hpp"
+#include "validator/script/random.hpp"
+#include "validator/script/trial.hpp"
 
-#include <string_view>
 #include <vector>
 
+// Scripts that each aim at one kind of fault. In each list the simplest comes first, to show a fault most plainly.
 namespace lv2check {
 
-struct Scenario {
-  std::string_view name;
-  Script script;
-};
+/// What every level plays.
+std::vector<Trial> fixed_scenarios(const Plugin& plugin);
 
-/// The fixed scripts that every plugin gets, simplest first, so that a fault is shown by the plainest one.
-std::vector<Scenario> fixed_scenarios(const Plugin& plugin);
+/// Each freedom of a host in turn, so that finding a fault of a known kind does not depend on the seed.
+std::vector<Trial> sweeps(const Plugin& plugin, Random& random);
+
+/// The comparisons and measurements of what the plugin puts out.
+std::vector<Trial> behaviour_trials(const Plugin& plugin);
+
+/// A few scripts that reach as much of a plugin as they can, for the slow memory checkers.
+std::vector<Trial> memory_trials(const Plugin& plugin, Method method);
+
+/// Controls beyond their ranges, and at NaN and infinity.
+std::vector<Trial> wild_trials(const Plugin& plugin);
 
 } // namespace lv2check

@@ -1,14 +1,19 @@
 #include "validator/script/script_builder.hpp"
 
+#include "validator/base/containers.hpp"
+#include "validator/script/controls.hpp"
 #include "validator/script/default_state.hpp"
 #include "validator/script/hosting.hpp"
 #include "validator/script/legality.hpp"
 
 #include <lv2/buf-size/buf-size.h>
+#include <lv2/core/lv2.h>
+#include <lv2/urid/urid.h>
 
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 
 namespace lv2check {
 namespace {
@@ -35,7 +40,8 @@ HostSetup usual_host(const Plugin& plugin, std::uint32_t max_block)
 ScriptBuilder& ScriptBuilder::instantiate()
 {
   add(step::Instantiate{});
-  return has_default_state(plugin_) ? add(step::RestoreDefaultState{}) : *this;
+  return has_default_state(plugin_) && contains(host().features, LV2_URID__map) ? add(step::RestoreDefaultState{})
+                                                                                : *this;
 }
 
 ScriptBuilder& ScriptBuilder::midi(std::uint32_t frame, const std::vector<std::uint8_t>& bytes)
@@ -66,8 +72,31 @@ ScriptBuilder& ScriptBuilder::notes_off()
 
 ScriptBuilder& ScriptBuilder::run(std::uint32_t frames, std::uint32_t blocks)
 {
+  return add(step::Run{nearest_block(frames), blocks});
+}
+
+std::uint32_t ScriptBuilder::nearest_block(std::uint32_t frames) const
+{
   frames = std::clamp(frames, host().min_block, host().max_block);
-  return add(step::Run{allows_block(host(), frames) ? frames : std::bit_floor(frames), blocks});
+  return allows_block(host(), frames) ? frames : std::bit_floor(frames);
+}
+
+ScriptBuilder& ScriptBuilder::set_within(const Port& port, float fraction)
+{
+  const ControlRange range = control_range(port, host().sample_rate);
+  const float value = range.at(fraction);
+  const bool is_stepped = port.has_property(LV2_CORE__integer) || port.has_property(LV2_CORE__enumeration) ||
+                          port.has_property(LV2_CORE__toggled);
+  const bool is_rounded = is_stepped && range.is_ordinary(std::round(value));
+  return port.is_designated(LV2_CORE__enabled) ? *this : set(port, is_rounded ? std::round(value) : value);
+}
+
+ScriptBuilder& ScriptBuilder::set_all(float fraction)
+{
+  for (const Port* port : settable_ports(plugin_)) {
+    set_within(*port, fraction);
+  }
+  return *this;
 }
 
 ScriptBuilder& ScriptBuilder::add(Step step)

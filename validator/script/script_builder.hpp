@@ -23,6 +23,12 @@ public:
   ScriptBuilder& deactivate() { return add(step::Deactivate{}); }
   ScriptBuilder& start() { return instantiate().connect_all().activate(); }
   ScriptBuilder& set(const Port& port, float value) { return add(step::SetControl{port.index.value_or(0), value}); }
+  ScriptBuilder& select(std::uint32_t instance) { return add(step::Select{instance}); }
+
+  /// Sets a control to a fraction of its range, unless it is the one that would bypass the plugin.
+  ScriptBuilder& set_within(const Port& port, float fraction);
+  ScriptBuilder& set_all(float fraction);
+
   ScriptBuilder& feed(Signal signal) { return add(step::SetSignal{signal}); }
 
   /// Sends the message to every MIDI input.
@@ -32,6 +38,8 @@ public:
 
   /// Uses the nearest length that the host set-up allows.
   ScriptBuilder& run(std::uint32_t frames, std::uint32_t blocks = 1);
+
+  std::uint32_t nearest_block(std::uint32_t frames) const;
 
   ScriptBuilder& add(Step step);
 

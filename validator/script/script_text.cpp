@@ -2,6 +2,8 @@
 
 #include "validator/base/containers.hpp"
 #include "validator/base/text.hpp"
+#include "validator/model/uris.hpp"
+#include "validator/script/hosting.hpp"
 
 #include <fmt/core.h>
 
@@ -11,14 +13,46 @@ namespace {
 constexpr std::ptrdiff_t steps_shown_first = 4;
 constexpr std::ptrdiff_t steps_shown_last = 8;
 
+/// The rate, and whatever else differs from the usual host.
+std::string describe_host(const Plugin& plugin, const HostSetup& host)
+{
+  std::string text = std::to_string(host.sample_rate);
+  if (host.nominal_block != host.max_block) {
+    text += fmt::format(", nominal block {}", host.nominal_block);
+  }
+  std::vector<std::string> absent;
+  for (const std::string& feature : usual_features(plugin)) {
+    if (!contains(host.features, feature)) {
+      absent.push_back(short_uri(feature));
+    }
+  }
+  return absent.empty() ? text : fmt::format("{}, without {}", text, join(absent, " or "));
+}
+
+std::string describe_connection(const step::Connect& connection, const HostSetup& host)
+{
+  std::string text = connection.omits_optional ? "connect all but the optional ports" : "connect all";
+  text += connection.is_in_place ? " in place" : "";
+  if (host.buffers != BufferFit::roomy) {
+    return text + " to exactly sized buffers";
+  }
+  return connection.misalignment == 0
+           ? text
+           : fmt::format("{} at an offset of {} bytes", text, connection.misalignment * sizeof(float));
+}
+
 std::string describe(const Plugin& plugin, const HostSetup& host, const Step& step)
 {
   using Text = std::string;
   return std::visit(
     Overloaded{
-      [&](const step::Instantiate&) { return fmt::format("instantiate({})", host.sample_rate); },
+      [&](const step::Instantiate&) { return fmt::format("instantiate({})", describe_host(plugin, host)); },
+      [](const step::Select& selection) { return fmt::format("on instance {}", selection.instance + 1); },
+      [](const step::Reload&) { return Text{"unload and reload"}; },
+      [](const step::RunTogether& run) { return fmt::format("{} x run({}) on two threads", run.blocks, run.frames); },
       [](const step::RestoreDefaultState&) { return Text{"restore default state"}; },
-      [](const step::Connect&) { return Text{"connect all"}; }, [](const step::Activate&) { return Text{"activate"}; },
+      [&](const step::Connect& connection) { return describe_connection(connection, host); },
+      [](const step::Activate&) { return Text{"activate"}; },
       [](const step::Deactivate&) { return Text{"deactivate"}; }, [](const step::Cleanup&) { return Text{"cleanup"}; },
       [&](const step::SetControl& set) { return fmt::format("set {} = {}", plugin.ports[set.port].symbol, set.value); },
       [](const step::SetSignal& set) {

@@ -1,0 +1,182 @@
+#include "validator/engine/lab.hpp"
+
+#include "checks/library_checks.hpp"
+#include "checks/library_files.hpp"
+#include "checks/renders.hpp"
+#include "checks/runtime_checks.hpp"
+#include "validator/script/jobs.hpp"
+#include "validator/script/legality.hpp"
+
+#include <lv2/core/lv2.h>
+
+namespace lv2check {
+namespace {
+
+/// A plugin has to repeat itself this much more closely than two renders have to differ.
+constexpr float repeatability = 10;
+
+bool has_played(const Outcome& outcome)
+{
+  return !outcome.was_cut_short() && !outcome.has_any<seen::Refusal>();
+}
+
+Capture capture_for(Method method)
+{
+  switch (method) {
+  case Method::in_place:
+  case Method::uninitialised:
+  case Method::history:
+  case Method::instances: return Capture::outputs;
+  case Method::latency:
+  case Method::bypass: return Capture::everything;
+  default: return Capture::nothing;
+  }
+}
+
+} // namespace
+
+const Draft* Examination::find(const Draft& like) const
+{
+  for (const Draft& draft : findings.drafts()) {
+    if (draft.finding.rule == like.finding.rule && draft.cause == like.cause) {
+      return &draft;
+    }
+  }
+  return nullptr;
+}
+
+Lab::Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits)
+  : bundle_{bundle}, plugin_{plugin}, limits_{limits}, own_{own_runtime(bundle.binaries.at(plugin.binary))},
+    sanitizer_{stock_sanitizer_runtime(bundle.binaries.at(plugin.binary))}, valgrind_{valgrind_runtime()}
+{}
+
+const Runtime& Lab::runtime(Method method) const
+{
+  if (own_.tool != Runtime::Tool::none || (method != Method::sanitizer && method != Method::valgrind)) {
+    return own_;
+  }
+  return method == Method::sanitizer ? sanitizer_ : valgrind_;
+}
+
+std::string Lab::obstacle(Method method) const
+{
+  if (method == Method::valgrind && own_.is_instrumented) {
+    return "the plugin is built with a sanitizer, which valgrind cannot run";
+  }
+  if (method == Method::sanitizer && own_.tool == Runtime::Tool::thread_sanitizer) {
+    return "the plugin is built with ThreadSanitizer, which excludes AddressSanitizer";
+  }
+  if (method == Method::uninitialised && own_.tool != Runtime::Tool::none) {
+    return "under a sanitizer, lv2check does not control what fresh memory holds";
+  }
+  return runtime(method).missing.empty() ? "" : runtime(method).missing + " is not installed";
+}
+
+Outcome Lab::play(Job job, Method method, const Care& care)
+{
+  // Preloaded, a library would have set itself up before the heap was shifted or its junk chosen.
+  job.may_preload = may_preload_ && method != Method::uninitialised && !job.shifts_heap;
+  const Runtime& chosen = runtime(method);
+  return supervisors_.try_emplace(&chosen, limits_, chosen).first->second.play(std::move(job), care.patience);
+}
+
+bool Lab::discover(Findings& findings)
+{
+  const Statement& link = *plugin_.resource.first(LV2_CORE__binary);
+  if (!own_.missing.empty()) {
+    report_missing_runtime(link, own_.missing, findings);
+    return false;
+  }
+  Job job = discovery_job(bundle_, plugin_);
+  job.queries = extension_queries(plugin_.resource, false);
+  Outcome outcome = play(job, Method::plain, {});
+  if (outcome.was_cut_short() && outcome.last_moment.call == Call::extension_data) {
+    // Hosts that ask for nothing can still use the plugin.
+    check_endings(plugin_.binary, outcome, findings);
+    job.queries.clear();
+    outcome = play(job, Method::plain, {});
+  }
+  may_preload_ = outcome.has_any<seen::QuietLoad>() &&
+                 !outcome.has_any<seen::ProcessChange, seen::NeedsMathsLibrary>() && job.generator.empty();
+  check_extensions(plugin_.resource, {link, job, outcome}, findings);
+  return check_discovery(plugin_, {link, job, outcome}, findings);
+}
+
+Job Lab::job_for(const Script& script, Method method) const
+{
+  Job job = playing_job(bundle_, plugin_, script);
+  job.capture = capture_for(method);
+  job.measures_time = method == Method::timing;
+  job.checks_leaks = method == Method::sanitizer;
+  return job;
+}
+
+void Lab::compare(const Trial& trial, const Comparison& plan, const Care& care, Examination& examination)
+{
+  const auto render = [&](const Rendering& rendering, bool shifts_heap) -> std::optional<Render> {
+    if (find_violation(plugin_, rendering.script)) {
+      return std::nullopt;
+    }
+    Job job = job_for(rendering.script, trial.method);
+    job.shifts_heap = shifts_heap;
+    const Outcome outcome = play(std::move(job), trial.method, care);
+    return has_played(outcome) ? std::optional{read_render(outcome, rendering.first_step)} : std::nullopt;
+  };
+  const auto repeats = [&](const Rendering& rendering, const Render& first, bool shifts_heap) {
+    const std::optional<Render> again = render(rendering, shifts_heap);
+    return again && !find_difference(*again, first, repeatability);
+  };
+
+  const Render subject = read_render(examination.outcome, plan.subject.first_step);
+  const std::optional<Render> reference = subject.empty() ? std::nullopt : render(plan.reference, false);
+  const std::optional<std::uint32_t> port = reference ? find_difference(subject, *reference) : std::nullopt;
+  if (!port) {
+    return;
+  }
+  // The subject comes again after the reference, so that a seed taken from the clock cannot change just between the
+  // two.
+  const bool is_racing = std::any_of(trial.script.steps.begin(), trial.script.steps.end(),
+                                     [](const Step& step) { return std::holds_alternative<step::RunTogether>(step); });
+  const auto still_differs = [&] {
+    const std::optional<Render> again = render(plan.subject, false);
+    return again && find_difference(*again, *reference);
+  };
+  if (care.proves_determinism && (!(is_racing ? still_differs() : repeats(plan.subject, subject, false)) ||
+                                  !repeats(plan.reference, *reference, true))) {
+    examination.findings.skip("comparing renders", "the plugin's output differs from one run to the next");
+    return;
+  }
+  const std::optional<Render> muted = plan.muted ? render(*plan.muted, false) : std::nullopt;
+  // Threads draw from rand() in no fixed order, which would look like a leak.
+  if (!is_racing || !examination.outcome.has_any<seen::RandomNumber>()) {
+    report_difference({plugin_, trial.script, examination.outcome}, trial.method, *port,
+                      muted && find_difference(subject, *muted), examination.findings);
+  }
+}
+
+Examination Lab::examine(const Trial& trial, const Care& care)
+{
+  Examination examination{{}, play(job_for(trial.script, trial.method), trial.method, care)};
+  const Playback playback{plugin_, trial.script, examination.outcome};
+  Findings& findings = examination.findings;
+  if (&runtime(trial.method) != &own_) {
+    check_memory_pass(playback, findings);
+    return examination;
+  }
+  check_playback(playback, findings);
+  if (!has_played(examination.outcome)) {
+    return examination;
+  }
+  if (const std::optional<Comparison> plan = plan_comparison(trial)) {
+    compare(trial, *plan, care, examination);
+  } else if (trial.method == Method::latency) {
+    check_latency(playback, findings);
+  } else if (trial.method == Method::bypass) {
+    check_bypass(playback, findings);
+  } else if (trial.method == Method::timing) {
+    check_timing(playback, findings);
+  }
+  return examination;
+}
+
+} // namespace lv2check

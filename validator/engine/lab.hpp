@@ -1,0 +1,58 @@
+#pragma once
+
+#include "validator/findings/findings.hpp"
+#include "validator/model/bundle.hpp"
+#include "validator/process/supervisor.hpp"
+#include "validator/script/references.hpp"
+#include "validator/script/trial.hpp"
+
+#include <map>
+
+namespace lv2check {
+
+/// What one trial showed.
+struct Examination {
+  Findings findings{};
+  Outcome outcome{}; ///< Of the trial's own script.
+
+  const Draft* find(const Draft& like) const;
+};
+
+struct Care {
+  double patience = 1;            ///< The share of the timeout that a call gets.
+  bool proves_determinism = true; ///< Whether a difference counts only once both sides have repeated themselves.
+};
+
+/// Plays trials to one plugin, each under the runtime that its method needs, and has them judged.
+class Lab {
+public:
+  Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits);
+
+  const Plugin& plugin() const { return plugin_; }
+
+  /// Loads the plugin without instantiating it. Returns whether trials can be played.
+  bool discover(Findings& findings);
+
+  /// Why a method cannot be used here, or "".
+  std::string obstacle(Method method) const;
+
+  Examination examine(const Trial& trial, const Care& care = {});
+
+  const Runtime& runtime(Method method) const;
+  Job job_for(const Script& script, Method method) const;
+
+private:
+  Outcome play(Job job, Method method, const Care& care);
+  void compare(const Trial& trial, const Comparison& plan, const Care& care, Examination& examination);
+
+  const Bundle& bundle_;
+  const Plugin& plugin_;
+  Limits limits_;
+  Runtime own_;
+  Runtime sanitizer_;
+  Runtime valgrind_;
+  std::map<const Runtime*, Supervisor> supervisors_;
+  bool may_preload_ = false;
+};
+
+} // namespace lv2check

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "validator/findings/report.hpp"
+#include "validator/process/watchdog.hpp"
+
+#include <string>
+
+namespace lv2check {
+
+struct ReplayOptions {
+  std::string file{};
+  std::string bundle{}; ///< If not empty, replaces the bundle that the reproducers name.
+  std::string plugin_glob = "*";
+  std::string rule_glob = "*";
+  Limits limits{};
+};
+
+/// Plays the file's reproducers again. The report holds the faults that are still there.
+///
+/// Throws Failure if the file cannot be read, or has no reproducer that the options select.
+Report replay(const ReplayOptions& options);
+
+/// Turns this process into gdb, with the runner set up to play the first such reproducer. Returns only by throwing.
+[[noreturn]] void replay_in_debugger(const ReplayOptions& options);
+
+} // namespace lv2check

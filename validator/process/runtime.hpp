@@ -1,0 +1,36 @@
+#pragma once
+
+#include "validator/model/binary_file.hpp"
+#include "validator/process/contained_process.hpp"
+
+#include <string>
+#include <vector>
+
+namespace lv2check {
+
+/// What a runner is started under.
+struct Runtime {
+  enum class Tool { none, address_sanitizer, thread_sanitizer, valgrind };
+
+  Tool tool = Tool::none;
+  std::vector<std::string> preloads{};
+  bool is_instrumented = false; ///< The plugin itself was built with a sanitizer.
+  double slowness = 1;          ///< By how much the limits on time are stretched.
+  std::string missing{};        ///< If not empty, what would have to be installed for this to work.
+
+  /// The command and environment, without a bundle or journal.
+  Launch launch() const;
+};
+
+/// What a library needs in order to load at all: nothing, or the sanitizers that it was built with.
+Runtime own_runtime(const BinaryFile& file);
+
+/// AddressSanitizer around a library that was not built with it.
+Runtime stock_sanitizer_runtime(const BinaryFile& file);
+
+Runtime valgrind_runtime();
+
+/// The absolute path of a program on PATH, or "".
+std::string find_program(std::string_view name);
+
+} // namespace lv2check

@@ -1,0 +1,164 @@
+#include "validator/runner/port_memory.hpp"
+
+#include "validator/runner/recorder.hpp"
+
+#include <lv2/atom/atom.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <deque>
+
+namespace lv2check::runner {
+namespace {
+
+/// On each side of a buffer. It is a multiple of every page size in use.
+constexpr std::size_t guard_size = 64U << 10U;
+
+struct Region {
+  std::uintptr_t begin = 0;
+  std::uintptr_t end = 0;
+  std::uint32_t port = 0;
+  const PortMemory* owner = nullptr; ///< Null once the port has been connected elsewhere.
+};
+
+std::deque<Region> regions;
+
+std::size_t in_whole_pages(std::size_t size)
+{
+  const auto page = static_cast<std::size_t>(getpagesize());
+  return (size + page - 1) / page * page;
+}
+
+bool holds_samples(const PortSpec& port)
+{
+  return port.type == BufferType::audio || port.type == BufferType::cv;
+}
+
+} // namespace
+
+std::size_t PortMemory::buffer_size(const PortSpec& port, std::uint32_t frames) const
+{
+  if (port.type == BufferType::sequence) {
+    return sizeof(LV2_Atom) + port.sequence_capacity;
+  }
+  return sizeof(float) * (holds_samples(port) ? frames + offset_ : 1);
+}
+
+PortMemory::PortMemory(const Job& job, const step::Connect& connection)
+  : job_{job}, offset_{job.script.host.buffers == BufferFit::roomy ? connection.misalignment : 0U},
+    slots_(job.ports.size())
+{
+  // A page for each control is slow to set up, so roomy controls lie side by side at the start, as in most hosts.
+  const auto is_packed = [&](const PortSpec& port) {
+    return port.type == BufferType::control && job.script.host.buffers == BufferFit::roomy;
+  };
+  const std::size_t packed_size = in_whole_pages(sizeof(float) * (job.ports.size() + 1));
+  area_size_ = guard_size + packed_size;
+  for (std::size_t index = 0; index < slots_.size(); ++index) {
+    slots_[index].size = is_packed(job.ports[index])
+                           ? sizeof(float)
+                           : in_whole_pages(buffer_size(job.ports[index], job.script.host.max_block));
+    area_size_ += is_packed(job.ports[index]) ? 0 : slots_[index].size + 2 * guard_size;
+  }
+  void* area = mmap(nullptr, area_size_, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  area_ = static_cast<std::byte*>(area);
+  if (area == MAP_FAILED || mprotect(area_ + guard_size, packed_size, PROT_READ | PROT_WRITE) != 0) {
+    give_up("cannot map the port buffers");
+  }
+
+  std::byte* next = area_ + guard_size + packed_size;
+  for (std::uint32_t index = 0; index < slots_.size(); ++index) {
+    const PortSpec& port = job.ports[index];
+    Slot& slot = slots_[index];
+    if (port.type == BufferType::none || (port.is_optional && connection.omits_optional)) {
+      continue;
+    }
+    slot.begin = is_packed(port) ? area_ + guard_size + sizeof(float) * index : next + guard_size;
+    if (!is_packed(port)) {
+      next += slot.size + 2 * guard_size;
+      if (mprotect(slot.begin, slot.size, PROT_READ | PROT_WRITE) != 0) {
+        give_up("cannot open a port buffer");
+      }
+    }
+    const auto begin = reinterpret_cast<std::uintptr_t>(slot.begin);
+    regions.push_back({begin, begin + slot.size, index, this});
+  }
+  if (connection.is_in_place) {
+    share_buffers();
+  }
+}
+
+/// The nth output of a type gets the buffer of the nth input of that type.
+void PortMemory::share_buffers()
+{
+  for (std::size_t output = 0; output < slots_.size(); ++output) {
+    const PortSpec& port = job_.ports[output];
+    for (std::size_t input = 0;
+         input < slots_.size() && !port.is_input && holds_samples(port) && slots_[output].begin != nullptr; ++input) {
+      if (job_.ports[input].is_input && job_.ports[input].type == port.type && slots_[input].begin != nullptr &&
+          !slots_[input].is_shared) {
+        slots_[input].is_shared = true;
+        slots_[output] = slots_[input];
+        break;
+      }
+    }
+  }
+}
+
+PortMemory::~PortMemory()
+{
+  for (Region& region : regions) {
+    region.owner = region.owner == this ? nullptr : region.owner;
+  }
+  if (mmap(area_, area_size_, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED, -1, 0) ==
+      MAP_FAILED) {
+    give_up("cannot retire the port buffers");
+  }
+}
+
+void* PortMemory::address(std::uint32_t port, std::uint32_t frames) const
+{
+  const Slot& slot = slots_[port];
+  const PortSpec& spec = job_.ports[port];
+  if (slot.begin == nullptr) {
+    return nullptr;
+  }
+  if (job_.script.host.buffers == BufferFit::guarded_end) {
+    return slot.begin + slot.size - buffer_size(spec, frames);
+  }
+  return slot.begin + (holds_samples(spec) ? sizeof(float) * offset_ : 0);
+}
+
+void PortMemory::protect_outputs(bool is_protected) const
+{
+  for (std::size_t index = 0; index < slots_.size(); ++index) {
+    if (!job_.ports[index].is_input && holds_samples(job_.ports[index]) && slots_[index].begin != nullptr) {
+      mprotect(slots_[index].begin, slots_[index].size, is_protected ? PROT_READ : PROT_READ | PROT_WRITE);
+    }
+  }
+}
+
+bool PortMemory::is_in_output(std::uintptr_t address) const
+{
+  for (std::size_t index = 0; index < slots_.size(); ++index) {
+    if (!job_.ports[index].is_input &&
+        address - reinterpret_cast<std::uintptr_t>(slots_[index].begin) < slots_[index].size) {
+      return slots_[index].begin != nullptr;
+    }
+  }
+  return false;
+}
+
+void locate_fault(seen::Crash& crash)
+{
+  for (const Region& region : regions) {
+    const std::size_t reach = region.end - region.begin == sizeof(float) ? 0 : guard_size;
+    if (crash.address >= region.begin - reach && crash.address < region.end + reach) {
+      crash.port = region.port;
+      crash.spot = region.owner == nullptr ? Spot::old_buffer
+                                           : (crash.address < region.begin ? Spot::before_buffer : Spot::after_buffer);
+    }
+  }
+}
+
+} // namespace lv2check::runner

@@ -1,0 +1,20 @@
+#pragma once
+
+// What a plugin shares with its host, and must leave as it found it. Each kind of change is recorded once.
+namespace lv2check::runner {
+
+/// Takes the present state as the host's.
+void remember_process_state();
+
+/// The floating-point mode, which takes no system call to read.
+void check_floating_point_mode();
+
+/// The locale, the working directory and the handling of signals.
+void check_process_state();
+
+bool has_other_threads();
+
+/// How many threads and open descriptors the process has, added up.
+unsigned count_threads_and_files();
+
+} // namespace lv2check::runner

@@ -1,0 +1,187 @@
+#include "validator/script/fuzzer.hpp"
+
+#include "validator/script/controls.hpp"
+#include "validator/script/hosting.hpp"
+#include "validator/script/legality.hpp"
+#include "validator/script/midi_messages.hpp"
+#include "validator/script/script_builder.hpp"
+#include "validator/script/script_text.hpp"
+
+#include <lv2/core/lv2.h>
+
+#include <array>
+#include <cmath>
+#include <limits>
+
+namespace lv2check {
+namespace {
+
+constexpr std::uint32_t frames_per_script = 6000;
+constexpr int actions_per_script = 24;
+constexpr std::size_t longest_parent = 400;
+
+HostSetup random_host(const Plugin& plugin, Random& random)
+{
+  HostSetup host =
+    usual_host(plugin, random.pick(std::array{1U, 16U, 64U, 100U, 256U, 256U, 1024U, 2048U, 4096U, 8192U}));
+  host.sample_rate =
+    random.pick(std::array{8000U, 11025U, 22050U, 32000U, 44100U, 48000U, 48000U, 88200U, 96000U, 176400U, 192000U});
+  if (const std::uint32_t nominal = host.max_block / 4;
+      random.one_in(3) && nominal > 0 && allows_block(host, nominal)) {
+    host.nominal_block = nominal;
+  }
+  host.buffers =
+    random.pick(std::array{BufferFit::roomy, BufferFit::roomy, BufferFit::guarded_end, BufferFit::guarded_start});
+  if (random.one_in(4)) {
+    host.features = without_feature(plugin, host.features, random.pick(host.features));
+  }
+  return host;
+}
+
+/// Knows where the instance is in its life, and only ever takes a step that is legal there.
+class Fuzzer {
+public:
+  Fuzzer(const Plugin& plugin, Script start, Random& random, bool is_wild)
+    : plugin_{plugin}, random_{random}, is_wild_{is_wild}, controls_{settable_ports(plugin)}, script_{plugin,
+                                                                                                      start.host}
+  {
+    for (Step& step : start.steps) {
+      take(std::move(step));
+    }
+  }
+
+  Script finish()
+  {
+    for (int action = 0; action < actions_per_script && frames_ < frames_per_script; ++action) {
+      act();
+    }
+    run();
+    return script_.finish();
+  }
+
+private:
+  void take(Step step)
+  {
+    exists_ =
+      std::holds_alternative<step::Instantiate>(step) || (exists_ && !std::holds_alternative<step::Cleanup>(step));
+    is_connected_ = exists_ && (is_connected_ || std::holds_alternative<step::Connect>(step));
+    is_active_ =
+      std::holds_alternative<step::Activate>(step) || (is_active_ && !std::holds_alternative<step::Deactivate>(step));
+    script_.add(std::move(step));
+  }
+
+  void instantiate()
+  {
+    if (!exists_) {
+      script_.instantiate();
+      exists_ = true;
+    }
+  }
+
+  void act()
+  {
+    instantiate();
+    const std::uint32_t choice = random_.below(20);
+    if (choice < 7) {
+      set_controls();
+    } else if (choice < 14) {
+      run();
+    } else if (choice < 16) {
+      take(step::SetSignal{static_cast<Signal>(random_.below(signal_names.size()))});
+    } else if (choice < 18) {
+      connect();
+    } else if (is_active_) {
+      take(step::Deactivate{});
+    } else if (random_.one_in(4)) {
+      take(step::Cleanup{});
+    } else {
+      take(step::Activate{});
+    }
+  }
+
+  void connect()
+  {
+    take(step::Connect{random_.one_in(3) && !plugin_.lists_feature(LV2_CORE__inPlaceBroken), random_.one_in(4),
+                       static_cast<std::uint8_t>(random_.one_in(3) ? random_.below(8) : 0)});
+  }
+
+  float value_for(const Port& port)
+  {
+    const ControlRange range = control_range(port, script_.host().sample_rate);
+    if (is_wild_ && !has_strict_bounds(port, script_.host()) && random_.one_in(2)) {
+      return random_.pick(std::array{range.maximum.value_or(1) + 1, range.minimum.value_or(0) - 1, 1e30F, -1e30F,
+                                     std::numeric_limits<float>::quiet_NaN(), std::numeric_limits<float>::infinity()});
+    }
+    const std::vector<float> marks = marked_values(port, script_.host().sample_rate);
+    if (!marks.empty() && !random_.one_in(4)) {
+      return random_.pick(marks);
+    }
+    return range.at(random_.one_in(2) ? random_.fraction() : static_cast<float>(random_.below(2)));
+  }
+
+  void set_controls()
+  {
+    const std::size_t count =
+      controls_.empty() ? 0 : 1 + random_.below(random_.one_in(4) ? std::min<std::size_t>(controls_.size(), 64) : 2);
+    for (std::size_t done = 0; done < count; ++done) {
+      const Port& port = *random_.pick(controls_);
+      script_.set(port, value_for(port));
+    }
+  }
+
+  void run()
+  {
+    instantiate();
+    // Connecting comes last most of the time, but need not.
+    if (!is_connected_ && (is_active_ || !random_.one_in(4))) {
+      connect();
+    }
+    if (!is_active_) {
+      take(step::Activate{});
+    }
+    if (!is_connected_) {
+      connect();
+    }
+    const std::uint32_t longest = script_.host().max_block;
+    const std::uint32_t frames = script_.nearest_block(
+      random_.pick(std::array{0U, 1U, longest, longest, 1 + random_.below(longest), 1 + random_.below(64)}));
+    std::uint32_t frame = 0;
+    for (std::uint32_t events = frames > 0 && random_.one_in(2) ? 1 + random_.below(8) : 0; events > 0; --events) {
+      frame += random_.one_in(3) ? 0 : random_.below(frames - frame);
+      script_.midi(frame, random_midi(random_));
+    }
+    const std::uint32_t blocks = frames <= 256 && random_.one_in(3) ? 1 + random_.below(8) : 1;
+    script_.run(frames, blocks);
+    frames_ += frames * blocks;
+  }
+
+  const Plugin& plugin_;
+  Random& random_;
+  bool is_wild_;
+  std::vector<const Port*> controls_;
+  ScriptBuilder script_;
+  bool exists_ = false;
+  bool is_connected_ = false;
+  bool is_active_ = false;
+  std::uint32_t frames_ = 0;
+};
+
+} // namespace
+
+Script random_script(const Plugin& plugin, Random& random, bool is_wild)
+{
+  return Fuzzer{plugin, {random_host(plugin, random)}, random, is_wild}.finish();
+}
+
+Script random_sequel(const Plugin& plugin, const Script& parent, Random& random)
+{
+  // The cut comes right after a run, where no events are waiting and any default state is restored.
+  Script start = parent;
+  start.steps.resize(std::min(longest_parent, start.steps.size() / 2 + random.below(start.steps.size() / 2 + 1)));
+  while (!start.steps.empty() && !std::holds_alternative<step::Run>(start.steps.back())) {
+    start.steps.pop_back();
+  }
+  return Fuzzer{plugin, std::move(start), random, false}.finish();
+}
+
+} // namespace lv2check

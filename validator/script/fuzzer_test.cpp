@@ -1,0 +1,123 @@
+#include "validator/script/fuzzer.hpp"
+
+#include "fixtures/support/temporary_folder.hpp"
+#include "validator/model/bundle.hpp"
+#include "validator/model/vocabularies.hpp"
+#include "validator/script/controls.hpp"
+#include "validator/script/legality.hpp"
+#include "validator/script/references.hpp"
+#include "validator/script/scenarios.hpp"
+#include "validator/script/script_json.hpp"
+#include "validator/script/shrinker.hpp"
+
+#include <gtest/gtest.h>
+
+#include <set>
+
+namespace lv2check {
+namespace {
+
+constexpr const char* more_ports = R"(
+  :plugin lv2:port [ a lv2:InputPort , atom:AtomPort ; lv2:index 3 ; lv2:symbol "midi" ;
+    atom:bufferType atom:Sequence ; atom:supports midi:MidiEvent
+  ] , [ a lv2:InputPort , lv2:ControlPort ; lv2:index 4 ; lv2:symbol "mode" ; lv2:minimum -2.5 ; lv2:maximum 7 ;
+    lv2:portProperty lv2:integer , pprops:hasStrictBounds , lv2:connectionOptional
+  ] , [ a lv2:InputPort , lv2:CVPort ; lv2:index 5 ; lv2:symbol "pitch" ; lv2:maximum 0.45 ;
+    lv2:portProperty lv2:sampleRate , pprops:hasStrictBounds
+  ] , [ a lv2:InputPort , lv2:ControlPort ; lv2:index 6 ; lv2:symbol "on" ; lv2:designation lv2:enabled ] . )";
+
+/// Plugins that each bind the host in other ways.
+class Scripts : public ::testing::TestWithParam<const char*> {
+protected:
+  std::string violation(const Script& script) const { return find_violation(plugin, script).value_or(""); }
+
+  testing::TemporaryFolder folder;
+  std::unique_ptr<Bundle> bundle =
+    load_bundle(folder.make_bundle("p.lv2", "plain", std::string{more_ports} + GetParam()), builtin_ontology());
+  const Plugin& plugin = bundle->plugins.at(0);
+  Random random{1, "test"};
+};
+
+TEST_P(Scripts, EveryScenarioAndItsReferencesAreLegal)
+{
+  for (const std::vector<Trial>& trials : {fixed_scenarios(plugin), sweeps(plugin, random), behaviour_trials(plugin),
+                                           memory_trials(plugin, Method::sanitizer), wild_trials(plugin)}) {
+    for (const Trial& trial : trials) {
+      EXPECT_EQ(violation(trial.script), "") << trial.name;
+      if (const auto plan = plan_comparison(trial)) {
+        EXPECT_EQ(violation(plan->reference.script), "") << trial.name;
+        EXPECT_EQ(violation(plan->muted.value_or(plan->subject).script), "") << trial.name;
+      }
+    }
+  }
+}
+
+TEST_P(Scripts, RandomScriptsAreLegalAndSurviveBeingStored)
+{
+  std::set<std::size_t> kinds;
+  for (int round = 0; round < 150; ++round) {
+    const Script script = random_script(plugin, random, round % 2 == 0);
+    ASSERT_EQ(violation(script), "") << round;
+    ASSERT_EQ(violation(random_sequel(plugin, script, random)), "") << round;
+    const std::string json = reproducer_json("p.lv2", plugin, "run/crash", {"", script});
+    ASSERT_TRUE(read_trial(read_reproducers(json).at(0), plugin).script == script) << json;
+    for (const Step& step : script.steps) {
+      kinds.insert(step.index());
+    }
+  }
+  EXPECT_GE(kinds.size(), 9U);
+}
+
+TEST_P(Scripts, TameScriptsKeepControlsInRange)
+{
+  for (int round = 0; round < 150; ++round) {
+    const Script script = random_script(plugin, random, false);
+    for (const Step& step : script.steps) {
+      const auto* set = std::get_if<step::SetControl>(&step);
+      ASSERT_TRUE(set == nullptr ||
+                  control_range(plugin.ports[set->port], script.host.sample_rate).is_ordinary(set->value));
+    }
+  }
+}
+
+TEST_P(Scripts, ShrinkingTriesOnlyLegalScriptsAndKeepsTheFault)
+{
+  const auto sets_the_gain = [](const Script& script) {
+    return std::any_of(script.steps.begin(), script.steps.end(), [](const Step& step) {
+      return std::holds_alternative<step::SetControl>(step) && std::get<step::SetControl>(step).port == 2;
+    });
+  };
+  const auto still_fails = [&](const Script& candidate) {
+    EXPECT_EQ(violation(candidate), "");
+    return sets_the_gain(candidate);
+  };
+  int shrunk = 0;
+  for (int round = 0; round < 40; ++round) {
+    if (const Script script = random_script(plugin, random, true); sets_the_gain(script)) {
+      EXPECT_EQ(shrink(plugin, script, still_fails, 500).steps.size(), 3U) << "instantiate, set, cleanup";
+      ++shrunk;
+    }
+  }
+  EXPECT_GT(shrunk, 10);
+}
+
+TEST_P(Scripts, ASeedFixesTheScript)
+{
+  Random same{1, "test"};
+  Random other{2, "test"};
+  const Script script = random_script(plugin, random, false);
+  EXPECT_TRUE(random_script(plugin, same, false) == script);
+  EXPECT_FALSE(random_script(plugin, other, false) == script);
+}
+
+INSTANTIATE_TEST_SUITE_P(
+  Hosts, Scripts,
+  ::testing::Values(
+    ":plugin lv2:optionalFeature log:log , pprops:supportsStrictBounds .",
+    ":plugin lv2:requiredFeature bufsz:fixedBlockLength , lv2:inPlaceBroken , pprops:supportsStrictBounds .",
+    ":plugin lv2:requiredFeature bufsz:powerOf2BlockLength , state:loadDefaultState ; "
+    "lv2:optionalFeature state:threadSafeRestore , work:schedule ; state:state [ :level 1 ] ."),
+  [](const auto& test) { return std::to_string(test.index); });
+
+} // namespace
+} // namespace lv2check

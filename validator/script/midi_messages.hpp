@@ -1,0 +1,22 @@
+#pragma once
+
+#include "validator/script/random.hpp"
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace lv2check {
+
+using MidiMessage = std::vector<std::uint8_t>;
+
+/// Whether the bytes are one whole message, in the form that the MIDI extension prescribes.
+bool is_valid_midi(std::span<const std::uint8_t> bytes);
+
+/// Each kind of message with its smallest and largest data, every controller, and System Exclusive of several lengths.
+std::vector<MidiMessage> every_kind_of_midi();
+
+/// A valid message, most often a note.
+MidiMessage random_midi(Random& random);
+
+} // namespace lv2check

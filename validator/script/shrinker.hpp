@@ -1,0 +1,15 @@
+#pragma once
+
+#include "validator/model/plugin.hpp"
+#include "validator/protocol/script.hpp"
+
+#include <functional>
+
+namespace lv2check {
+
+/// Makes a script as short and as ordinary as it can be while `still_fails` holds.
+///
+/// `still_fails` sees only legal scripts, and at most `budget` of them.
+Script shrink(const Plugin& plugin, Script script, const std::function<bool(const Script&)>& still_fails, int budget);
+
+} // namespace lv2check
