@@ -8,6 +8,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <set>
+
 namespace lv2check {
 namespace {
 
@@ -68,7 +70,17 @@ void drop_consequences(std::vector<Draft>& drafts)
     return draft.finding.severity == Severity::error &&
            (draft.finding.rule == "memory/invalid-access" || draft.finding.rule == "memory/bad-free");
   });
-  std::erase_if(drafts, [&](const Draft& draft) { return has_heap_error && draft.cause == corrupt_heap; });
+  std::set<std::string> lockers;
+  for (const Draft& draft : drafts) {
+    if (draft.finding.rule == "realtime/lock") {
+      lockers.insert(draft.cause);
+    }
+  }
+  std::erase_if(drafts, [&](const Draft& draft) {
+    // Releasing a lock wakes whoever waits for it.
+    return (has_heap_error && draft.cause == corrupt_heap) ||
+           (draft.finding.rule == "realtime/wake-up" && lockers.contains(draft.cause));
+  });
 }
 
 } // namespace lv2check

@@ -1,6 +1,7 @@
 #include "checks/runtime_checks.hpp"
 
 #include "checks/evidence.hpp"
+#include "validator/script/legality.hpp"
 
 #include <lv2/core/lv2.h>
 
@@ -120,8 +121,9 @@ void report_tool_error(const Playback& playback, Kind kind, const Observation& o
   }
   if (draft != nullptr) {
     as_seen_in(*draft, observation).caused_by(culprit(playback.plugin.binary, observation.stack, false));
-    // The tools do not say in which step an error came.
-    draft->step = static_cast<std::uint32_t>(std::max<std::size_t>(playback.script.steps.size(), 1) - 1);
+    // The tools do not say in which step an error came, but a race is over by the time that the instances close.
+    const std::size_t length = kind == Kind::race ? open_length(playback.script) : playback.script.steps.size();
+    draft->step = static_cast<std::uint32_t>(std::max<std::size_t>(length, 1) - 1);
   }
 }
 

@@ -27,12 +27,12 @@ target_link_libraries(lv2check-lilv PRIVATE base PkgConfig::LILV)
 # The runner shares only the C library with a plugin, so that it hides no library that the plugin forgot to link.
 # It has no exception tables, so that what a plugin throws ends in std::terminate at the throw, as in a C host.
 file(GLOB runner_sources CONFIGURE_DEPENDS runner/*.cpp)
-list(FILTER runner_sources EXCLUDE REGEX "heap_interceptors")
+list(FILTER runner_sources EXCLUDE REGEX "heap_interceptors|tool_start")
 add_library(runner OBJECT ${runner_sources})
 target_compile_options(runner PUBLIC -fno-exceptions -fasynchronous-unwind-tables -fno-sanitize=all -U_FORTIFY_SOURCE)
 target_link_options(runner PUBLIC
   -fno-sanitize=all -static-libstdc++ -static-libgcc LINKER:--as-needed,--exclude-libs,ALL,-z,now)
 lv2check_helper(lv2check-runner runner/heap_interceptors.cpp)
 target_link_libraries(lv2check-runner PRIVATE runner)
-lv2check_helper(lv2check-tool-runner $<TARGET_OBJECTS:runner>)
+lv2check_helper(lv2check-tool-runner runner/tool_start.cpp)
 target_link_libraries(lv2check-tool-runner PRIVATE runner)

@@ -66,7 +66,7 @@ Outcome Supervisor::play_once(const Job& job, const Limits& limits)
   for (Observation& observation : outcome.observations) {
     observation.stack = symbolise(observation.stack);
   }
-  read_tool_report(outcome);
+  read_tool_report(job.binary, outcome);
   return outcome;
 }
 
@@ -135,7 +135,7 @@ void Supervisor::explain_ending(const Ending& ending, Outcome& outcome) const
   outcome.observations.push_back({fact, moment});
 }
 
-void Supervisor::read_tool_report(Outcome& outcome) const
+void Supervisor::read_tool_report(const std::string& library, Outcome& outcome) const
 {
   const Observation* report = outcome.find<seen::ToolReport>();
   const std::string text = report != nullptr ? report->text : "";
@@ -152,7 +152,12 @@ void Supervisor::read_tool_report(Outcome& outcome) const
       error.stack = symbolise(error.stack);
     }
   }
+  // Valgrind names a library by what its link leads to.
+  const std::string target = errors.empty() ? library : real_path(library);
   for (Observation& error : errors) {
+    for (Frame& frame : error.stack) {
+      frame.module = frame.module == target ? library : frame.module;
+    }
     error.moment = outcome.last_moment;
     outcome.observations.push_back(std::move(error));
   }

@@ -32,7 +32,7 @@ private:
   bool read_notices(pid_t& player, Ending& ending);
   void ask_for_stack(pid_t player);
   void explain_ending(const Ending& ending, Outcome& outcome) const;
-  void read_tool_report(Outcome& outcome) const;
+  void read_tool_report(const std::string& library, Outcome& outcome) const;
 
   Limits limits_;
   Runtime runtime_;

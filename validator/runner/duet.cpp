@@ -25,6 +25,7 @@ Duet* staged = nullptr;
 void* run_second(void* argument)
 {
   Duet& duet = *static_cast<Duet*>(argument);
+  watch_second_thread();
   become_host_thread();
   sem_wait(&duet.may_start);
   for (std::uint32_t block = 0; block < duet.step.blocks; ++block) {

@@ -19,7 +19,15 @@ namespace lv2check::runner {
 namespace {
 
 /// The handler needs a stack of its own to report that the plugin has used up the ordinary one.
-std::array<char, 256U << 10U> handler_stack;
+using HandlerStack = std::array<char, 256U << 10U>;
+HandlerStack first_handler_stack;
+HandlerStack second_handler_stack;
+
+void handle_signals_on(HandlerStack& memory)
+{
+  const stack_t stack{memory.data(), 0, memory.size()};
+  sigaltstack(&stack, nullptr);
+}
 
 std::atomic<bool> is_ending{false};
 thread_local sigjmp_buf* escape_from_unwinder = nullptr;
@@ -107,10 +115,14 @@ void set_fault_rescue(bool (*rescue)(std::uintptr_t address))
   fault_rescue = rescue;
 }
 
+void watch_second_thread()
+{
+  handle_signals_on(second_handler_stack);
+}
+
 void watch_for_fatal_events()
 {
-  const stack_t stack{handler_stack.data(), 0, handler_stack.size()};
-  sigaltstack(&stack, nullptr);
+  handle_signals_on(first_handler_stack);
 
   struct sigaction action {};
   action.sa_sigaction = on_fatal_signal;

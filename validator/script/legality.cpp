@@ -260,4 +260,13 @@ Script cut_after(Script script, std::uint32_t step)
   return finished(std::move(script));
 }
 
+std::size_t open_length(const Script& script)
+{
+  const auto last = std::find_if_not(script.steps.rbegin(), script.steps.rend(), [](const Step& step) {
+    return std::holds_alternative<step::Deactivate>(step) || std::holds_alternative<step::Cleanup>(step) ||
+           std::holds_alternative<step::Select>(step);
+  });
+  return static_cast<std::size_t>(script.steps.rend() - last);
+}
+
 } // namespace lv2check

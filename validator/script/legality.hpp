@@ -22,4 +22,7 @@ Script finished(Script script);
 /// The script up to and including one step, finished.
 Script cut_after(Script script, std::uint32_t step);
 
+/// The number of steps before those that only close the instances again.
+std::size_t open_length(const Script& script);
+
 } // namespace lv2check

@@ -86,7 +86,8 @@ private:
     Script candidate = best_;
     change(candidate);
     candidate = finished(std::move(candidate));
-    if (candidate == best_ || candidate.steps.size() > best_.steps.size() || find_violation(plugin_, candidate)) {
+    const auto length = [](const Script& script) { return std::pair{open_length(script), script.steps.size()}; };
+    if (candidate == best_ || length(candidate) > length(best_) || find_violation(plugin_, candidate)) {
       return false;
     }
     --budget_;
@@ -118,6 +119,7 @@ private:
   /// Such steps can go only in groups, like a deactivation with the next activation. Most tries are illegal, and free.
   void remove_life_steps()
   {
+    attempt([](Script& script) { erase_all<step::Activate, step::Deactivate>(script.steps); });
     const auto is_life_step = [](const Step& step) { return loose_steps({{}, {step}}).empty(); };
     for (std::size_t first = 0; first < best_.steps.size() && budget_ > 0; ++first) {
       for (std::size_t end = std::min(best_.steps.size(), first + 40); end > first && is_life_step(best_.steps[first]);
