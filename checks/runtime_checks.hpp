@@ -62,7 +62,7 @@ bool is_stall(const Draft& draft);
 /// Whether the fault ended its script.
 bool is_fatal(const Draft& draft);
 
-/// Drops a crash in the heap's bookkeeping once the write that damaged it has been found.
+/// Drops what only follows from another finding, like a crash in the heap's bookkeeping after a stray write.
 void drop_consequences(std::vector<Draft>& drafts);
 
 } // namespace lv2check
