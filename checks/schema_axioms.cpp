@@ -298,6 +298,15 @@ private:
                               : reasoner_.fits_class(reasoner_.types_of(value), class_uri);
   }
 
+  static std::string missed_count(const Restriction& restriction, std::int64_t count)
+  {
+    if (restriction.minimum == restriction.maximum) {
+      return fmt::format("exactly {}", *restriction.minimum);
+    }
+    return count < restriction.minimum.value_or(0) ? fmt::format("at least {}", *restriction.minimum)
+                                                   : fmt::format("at most {}", *restriction.maximum);
+  }
+
   void check_restriction(const Resource& subject, std::string_view owner, const Restriction& restriction)
   {
     const std::string& property = restriction.property;
@@ -320,11 +329,8 @@ private:
       values.empty() ? subject.place() : (stranger != values.end() ? *stranger : values.back())->place();
     Draft* draft = nullptr;
     if (is_miscounted) {
-      const bool is_short = count < restriction.minimum.value_or(0);
-      draft =
-        &findings_.add(cardinality, place, "{} needs {} {} {}, but this one has {}", short_uri(owner),
-                       restriction.minimum == restriction.maximum ? "exactly" : (is_short ? "at least" : "at most"),
-                       *(is_short ? restriction.minimum : restriction.maximum), short_uri(property), count);
+      draft = &findings_.add(cardinality, place, "{} needs {} {}, but this one has {}", short_uri(owner),
+                             missed_count(restriction, count), short_uri(property), count);
     } else if (values.empty() || !reported_.at(place)) {
       draft = &findings_.add(values_from, place, "{} needs {} {} to be {}", short_uri(owner),
                              lacks_value ? "some" : "every", short_uri(property),

@@ -32,7 +32,7 @@ bool is_in_standard_library(const Frame& frame)
   return is_in_c_runtime(frame) || is_in_checker(frame) ||
          starts_with_any(file_name(frame.module),
                          {"libm.so", "libstdc++.so", "libc++.so", "libc++abi.so", "libgcc_s.so"}) ||
-         starts_with_any(frame.function, {"std::", "__gnu_cxx::", "__gthread_",  "operator new", "operator delete"}) ||
+         starts_with_any(frame.function, {"std::", "__gnu_cxx::", "__gthread_", "operator new", "operator delete"}) ||
          has_substring(frame.file, "/include/c++/");
 }
 

@@ -77,8 +77,8 @@ std::string_view passed_bound(const Facet& facet, std::string_view text, bool is
 {
   const bool is_length = facet.name == "length" || facet.name.ends_with("Length");
   const auto limit = magnitude(facet.value, is_hexadecimal && !is_length);
-  const auto value = is_length ? static_cast<long double>(count_characters(text) / (is_hexadecimal ? 2 : 1))
-                               : magnitude(text, is_hexadecimal);
+  const std::size_t length = is_length ? count_characters(text) / (is_hexadecimal ? 2 : 1) : 0;
+  const auto value = is_length ? static_cast<long double>(length) : magnitude(text, is_hexadecimal);
   if (!limit || !value) {
     return "";
   }
