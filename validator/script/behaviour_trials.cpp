@@ -23,6 +23,14 @@ Script rendering(const Plugin& plugin, step::Connect connection, bool changes_co
   return script.add(connection).activate().notes_on().run(256, 16).finish();
 }
 
+/// A tone starts at zero, which hides a plugin that reads the first frame after it has overwritten it.
+Script noise_in_place(const Plugin& plugin)
+{
+  ScriptBuilder script{plugin};
+  script.instantiate().add(step::Connect{.is_in_place = true}).activate();
+  return script.feed(Signal::noise).notes_on().run(256, 4).finish();
+}
+
 Script with_a_past(const Plugin& plugin)
 {
   return ScriptBuilder{plugin}.start().notes_on().run(256, 16).deactivate().activate().run(256, 8).finish();
@@ -83,6 +91,7 @@ std::vector<Trial> behaviour_trials(const Plugin& plugin)
   trials.push_back({"history after reactivation", with_a_past(plugin), Method::history});
   if (has_samples(true) && !plugin.lists_feature(LV2_CORE__inPlaceBroken)) {
     trials.push_back({"shared buffers", rendering(plugin, {.is_in_place = true}, false), Method::in_place});
+    trials.push_back({"shared buffers, with noise", noise_in_place(plugin), Method::in_place});
     trials.push_back(
       {"shared buffers, with other settings", rendering(plugin, {.is_in_place = true}, true), Method::in_place});
   }
