@@ -108,6 +108,9 @@ void report_crash(const seen::Crash& fact, const Observation& observation, const
   if (explanation == " (stack overflow)") {
     // Which function of a recursion meets the end of the stack is chance.
     draft.caused_by(draft.finding.message);
+  } else if (explanation == " (null pointer)") {
+    // A missing port and a bad index are two faults, even in one function.
+    draft.caused_by(cause_of(library, observation) + std::string{explanation});
   }
   if (is_heap_damage(observation, outcome)) {
     draft.caused_by(corrupt_heap)

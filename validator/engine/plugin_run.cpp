@@ -117,6 +117,11 @@ private:
       findings_.skip(std::string{method_names.at(static_cast<std::size_t>(trial.method))}, obstacle);
       return false;
     }
+    for (Step& step : trial.script.steps) {
+      if (auto* connection = std::get_if<step::Connect>(&step); connection != nullptr && needs_optional_ports_) {
+        connection->omits_optional = false;
+      }
+    }
     const std::size_t known = behaviours_.size() + causes_.size();
     for (int attempt = 0; attempt <= retries && !is_stopped_; ++attempt) {
       std::erase_if(trial.script.steps, [&](const Step& step) { return contains(fatal_settings_, step); });
@@ -176,6 +181,11 @@ private:
     if (is_fatal(draft) && std::count_if(steps.begin(), steps.end(), is_setting) <= 3) {
       std::copy_if(steps.begin(), steps.end(), std::back_inserter(fatal_settings_), is_setting);
     }
+    const auto omits_ports = [](const Step& step) {
+      return std::holds_alternative<step::Connect>(step) && std::get<step::Connect>(step).omits_optional;
+    };
+    needs_optional_ports_ =
+      needs_optional_ports_ || (is_fatal(draft) && std::any_of(steps.begin(), steps.end(), omits_ports));
     found_.push_back(with_reproducer(std::move(*reduction), plugin_, bundle_path_));
   }
 
@@ -194,6 +204,7 @@ private:
   double patience_ = 1;
   int unplayed_count_ = 0;
   bool has_instantiated_ = false;
+  bool needs_optional_ports_ = false; ///< Leaving them out has ended a script, and would hide what comes after.
   bool is_wild_ = false;
   bool is_stopped_ = false;
   bool stopped_by_wild_input_ = false;

@@ -7,6 +7,8 @@
 #include "validator/script/script_builder.hpp"
 
 #include <algorithm>
+#include <set>
+#include <utility>
 
 namespace lv2check {
 namespace {
@@ -50,6 +52,23 @@ void merge_runs(Script& script)
   }
 }
 
+/// Only the last run, and only the last setting of each control.
+void keep_last_state(Script& script)
+{
+  std::set<std::uint32_t> ports;
+  bool has_run = false;
+  std::vector<Step> kept;
+  for (auto step = script.steps.rbegin(); step != script.steps.rend(); ++step) {
+    const auto* set = std::get_if<step::SetControl>(&*step);
+    const bool is_outdated = set != nullptr ? !ports.insert(set->port).second
+                                            : std::holds_alternative<step::Run>(*step) && std::exchange(has_run, true);
+    if (!is_outdated) {
+      kept.push_back(std::move(*step));
+    }
+  }
+  script.steps.assign(kept.rbegin(), kept.rend());
+}
+
 class Shrinker {
 public:
   Shrinker(const Plugin& plugin, Script script, const std::function<bool(const Script&)>& still_fails, int budget)
@@ -58,6 +77,7 @@ public:
 
   Script run() &&
   {
+    attempt(keep_last_state);
     // Most faults need none of a whole kind of step, which one attempt each finds out.
     attempt([](Script& script) { erase_all<step::SetControl>(script.steps); });
     attempt([](Script& script) { erase_all<step::SendMidi>(script.steps); });

@@ -127,6 +127,22 @@ Script pairs_of_extremes(const Plugin& plugin)
   return script.finish();
 }
 
+/// Some faults need three or four extremes at once. A set of four is missed by 128 rows about once in 4,000 seeds.
+Script random_corners(const Plugin& plugin, Random& random)
+{
+  constexpr std::size_t most_settings = 2000;
+  const std::vector<const Port*> ports = settable_ports(plugin);
+  ScriptBuilder script{plugin};
+  script.start().notes_on();
+  for (std::size_t row = 0; row < std::min<std::size_t>(128, most_settings / ports.size()); ++row) {
+    for (const Port* port : ports) {
+      script.set_within(*port, static_cast<float>(random.below(2)));
+    }
+    script.run(16);
+  }
+  return script.finish();
+}
+
 Script every_signal(const Plugin& plugin)
 {
   ScriptBuilder script{plugin};
@@ -225,6 +241,9 @@ std::vector<Trial> sweeps(const Plugin& plugin, Random& random)
   if (has_port(plugin, is_settable)) {
     trials.push_back({"scale points and integer steps", each_marked_value(plugin, random)});
     trials.push_back({"pairs of extremes", pairs_of_extremes(plugin)});
+  }
+  if (settable_ports(plugin).size() > 2) {
+    trials.push_back({"random sets of extremes", random_corners(plugin, random)});
   }
   trials.push_back({"every signal", every_signal(plugin)});
   if (has_port(plugin, accepts_midi)) {
