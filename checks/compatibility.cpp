@@ -192,8 +192,8 @@ private:
   /// The index tells apart ports that share a symbol, as they may in an old release.
   const Port* counterpart(const Port& old_port) const
   {
-    const Port* in_place = port_at(new_, old_port.index.value_or(0));
-    return in_place != nullptr && in_place->symbol == old_port.symbol ? in_place : new_.find_port(old_port.symbol);
+    const Port* at_same_index = port_at(new_, old_port.index.value_or(0));
+    return at_same_index != nullptr && in_place->symbol == old_port.symbol ? at_same_index : new_.find_port(old_port.symbol);
   }
 
   bool has_higher_minor() const { return version_of(new_).minor > version_of(old_).minor; }

@@ -10,7 +10,7 @@
 namespace lv2check {
 namespace {
 
-const Rule latency{{
+const Rule one_latency_port{{
   .id = "port/latency",
   .severity = Severity::error,
   .spec = LV2_CORE__latency,
@@ -48,7 +48,7 @@ void check_latency(const Plugin& plugin, Findings& findings)
     if (port.is_input() || (port.kind != PortKind::control && port.kind != PortKind::unknown)) {
       findings.add(designation, marker->place(), "{} reports latency, but is no control output", port.label());
     } else if (first != nullptr) {
-      findings.add(latency, marker->place(), "both {} and {} report latency", first->label(), port.label());
+      findings.add(one_latency_port, marker->place(), "both {} and {} report latency", first->label(), port.label());
     } else {
       first = &port;
     }

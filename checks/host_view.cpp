@@ -29,9 +29,9 @@ const Rule host_view{{
 }};
 
 /// Each finding is at the statement that lilv misses, unless that has one already.
-class Comparison {
+class ViewComparison {
 public:
-  Comparison(const Plugin& plugin, const HostPlugin& seen, Findings& findings)
+  ViewComparison(const Plugin& plugin, const HostPlugin& seen, Findings& findings)
     : plugin_{plugin}, seen_{seen}, findings_{findings}, reported_{findings}
   {}
 
@@ -133,7 +133,7 @@ void check_host_view(const Bundle& bundle, const Plugin& plugin, const HostPlugi
   if (seen == nullptr) {
     findings.add(host_view, plugin.resource.place(), "lilv does not list the plugin");
   } else {
-    Comparison{plugin, *seen, findings}.compare(bundle);
+    ViewComparison{plugin, *seen, findings}.compare(bundle);
   }
 }
 

@@ -16,7 +16,7 @@
 namespace lv2check {
 namespace {
 
-const Rule label{{
+const Rule preset_label{{
   .id = "preset/label",
   .severity = Severity::error,
   .spec = LV2_PRESETS__Preset,
@@ -81,7 +81,7 @@ public:
     if (!bundle_.is_whole(preset.term())) {
       return;
     }
-    check_label(preset, "the preset " + preset.place_name(), label, findings_);
+    check_label(preset, "the preset " + preset.place_name(), preset_label, findings_);
     check_listing(preset);
     const std::vector<const Plugin*> plugins = find_plugins(preset);
     std::map<std::string_view, Term> values;
@@ -200,7 +200,7 @@ void check_presets(const Bundle& bundle, const Catalogue& catalogue, Findings& f
   for (const Resource& bank : instances_of(bundle.graph, LV2_PRESETS__Bank)) {
     // A bank's label is often written in the file of one of its presets.
     if (bundle.turtle_errors.empty() && bundle.is_whole(bank.term())) {
-      check_label(bank, "the bank " + bank.place_name(), label, findings);
+      check_label(bank, "the bank " + bank.place_name(), preset_label, findings);
     }
   }
 }

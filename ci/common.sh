@@ -25,10 +25,11 @@ install_packages() {
 configure() {
   install_packages g++ cmake ninja-build pkg-config lv2-dev libserd-dev libsord-dev libsratom-dev liblilv-dev \
     libdw-dev libelf-dev libseccomp-dev libfmt-dev libcli11-dev nlohmann-json3-dev libre2-dev libexpat1-dev \
-    libgtest-dev libvalijson-dev
+    libx11-dev libgtest-dev libvalijson-dev
   local generator=(-G Ninja)
   [[ ! -f $build/CMakeCache.txt ]] || generator=()
-  cmake -S "$root" -B "$build" "${generator[@]}" --log-level=WARNING "$@" >&2
+  # Most of the time goes into headers, which a unity build reads once for a dozen files.
+  cmake -S "$root" -B "$build" "${generator[@]}" --log-level=WARNING -DCMAKE_UNITY_BUILD=ON "$@" >&2
 }
 
 # Builds the given targets. Standard output is left to the caller.

@@ -29,6 +29,7 @@ target_link_libraries(lv2check-lilv PRIVATE base PkgConfig::LILV)
 file(GLOB runner_sources CONFIGURE_DEPENDS runner/*.cpp)
 list(FILTER runner_sources EXCLUDE REGEX "heap_interceptors|tool_start")
 add_library(runner OBJECT ${runner_sources})
+set_source_files_properties(runner/interceptors.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(runner PUBLIC -fno-exceptions -fasynchronous-unwind-tables -fno-sanitize=all -U_FORTIFY_SOURCE)
 target_link_options(runner PUBLIC
   -fno-sanitize=all -static-libstdc++ -static-libgcc LINKER:--as-needed,--exclude-libs,ALL,-z,now)

@@ -20,7 +20,7 @@ namespace {
 
 /// Kept free for the record of how the player ended.
 constexpr std::uint32_t reserve_for_ending = 256U << 10U;
-constexpr std::size_t guard_size = 1U << 20U;
+constexpr std::size_t journal_margin = 1U << 20U;
 
 Journal* journal = nullptr;
 pid_t player = 0;
@@ -67,7 +67,7 @@ void detach_forked_copy()
   }
 }
 
-bool is_ending(const Fact& fact)
+bool is_last_words(const Fact& fact)
 {
   return std::holds_alternative<seen::Crash>(fact) || std::holds_alternative<seen::Exit>(fact) ||
          std::holds_alternative<seen::Hang>(fact);
@@ -94,9 +94,9 @@ char* reserve(std::size_t size, std::uint32_t limit)
 bool open_journal()
 {
   // The margins keep an overrun of a neighbouring mapping out of the journal.
-  void* area = mmap(nullptr, sizeof(Journal) + 2 * guard_size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  void* area = mmap(nullptr, sizeof(Journal) + 2 * journal_margin, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (area != MAP_FAILED) {
-    area = mmap(static_cast<char*>(area) + guard_size, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED,
+    area = mmap(static_cast<char*>(area) + journal_margin, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED,
                 journal_descriptor, 0);
   }
   close(journal_descriptor);
@@ -161,7 +161,7 @@ void record(const Fact& fact, std::string_view text, const Backtrace& backtrace)
   for (const CodeAddress& frame : backtrace.frames()) {
     size += sizeof(Journal::EntryFrame) + frame.module.size();
   }
-  char* const start = reserve(size, Journal::capacity - (is_ending(fact) ? 0 : reserve_for_ending));
+  char* const start = reserve(size, Journal::capacity - (is_last_words(fact) ? 0 : reserve_for_ending));
   if (start == nullptr) {
     return;
   }

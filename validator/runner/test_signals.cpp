@@ -8,8 +8,8 @@ namespace {
 /// Two parabolas, which is close to a sine and needs no maths library. Each channel has its own pitch.
 float tone(std::uint32_t channel, std::uint64_t position)
 {
-  const auto phase = static_cast<std::uint32_t>(position * (39370534U + channel * 9842633U));
-  const float x = static_cast<float>(static_cast<std::int32_t>(phase)) / 2147483648.0F;
+  const auto angle = static_cast<std::uint32_t>(position * (39370534U + channel * 9842633U));
+  const float x = static_cast<float>(static_cast<std::int32_t>(angle)) / 2147483648.0F;
   return 2.0F * x * (1.0F - (x < 0 ? -x : x));
 }
 
