@@ -26,12 +26,4 @@ foreach(name schemas core atom buf-size data-access dynmanifest event instance-a
   list(APPEND vocabularies ${files})
 endforeach()
 
-set(documents "")
-foreach(file ${vocabularies})
-  file(READ ${file} text)
-  get_filename_component(name ${file} NAME)
-  string(APPEND documents "    {\"${name}\", R\"turtle(${text})turtle\"},\n")
-endforeach()
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${vocabularies})
-configure_file(vocabularies/embedded.cpp.in embedded.cpp @ONLY)
-target_sources(model PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp)
+lv2check_embed(model validator/model/vocabularies.hpp embedded_vocabularies ${vocabularies})

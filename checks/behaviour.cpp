@@ -23,6 +23,14 @@ const Rule in_place{{
   .details = "The nth output shares the buffer of the nth input, as in most hosts.",
 }};
 
+const Rule early_reading{{
+  .id = "audio/connect-time",
+  .severity = Severity::error,
+  .spec = LV2_CORE__port,
+  .summary = "What a buffer holds when it is connected makes no difference",
+  .help = "hosts connect ports before they fill them; only store the pointer in connect_port(), and read it in run()",
+}};
+
 const Rule history{{
   .id = "audio/history",
   .severity = Severity::error,
@@ -41,7 +49,8 @@ const Rule instances{{
   .help = "look for a static or global variable that is written, and move it into the instance",
   .details =
     "It is an error if the other instance's sound or settings get through, and a warning if only its being there "
-    "does, as with a shared noise source. A plugin that calls rand() gets only the error.",
+    "does, as with a shared noise source. For a plugin that calls rand(), the first is a warning and the second is not "
+    "reported.",
 }};
 
 const Rule latency{{
@@ -127,6 +136,11 @@ void report_difference(const Playback& playback, Method method, std::uint32_t in
   if (method == Method::in_place) {
     draft = &findings.add(in_place, symbol_place(*port), "{} changes when the outputs share buffers with the inputs",
                           port->label());
+  } else if (method == Method::connection) {
+    draft = &findings.add(early_reading, symbol_place(*port), "{} depends on what the controls held in connect_port()",
+                          port->label());
+  } else if (method == Method::state) {
+    draft = &report_sound_after_reopening(*port, findings);
   } else if (method == Method::uninitialised) {
     draft = &report_uninitialised_output(*port, findings);
   } else if (method == Method::history && does_sound_leak) {
@@ -137,10 +151,17 @@ void report_difference(const Playback& playback, Method method, std::uint32_t in
       &findings
          .add(history, symbol_place(*port), "{} differs from a fresh instance's after a reactivation", port->label())
          .lowered_to(Severity::note);
+  } else if (playback.outcome.has_any<seen::RandomNumber>()) {
+    if (does_sound_leak) {
+      draft = &findings
+                 .add(instances, symbol_place(*port), "{} depends on another instance, perhaps only through rand()",
+                      port->label())
+                 .lowered_to(Severity::warning);
+    }
   } else if (does_sound_leak) {
     draft =
       &findings.add(instances, symbol_place(*port), "{} depends on what another instance is playing", port->label());
-  } else if (!playback.outcome.has_any<seen::RandomNumber>()) {
+  } else {
     draft = &findings.add(instances, symbol_place(*port), "{} changes when there is another instance", port->label())
                .lowered_to(Severity::warning);
   }

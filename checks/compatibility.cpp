@@ -193,7 +193,8 @@ private:
   const Port* counterpart(const Port& old_port) const
   {
     const Port* at_same_index = port_at(new_, old_port.index.value_or(0));
-    return at_same_index != nullptr && in_place->symbol == old_port.symbol ? at_same_index : new_.find_port(old_port.symbol);
+    return at_same_index != nullptr && at_same_index->symbol == old_port.symbol ? at_same_index
+                                                                                : new_.find_port(old_port.symbol);
   }
 
   bool has_higher_minor() const { return version_of(new_).minor > version_of(old_).minor; }

@@ -5,6 +5,7 @@
 
 #include <lv2/core/lv2.h>
 
+#include "validator/script/legality.hpp"
 #include <algorithm>
 #include <cstring>
 
@@ -39,6 +40,14 @@ std::string_view call_name(Call call)
   case Call::manifest_close: return "lv2_dyn_manifest_close()";
   case Call::unload: return "unloading the library";
   case Call::leak_check: return "the leak check";
+  case Call::save: return "save()";
+  case Call::get_options: return "the options' get()";
+  case Call::set_options: return "the options' set()";
+  case Call::ui_load: return "loading the UI";
+  case Call::ui_instantiate: return "the UI's instantiate()";
+  case Call::ui_port_event: return "the UI's port_event()";
+  case Call::ui_idle: return "the UI's idle()";
+  case Call::ui_cleanup: return "the UI's cleanup()";
   case Call::none: break;
   }
   return "the plugin";
@@ -103,16 +112,21 @@ std::string signal_name(int number)
   return abbreviation != nullptr ? fmt::format("SIG{}", abbreviation) : fmt::format("signal {}", number);
 }
 
-Draft& at_end(Draft& draft, const Script& script)
+const Step* step_at(const Script& script, std::uint32_t index)
 {
-  const auto is_closing = [](const Step& step) {
-    return std::holds_alternative<step::Deactivate>(step) || std::holds_alternative<step::Cleanup>(step) ||
-           std::holds_alternative<step::Select>(step);
-  };
-  const auto last = std::find_if_not(script.steps.rbegin(), script.steps.rend(), is_closing);
-  draft.step = static_cast<std::uint32_t>(std::max<std::ptrdiff_t>(script.steps.rend() - last - 1, 0));
+  return index < script.steps.size() ? &script.steps[index] : nullptr;
+}
+
+Draft& as_measured_by(Draft& draft, std::uint32_t step)
+{
+  draft.step = step;
   draft.needs_method = true;
   return draft;
+}
+
+Draft& at_end(Draft& draft, const Script& script)
+{
+  return as_measured_by(draft, static_cast<std::uint32_t>(std::max<std::size_t>(open_length(script), 1) - 1));
 }
 
 } // namespace lv2check

@@ -25,18 +25,27 @@ Draft& as_seen_in(Draft& draft, const Observation& observation);
 /// Gives a finding the last lines that the plugin printed.
 Draft& with_output(Draft& draft, const Outcome& outcome);
 
-/// The port that an observation names, or null if the plugin has scribbled over the number.
-const Port* port_at(const Plugin& plugin, std::uint32_t index);
-
 /// Where a finding about a port as a whole points.
 Place symbol_place(const Port& port);
 
-/// For a finding about a script as a whole, which comes of comparing or measuring.
+/// The port that an observation names, or null if the plugin has scribbled over the number.
+const Port* port_at(const Plugin& plugin, std::uint32_t index);
+
+/// Likewise for a step.
+const Step* step_at(const Script& script, std::uint32_t index);
+
+/// For a finding that comes of comparing or measuring, up to and including a step.
+Draft& as_measured_by(Draft& draft, std::uint32_t step);
+
+/// The same for a script as a whole.
 Draft& at_end(Draft& draft, const Script& script);
 
 std::string signal_name(int number);
 
 /// The cause of every crash in the heap's own bookkeeping, which says nothing about where the damage was done.
 constexpr std::string_view corrupt_heap = "corrupt heap";
+
+/// The cause of a round trip that changes the sound, which a changed property would explain.
+constexpr std::string_view sound_of_state = "sound";
 
 } // namespace lv2check

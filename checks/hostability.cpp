@@ -41,6 +41,15 @@ const Rule optional_feature{{
           "without",
 }};
 
+const Rule required_feature{{
+  .id = "run/required-feature",
+  .severity = Severity::warning,
+  .spec = LV2_CORE__requiredFeature,
+  .summary = "A plugin returns NULL when a feature that it requires is absent",
+  .help = "check for each required feature in instantiate(), and make optional those that the plugin can do without",
+  .details = "Hosts must not even try this, so a crash is only a warning, and carrying on a note.",
+}};
+
 } // namespace
 
 void check_refusal(const Playback& playback, Findings& findings)
@@ -67,6 +76,24 @@ void check_refusal(const Playback& playback, Findings& findings)
                                       join(absent, " or ")),
                          *refusal),
               playback.outcome);
+}
+
+void check_withheld_features(const Playback& playback, Findings& findings)
+{
+  const Statement* feature = playback.plugin.resource.first(LV2_CORE__requiredFeature);
+  const Observation* crash = playback.outcome.find<seen::Crash>();
+  if (feature == nullptr) {
+    return;
+  }
+  if (crash != nullptr) {
+    as_seen_in(findings.add(required_feature, feature->predicate_place(),
+                            "{} crashes when the required features are absent", actor(crash->moment)),
+               *crash);
+  } else if (playback.outcome.is_whole()) {
+    findings.add(required_feature, feature->predicate_place(), "instantiate() succeeds without the required features")
+      .lowered_to(Severity::note)
+      .step = 0;
+  }
 }
 
 bool check_hostable(const Plugin& plugin, Findings& findings)

@@ -67,8 +67,9 @@ const Rule leak{{
   .spec = LV2_CORE__Plugin,
   .summary = "An instance frees all that it allocates",
   .help = "a session loses this memory with each instance; free it in cleanup()",
-  .details = "A script is played twice in one process, and only a loss that grows counts, so a library's one-time "
-             "set-up does not.",
+  .details =
+    "A script is played again and again in one process, and only a loss that grows counts, so a library's one-time "
+    "set-up does not.",
 }};
 
 const Rule undefined_behaviour{{
@@ -150,7 +151,7 @@ void report_port_fault(const Playback& playback, const seen::Crash& fact, const 
 void check_memory(const Playback& playback, Findings& findings)
 {
   playback.outcome.each<seen::Crash>([&](const seen::Crash& fact, const Observation& observation) {
-    if (fact.spot != Spot::elsewhere) {
+    if (fact.spot == Spot::before_buffer || fact.spot == Spot::after_buffer || fact.spot == Spot::old_buffer) {
       report_port_fault(playback, fact, observation, findings);
     }
   });

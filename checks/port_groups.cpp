@@ -43,6 +43,7 @@ const Rule group_advice{{
   .spec = LV2_PORT_GROUPS__group,
   .summary = "Grouped audio ports have designations, and the main output names the main input as its source",
   .help = "hosts use these to route and bypass channels; add lv2:designation to the port, or pg:source to the group",
+  .details = "Hardly any plugin states the source, and hosts do without, so that is a note.",
 }};
 
 /// Each group that the plugin leads to, placed where it is described.
@@ -122,7 +123,7 @@ void check_port_groups(const Bundle& bundle, const Plugin& plugin, Findings& fin
   if (output != nullptr && plugin.resource.has(LV2_PORT_GROUPS__mainInput)) {
     if (const Resource group = plugin.resource.follow(*output);
         !group.statements().empty() && !states_or_misspells(group, LV2_PORT_GROUPS__source)) {
-      findings.add(group_advice, output->place(), "the main output group has no pg:source");
+      findings.add(group_advice, output->place(), "the main output group has no pg:source").lowered_to(Severity::note);
     }
   }
 }

@@ -27,6 +27,9 @@ void check_playback(const Playback& playback, Findings& findings);
 /// What counts of a playback under a memory checker that the plugin was not built for.
 void check_memory_pass(const Playback& playback, Findings& findings);
 
+/// What counts of a playback with a UI, whose library is at this path.
+void check_ui_playback(const Playback& playback, const std::string& library, Findings& findings);
+
 /// Crashes, hangs and exits, for any job about the library at this path.
 void check_endings(const std::string& library, const Outcome& outcome, Findings& findings);
 
@@ -36,6 +39,13 @@ void check_audio(const Playback& playback, Findings& findings);
 void check_memory(const Playback& playback, Findings& findings);
 void check_process_state(const Playback& playback, Findings& findings);
 void check_refusal(const Playback& playback, Findings& findings);
+void check_event_outputs(const Playback& playback, Findings& findings);
+void check_services(const Playback& playback, Findings& findings);
+void check_saved_state(const Playback& playback, Findings& findings);
+void check_running_ui(const Playback& playback, Findings& findings);
+
+/// All that counts of a playback in which the host withheld the required features.
+void check_withheld_features(const Playback& playback, Findings& findings);
 
 // For the methods that measure or compare.
 
@@ -47,14 +57,18 @@ void check_bypass(const Playback& playback, Findings& findings);
 void report_difference(const Playback& playback, Method method, std::uint32_t index, bool does_sound_leak,
                        Findings& findings);
 Draft& report_uninitialised_output(const Port& port, Findings& findings);
+Draft& report_sound_after_reopening(const Port& port, Findings& findings);
 
 // In inputs.cpp.
 
 /// Whether the finding is no fault at all: NaN that comes out because NaN went in.
 bool is_explained_by_input(const Script& script, const Draft& draft);
 
-/// Lowers a finding whose script needs a control beyond its range.
+/// Lowers a finding whose script needs a control beyond its range, or something else that hosts seldom do.
 void weigh_input(const Plugin& plugin, const Script& script, Draft& draft);
+
+/// Lowers what goes wrong in closing an instance whose worker's responses the host never delivered.
+void weigh_lost_responses(const Playback& playback, Findings& findings);
 
 /// Whether the fault cost a whole time or memory limit.
 bool is_stall(const Draft& draft);

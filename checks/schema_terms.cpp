@@ -39,14 +39,14 @@ const Rule deprecated{{
 }};
 
 /// What is wrong with a term wherever it is used.
-struct Verdict {
+struct TermVerdict {
   const Rule* rule = nullptr;
   Severity severity = Severity::warning;
   std::string message{};
   std::string cause{};
 };
 
-Verdict judge_spelling(std::string_view uri, const Misspelling& misspelling)
+TermVerdict judge_spelling(std::string_view uri, const Misspelling& misspelling)
 {
   if (misspelling.part == Misspelling::Part::space) {
     const std::string_view meant = namespace_of(misspelling.meant);
@@ -60,7 +60,7 @@ Verdict judge_spelling(std::string_view uri, const Misspelling& misspelling)
           std::string{uri}};
 }
 
-Verdict judge(const Ontology& ontology, std::string_view uri)
+TermVerdict judge(const Ontology& ontology, std::string_view uri)
 {
   if (const auto misspelling = find_misspelling(ontology, uri)) {
     return judge_spelling(uri, *misspelling);
@@ -86,14 +86,14 @@ void check_terms(const Bundle& bundle, const std::vector<Resource>& subjects, Fi
 {
   const Reported reported{findings};
   // Terms are interned, so the address of a URI's text stands for the URI.
-  std::unordered_map<const char*, Verdict> verdicts;
+  std::unordered_map<const char*, TermVerdict> verdicts;
   const auto check = [&](std::string_view uri, const Statement& statement, Place place) {
     const auto [entry, is_new] = verdicts.try_emplace(uri.data());
     if (is_new) {
       entry->second = judge(bundle.ontology, uri);
     }
     // An extension's own description may well mention the terms that it has retired.
-    if (const Verdict& verdict = entry->second;
+    if (const TermVerdict& verdict = entry->second;
         verdict.rule != nullptr && !reported.at(place) &&
         !(verdict.rule == &deprecated && statement.subject.text().starts_with(uri.substr(0, uri.find('#'))))) {
       findings.add(*verdict.rule, place, "{}", verdict.message).caused_by(verdict.cause).lowered_to(verdict.severity);

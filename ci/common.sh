@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-build=$root/build
+build=${LV2CHECK_BUILD:-$root/build}
 
 # Installs those of the given Debian packages that are missing.
 install_packages() {
@@ -25,7 +25,7 @@ install_packages() {
 configure() {
   install_packages g++ cmake ninja-build pkg-config lv2-dev libserd-dev libsord-dev libsratom-dev liblilv-dev \
     libdw-dev libelf-dev libseccomp-dev libfmt-dev libcli11-dev nlohmann-json3-dev libre2-dev libexpat1-dev \
-    libx11-dev libgtest-dev libvalijson-dev
+    libtomlplusplus-dev libx11-dev libgtest-dev libvalijson-dev
   local generator=(-G Ninja)
   [[ ! -f $build/CMakeCache.txt ]] || generator=()
   # Most of the time goes into headers, which a unity build reads once for a dozen files.
@@ -35,4 +35,13 @@ configure() {
 # Builds the given targets. Standard output is left to the caller.
 build_targets() {
   cmake --build "$build" --parallel "$(nproc)" --target "$@" >&2
+}
+
+# Installs the corpus of real plugins, and lists its bundles in the array `corpus`.
+find_corpus() {
+  local packages
+  mapfile -t packages <"$root/ci/corpus-packages.txt"
+  install_packages "${packages[@]}"
+  # shellcheck disable=SC2034 # It is for the caller.
+  mapfile -t corpus < <(dpkg-query -L "${packages[@]}" | sed -n 's|/manifest\.ttl$||p' | LC_ALL=C sort -u)
 }

@@ -1,1 +1,9 @@
 lv2check_library(reports . findings nlohmann_json::nlohmann_json)
+
+file(GLOB site_sources CONFIGURE_DEPENDS site/*.cpp)
+target_sources(reports PRIVATE ${site_sources})
+lv2check_embed(reports reports/site/page.hpp site_assets
+  ${CMAKE_CURRENT_SOURCE_DIR}/site/site.css ${CMAKE_CURRENT_SOURCE_DIR}/site/site.js)
+
+file(GLOB profiles CONFIGURE_DEPENDS hosts/*.toml)
+lv2check_embed(hosts validator/hosts/profiles.hpp embedded_profiles ${profiles})

@@ -1,27 +1,11 @@
 #include "reports/json_report.hpp"
 
-#include <nlohmann/json.hpp>
+#include "reports/json_writing.hpp"
+#include "reports/wording.hpp"
+#include "validator/base/containers.hpp"
 
 namespace lv2check {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-/// ASCII only, so that no byte from a plugin can steer a terminal. Invalid UTF-8 becomes U+FFFD.
-std::string serialise(const Json& json)
-{
-  return json.dump(2, ' ', true, Json::error_handler_t::replace) + "\n";
-}
-
-template<class Range, class Convert>
-Json array_of(const Range& range, Convert convert)
-{
-  Json array = Json::array();
-  for (const auto& element : range) {
-    array.push_back(convert(element));
-  }
-  return array;
-}
 
 void set_if_known(Json& object, const char* key, const std::string& value)
 {
@@ -35,6 +19,8 @@ Json location_json(const Location& location)
   Json json{{"file", location.file}, {"line", location.line}, {"column", location.column}};
   json["excerpt"] = Json::array({location.excerpt.before, location.excerpt.marked, location.excerpt.after});
   set_if_known(json, "label", location.label);
+  set_if_known(json, "port", location.port);
+  set_if_known(json, "fingerprint", location.fingerprint);
   return json;
 }
 
@@ -57,6 +43,14 @@ Json finding_json(const Finding& finding)
             {"severity", severity_name(finding.severity)},
             {"message", finding.message},
             {"help", finding.help}};
+  set_if_known(json, "fingerprint", finding.fingerprint);
+  if (finding.suppression) {
+    json["suppressed"] = {{"by", name_in(suppressor_names, finding.suppression->by)},
+                          {"reason", finding.suppression->reason}};
+  }
+  if (!finding.habits.empty()) {
+    json["habits"] = array_of(finding.habits, [](Habit habit) { return name_in(habit_names, habit); });
+  }
   if (!finding.locations.empty()) {
     json["location"] = location_json(finding.locations.front());
     json["locations"] = array_of(finding.locations, location_json);
@@ -83,21 +77,46 @@ Json skip_json(const Skip& skip)
   return {{"check", skip.check}, {"reason", skip.reason}};
 }
 
-Json plugin_json(const PluginReport& plugin)
+Json prediction_json(const Prediction& prediction)
 {
-  return {{"uri", plugin.uri},
-          {"name", plugin.name},
-          {"status", status_name(plugin.status)},
-          {"skipped", array_of(plugin.skipped, skip_json)},
-          {"findings", array_of(plugin.findings, finding_json)}};
+  Json json{{"host", prediction.host}, {"prediction", name_in(prospect_names, prediction.prospect)}};
+  set_if_known(json, "reason", prediction.reason);
+  if (!prediction.hits.empty()) {
+    json["hits"] = prediction.hits;
+  }
+  return json;
 }
 
-Json bundle_json(const BundleReport& bundle)
+Json plugin_json(const PluginReport& plugin, bool is_shard)
 {
-  return {{"path", bundle.path},
-          {"skipped", array_of(bundle.skipped, skip_json)},
-          {"findings", array_of(bundle.findings, finding_json)},
-          {"plugins", array_of(bundle.plugins, plugin_json)}};
+  Json json{{"uri", plugin.uri},
+            {"name", plugin.name},
+            {"status", name_in(status_names, plugin.status)},
+            {"skipped", array_of(plugin.skipped, skip_json)},
+            {"findings", array_of(plugin.findings, finding_json)},
+            {"hosts", array_of(plugin.predictions, prediction_json)}};
+  if (is_shard) {
+    json["position"] = plugin.position;
+  }
+  return json;
+}
+
+Json bundle_json(const BundleReport& bundle, bool is_shard)
+{
+  Json json{
+    {"path", bundle.path},
+    {"skipped", array_of(bundle.skipped, skip_json)},
+    {"findings", array_of(bundle.findings, finding_json)},
+    {"plugins", array_of(bundle.plugins, [&](const PluginReport& plugin) { return plugin_json(plugin, is_shard); })}};
+  if (is_shard) {
+    json["position"] = bundle.position;
+  }
+  return json;
+}
+
+Json profile_json(const HostDescription& host)
+{
+  return {{"id", host.id}, {"name", host.name}, {"sources", host.sources}};
 }
 
 } // namespace
@@ -105,20 +124,30 @@ Json bundle_json(const BundleReport& bundle)
 std::string json_report(const Report& report)
 {
   const Summary summary = summarise(report);
-  return serialise({{"schema", report_format_version},
-                    {"tool", {{"name", "lv2check"}, {"version", tool_version()}}},
-                    {"level", report.level},
-                    {"seed", report.seed},
-                    {"static", report.is_static},
-                    {"strict", report.is_strict},
-                    {"summary",
-                     {{"errors", summary.errors},
-                      {"warnings", summary.warnings},
-                      {"notes", summary.notes},
-                      {"plugins", summary.plugins},
-                      {"incomplete", summary.incomplete}}},
-                    {"failures", report.failures},
-                    {"bundles", array_of(report.bundles, bundle_json)}});
+  Json json{{"schema", report_format_version},
+            {"tool", {{"name", "lv2check"}, {"version", report.version}}},
+            {"level", report.level},
+            {"seed", report.seed},
+            {"static", report.is_static},
+            {"strict", report.is_strict},
+            {"verdict", verdict_word(report)},
+            {"summary",
+             {{"errors", summary.errors},
+              {"warnings", summary.warnings},
+              {"notes", summary.notes},
+              {"plugins", summary.plugins},
+              {"incomplete", summary.incomplete},
+              {"suppressed", summary.suppressed},
+              {"in_baseline", summary.known}}},
+            {"failures", report.failures},
+            {"unused_suppressions", report.unused_suppressions}};
+  if (report.shard) {
+    json["shard"] = {{"number", report.shard->number}, {"count", report.shard->count}, {"work", report.shard->work}};
+  }
+  json["bundles"] =
+    array_of(report.bundles, [&](const BundleReport& bundle) { return bundle_json(bundle, report.shard.has_value()); });
+  json["hosts"] = array_of(report.hosts, profile_json);
+  return serialise(json);
 }
 
 std::string json_rules(const std::vector<const Rule*>& rules)

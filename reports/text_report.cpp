@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "reports/wording.hpp"
 #include <algorithm>
 #include <map>
 
@@ -31,29 +32,41 @@ std::string source_text(std::string_view text)
   return inert(spaced);
 }
 
-std::string frame_text(const Frame& frame)
-{
-  const std::string where = frame.file.empty() ? fmt::format("{}+{:#x}", file_name(frame.module), frame.offset)
-                                               : fmt::format("{}:{}", file_name(frame.file), frame.line);
-  return inert(frame.function.empty() ? where : fmt::format("{}  {}", shortened(frame.function, 120), where));
-}
-
 /// Every piece of text from a bundle or plugin goes through `inert` on its way in here.
 class TextWriter {
 public:
-  explicit TextWriter(const TextStyle& style) : style_{style} {}
+  explicit TextWriter(TextStyle style) : style_{style} {}
 
   std::string write(const Report& report) &&
   {
-    for (const BundleReport& bundle : report.bundles) {
-      write_findings(bundle.findings, bundle.path, "");
-      for (const PluginReport& plugin : bundle.plugins) {
-        write_findings(plugin.findings, bundle.path, plugin.uri);
+    for (const PlacedFinding& placed : all_findings(report)) {
+      if (style_.is_verbose || (placed.finding.severity != Severity::note && !placed.finding.suppression)) {
+        write_finding(placed);
       }
     }
+    if (style_.shows_hosts) {
+      write_predictions(report);
+    }
+    return std::move(*this).close(report);
+  }
+
+  std::string close(const Report& report) &&
+  {
     write_skips(report);
-    write_verdict(report);
+    for (const std::string& entry : report.unused_suppressions) {
+      line("{} {}", paint(colour_of(Severity::warning), "a suppression matches nothing:"), inert(entry));
+    }
+    const ExitStatus status = exit_status(report);
+    line("{}{}: {}", tally(report, style_.is_verbose),
+         report.seconds > 0 ? fmt::format(" ({:.1f} s)", report.seconds) : "",
+         paint(status == ExitStatus::passed ? "1;32" : "1;31", verdict_word(report)));
     return std::move(text_);
+  }
+
+  std::string write_one(const PlacedFinding& placed) &&
+  {
+    write_finding(placed);
+    return std::string{trimmed(text_)};
   }
 
 private:
@@ -68,25 +81,30 @@ private:
     return style_.has_colour ? fmt::format("\x1b[{}m{}\x1b[0m", colour, text) : std::string{text};
   }
 
-  void write_findings(const std::vector<Finding>& findings, std::string_view bundle, std::string_view plugin)
+  void write_predictions(const Report& report)
   {
-    for (const Finding& finding : findings) {
-      if (finding.severity != Severity::note || style_.is_verbose) {
-        write_finding(finding, bundle, plugin);
+    for (const BundleReport& bundle : report.bundles) {
+      for (const PluginReport& plugin : bundle.plugins) {
+        line("{} <{}>", paint(bold, "predicted from the hosts' source for"), inert(plugin.uri));
+        for (const Prediction& prediction : plugin.predictions) {
+          line("  in {}: {}", inert(host_name(report, prediction.host)), inert(prediction_text(plugin, prediction)));
+        }
+        line("");
       }
     }
   }
 
-  void write_finding(const Finding& finding, std::string_view bundle, std::string_view plugin)
+  void write_finding(const PlacedFinding& placed)
   {
-    std::string subject;
-    if (!plugin.empty() || finding.locations.empty()) {
-      subject = plugin.empty() ? fmt::format("{}: ", bundle) : fmt::format("<{}>: ", plugin);
+    const Finding& finding = placed.finding;
+    line(
+      "{}: {}",
+      paint(colour_of(finding.severity), inert(fmt::format("{}[{}]", severity_name(finding.severity), finding.rule))),
+      paint(bold, inert(headline(placed))));
+    if (finding.suppression) {
+      line("  {} {}", paint(bold, "suppressed:"), inert(finding.suppression->reason));
     }
-    line("{}: {}",
-         paint(colour_of(finding.severity), fmt::format("{}[{}]", severity_name(finding.severity), finding.rule)),
-         paint(bold, inert(subject + finding.message + (finding.is_intermittent ? " (intermittent)" : ""))));
-    write_locations(finding, bundle);
+    write_locations(finding, placed.bundle.path);
     write_stack(finding.stack);
     if (finding.reproducer && !finding.reproducer->summary.empty()) {
       line("  {} {}", paint(bold, "after:"), inert(finding.reproducer->summary));
@@ -133,12 +151,12 @@ private:
 
   void write_stack(const Stack& stack)
   {
-    // Of the standard library's frames on top, only the one that the plugin called says anything.
-    auto first = std::find_if_not(stack.begin(), stack.end(), is_in_standard_library);
-    first = style_.is_verbose || first == stack.end() || first == stack.begin() ? stack.begin() : std::prev(first);
-    const auto total = static_cast<std::size_t>(stack.end() - first);
+    const std::span<const Frame> frames = style_.is_verbose ? stack : telling_frames(stack);
+    const std::size_t total = frames.size();
     const std::size_t shown = style_.is_verbose ? total : std::min(total, frames_shown);
-    std::for_each_n(first, shown, [&](const Frame& frame) { line("  in {}", frame_text(frame)); });
+    for (const Frame& frame : frames.first(shown)) {
+      line("  in {}", inert(frame_text(frame)));
+    }
     if (shown < total) {
       line("  in {}", counted(total - shown, "more frame"));
     }
@@ -167,20 +185,7 @@ private:
     text_ += subjects.empty() ? "" : "\n";
   }
 
-  void write_verdict(const Report& report)
-  {
-    const Summary summary = summarise(report);
-    std::string verdict = fmt::format("{}, {}", counted(summary.errors, "error"), counted(summary.warnings, "warning"));
-    verdict += style_.is_verbose ? ", " + counted(summary.notes, "note") : "";
-    verdict += " in " + counted(summary.plugins, "plugin");
-    verdict += summary.incomplete > 0 ? fmt::format(", {} incomplete", summary.incomplete) : "";
-    const ExitStatus status = exit_status(report);
-    line("{} ({:.1f} s): {}", verdict, report.seconds,
-         status == ExitStatus::passed ? paint("1;32", "passed")
-                                      : paint("1;31", status == ExitStatus::failed ? "failed" : "could not finish"));
-  }
-
-  const TextStyle& style_;
+  TextStyle style_;
   std::string text_;
 };
 
@@ -189,6 +194,16 @@ private:
 std::string text_report(const Report& report, const TextStyle& style)
 {
   return TextWriter{style}.write(report);
+}
+
+std::string finding_text(const PlacedFinding& placed)
+{
+  return TextWriter{TextStyle{}}.write_one(placed);
+}
+
+std::string closing_text(const Report& report)
+{
+  return TextWriter{TextStyle{}}.close(report);
 }
 
 } // namespace lv2check

@@ -74,7 +74,9 @@ void write_file(const std::string& path, std::string_view contents)
   const bool is_stream = file_kind(path) == FileKind::special;
   const std::string draft = is_stream ? path : fmt::format("{}.{}.tmp", target, getpid());
   const FileDescriptor file{open(draft.c_str(), O_WRONLY | O_CLOEXEC | (is_stream ? 0 : O_CREAT | O_EXCL), 0666)};
-  if (file && write_all(file.get(), contents) && (is_stream || rename(draft.c_str(), target.c_str()) == 0)) {
+  // Some file systems tell of a full disk only when the file is closed.
+  if (file && write_all(file.get(), contents) && close(dup(file.get())) == 0 &&
+      (is_stream || rename(draft.c_str(), target.c_str()) == 0)) {
     return;
   }
   const int cause = errno;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "validator/base/utf8.hpp"
+
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -8,19 +10,17 @@
 
 namespace lv2check {
 
-/// The offset of the first byte that is not part of well-formed UTF-8.
-std::optional<std::size_t> find_invalid_utf8(std::string_view text);
-
-bool is_utf8_continuation(char byte);
-std::size_t count_characters(std::string_view text);
-
-/// One line of valid UTF-8 that cannot steer a terminal: control codes and stray bytes become visible escapes.
+/// One line of valid UTF-8 that cannot steer a terminal or a CI log: control codes and stray bytes become visible
+/// escapes.
 std::string inert(std::string_view text);
 
 /// At most `limit` bytes of the text, cut between characters and marked with "..." if anything was dropped.
 std::string shortened(std::string_view text, std::size_t limit);
 
 bool has_substring(std::string_view text, std::string_view part);
+
+/// As the shell matches names, but with no special role for '/'. A text always matches itself, whatever it holds.
+bool matches_glob(const std::string& glob, const std::string& text);
 std::string lower_case(std::string_view text);
 std::string_view trimmed(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);

@@ -7,6 +7,7 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <charconv>
 
 namespace lv2check {
 namespace {
@@ -14,14 +15,16 @@ namespace {
 constexpr const char* other_commands = R"(Other commands (each has its own --help):
   lv2check replay FILE        Play a reproducer, or those in a report, again
   lv2check diff OLD NEW       Check that a new release is compatible with an old one
+  lv2check merge REPORT...    Join the JSON reports of shards, or convert one
+  lv2check site REPORT...     Turn JSON reports into web pages
   lv2check rules              List the rules
   lv2check explain RULE       Say what a rule demands, and why
 
 Exit status: 0 passed, 1 findings fail the gate, 2 could not do the job.)";
 
 /// An option that takes one of a few names.
-template<class Value>
-void add_choice(CLI::App& app, const std::string& name, Value& value,
+template<class Value, class Target>
+void add_choice(CLI::App& app, const std::string& name, Target& value,
                 const std::vector<std::pair<std::string, Value>>& choices, const std::string& help)
 {
   std::string names;
@@ -39,8 +42,8 @@ void add_choice(CLI::App& app, const std::string& name, Value& value,
   app.add_option_function<std::string>(name, choose, help)->option_text(names);
 }
 
-template<class Number>
-void add_number(CLI::App& app, const std::string& name, const std::string& unit, Number& value,
+template<class Number, class Target>
+void add_number(CLI::App& app, const std::string& name, const std::string& unit, Target& value,
                 std::pair<double, double> range, const std::string& help)
 {
   const auto read = [&value, name, range](const std::string& given) {
@@ -69,6 +72,18 @@ double seconds_in(const std::string& time)
   throw CLI::ValidationError{"--duration", fmt::format("\"{}\" is not a time such as 90s, 10m or 2h", time)};
 }
 
+Shard shard_in(const std::string& text)
+{
+  Shard shard{0, 0};
+  const char* const end = text.data() + text.size();
+  const char* const slash = std::from_chars(text.data(), end, shard.number).ptr;
+  if (*slash != '/' || std::from_chars(slash + 1, end, shard.count).ptr != end || shard.number < 1 ||
+      shard.number > shard.count) {
+    throw CLI::ValidationError{"--shard", fmt::format("\"{}\" is not K/N, with K from 1 to N", text)};
+  }
+  return shard;
+}
+
 void add_repeatable(CLI::App& app, const std::string& name, const std::string& unit, std::vector<std::string>& values,
                     const std::string& help)
 {
@@ -77,18 +92,41 @@ void add_repeatable(CLI::App& app, const std::string& name, const std::string& u
 
 void add_output_options(CLI::App& app, OutputOptions& output)
 {
-  add_choice(app, "--format", output.format, {{"text", Format::text}, {"json", Format::json}},
-             "What standard output gets (default: text)");
-  add_repeatable(app, "--report", "FILE", output.report_files, "Also write the report to this .json file");
+  add_choice<Format>(app, "--format", output.format,
+                     {{"text", Format::text},
+                      {"json", Format::json},
+                      {"junit", Format::junit},
+                      {"sarif", Format::sarif},
+                      {"github", Format::github},
+                      {"markdown", Format::markdown}},
+                     "What standard output gets (default: text)");
+  add_repeatable(app, "--report", "FILE", output.report_files,
+                 "Also write this .json, .xml, .sarif, .md or .html file");
   app.add_flag("-v,--verbose,--notes", output.is_verbose, "Show notes, and every location and stack frame");
+  app.add_flag("--hosts", output.shows_hosts, "Show what each host is predicted to do with each plugin");
 }
 
-void add_limit_options(CLI::App& app, Limits& limits)
+void add_gate_options(CLI::App& app, GateOptions& gate)
 {
-  add_number(app, "--timeout", "SECONDS", limits.call_seconds, {0.01, 86400},
-             "How long one plugin call may take (default: 10)");
-  add_number(app, "--memory-limit", "MIB", limits.memory_mebibytes, {16, 16777216},
-             "How much memory a plugin may use (default: 2048)");
+  app.add_flag("--strict", gate.is_strict, "Fail on warnings too");
+  add_repeatable(app, "--ignore", "RULE", gate.ignored_rules, "Turn off the rules that match this glob");
+  add_repeatable(app, "--error", "RULE", gate.error_rules, "Make errors of the rules that match this glob");
+  const auto is_named = [](const std::string& path) { return std::string{path.empty() ? "the path is empty" : ""}; };
+  app.add_option("--baseline", gate.baseline_file, "Fail only on findings that this JSON report lacks")
+    ->option_text("REPORT")
+    ->check(is_named);
+  app.add_option("--config", gate.config_file, "Use this file, not the nearest lv2check.toml")
+    ->option_text("FILE")
+    ->check(is_named);
+  app.add_flag("--no-config", gate.ignores_config, "Use no lv2check.toml")->excludes("--config");
+}
+
+void add_limit_options(CLI::App& app, Limits& limits, auto& timeout)
+{
+  add_number<double>(app, "--timeout", "SECONDS", timeout, {0.01, 86400},
+                     "How long one plugin call may take (default: 10)");
+  add_number<std::uint64_t>(app, "--memory-limit", "MIB", limits.memory_mebibytes, {16, 16777216},
+                            "How much memory a plugin may use (default: 2048)");
   app.add_flag_callback(
     "--no-sandbox", [&limits] { limits.is_sandboxed = false; }, "Let plugins use the network and write anywhere");
 }
@@ -104,20 +142,29 @@ void describe(CLI::App& app, CheckCommand& command)
     ->required()
     ->option_text("...");
   app.add_flag("--static", options.is_static, "Never run the bundle's code");
-  add_choice(app, "--level", options.level, {{"quick", Level::quick}, {"normal", Level::normal}, {"deep", Level::deep}},
-             "How hard to look (default: normal)");
+  add_choice<Level>(app, "--level", command.level,
+                    {{"quick", Level::quick}, {"normal", Level::normal}, {"deep", Level::deep}},
+                    "How hard to look (default: normal)");
   add_repeatable(app, "--plugin", "GLOB", options.plugin_globs, "Check only plugins whose URI matches");
   add_repeatable(app, "--vocabulary", "PATH", options.vocabularies, "Learn the terms in this Turtle file or folder");
-  add_number(app, "--seed", "N", options.seed, {0, 4294967295.0}, "The same seed gives the same findings (default: 1)");
-  add_number(app, "-j,--jobs", "N", options.jobs, {1, 1024}, "Plugins to check at once (default: one for each core)");
+  add_number<std::uint32_t>(app, "--seed", "N", command.seed, {0, 4294967295.0},
+                            "The same seed gives the same findings (default: 1)");
+  add_number<unsigned>(app, "-j,--jobs", "N", options.jobs, {1, 1024},
+                       "Plugins to check at once (default: one for each core)");
   app
     .add_option_function<std::string>(
       "--duration", [&options](const std::string& given) { options.duration_seconds = seconds_in(given); },
       "Go on fuzzing for this long in all: 90s, 10m or 2h")
     ->option_text("TIME");
   app.add_flag("--valgrind", options.uses_valgrind, "Also run each plugin under valgrind's memcheck");
-  add_limit_options(app, options.limits);
-  app.add_flag("--strict", options.is_strict, "Fail on warnings too");
+  app.add_flag("--ui", options.opens_uis, "Also open each X11 UI, on the display in DISPLAY");
+  app
+    .add_option_function<std::string>(
+      "--shard", [&options](const std::string& given) { options.shard = shard_in(given); },
+      "Do only part K of N, for lv2check merge")
+    ->option_text("K/N");
+  add_limit_options(app, options.limits, command.timeout);
+  add_gate_options(app, command.gate);
   add_output_options(app, command.output);
 }
 
@@ -131,7 +178,7 @@ void describe(CLI::App& app, ReplayCommand& command)
     ->option_text("GLOB");
   app.add_option("--rule", options.rule_glob, "Only the reproducers of rules whose id matches")->option_text("GLOB");
   app.add_flag("--gdb", command.uses_debugger, "Play the first one under gdb, with no sandbox");
-  add_limit_options(app, options.limits);
+  add_limit_options(app, options.limits, options.limits.call_seconds);
   add_output_options(app, command.output);
 }
 
@@ -140,15 +187,33 @@ void describe(CLI::App& app, DiffCommand& command)
   app.description("Checks that a new release keeps the promises of an old one.");
   app.add_option("OLD", command.old_target, "The old bundle, or a folder of bundles")->required()->option_text(" ");
   app.add_option("NEW", command.new_target, "The new one")->required()->option_text(" ");
-  app.add_flag("--strict", command.is_strict, "Fail on warnings too");
+  add_gate_options(app, command.gate);
   add_output_options(app, command.output);
+}
+
+void describe(CLI::App& app, MergeCommand& command)
+{
+  app.description("Joins JSON reports into the one that a single run would have given, and exits as that would.");
+  app.add_option("REPORT", command.files, "The report of each shard")->required()->option_text("...");
+  add_output_options(app, command.output);
+}
+
+void describe(CLI::App& app, SiteCommand& command)
+{
+  app.description("Turns JSON reports into static web pages.");
+  app.add_option("REPORT", command.files, "Reports, or the shards of one")->required()->option_text("...");
+  app.add_option("--out", command.folder, "The folder to write, which is made if need be")
+    ->required()
+    ->option_text("DIR");
+  app.add_option("--title", command.title, "The heading of the overview")->option_text("TEXT");
 }
 
 void describe(CLI::App& app, RulesCommand& command)
 {
   app.description("Lists the rules.");
-  add_choice(app, "--format", command.format,
-             {{"text", Format::text}, {"json", Format::json}, {"markdown", Format::markdown}}, "(default: text)");
+  add_choice<Format>(app, "--format", command.format,
+                     {{"text", Format::text}, {"json", Format::json}, {"markdown", Format::markdown}},
+                     "(default: text)");
 }
 
 void describe(CLI::App& app, ExplainCommand& command)
@@ -186,6 +251,12 @@ Command parse_command_line(int count, const char* const* arguments)
   }
   if (verb == "diff") {
     return parse_as<DiffCommand>("lv2check diff", count - 1, arguments + 1);
+  }
+  if (verb == "merge") {
+    return parse_as<MergeCommand>("lv2check merge", count - 1, arguments + 1);
+  }
+  if (verb == "site") {
+    return parse_as<SiteCommand>("lv2check site", count - 1, arguments + 1);
   }
   if (verb == "rules") {
     return parse_as<RulesCommand>("lv2check rules", count - 1, arguments + 1);

@@ -9,24 +9,52 @@
 
 namespace lv2check {
 
-enum class Format { text, json, markdown };
+enum class Format { text, json, junit, sarif, github, markdown, html };
 
 struct OutputOptions {
   Format format = Format::text;
   std::vector<std::string> report_files{};
   bool is_verbose = false;
+  bool shows_hosts = false;
+};
+
+/// What decides which findings count.
+struct GateOptions {
+  std::string config_file{};
+  bool ignores_config = false;
+  std::string baseline_file{};
+  std::vector<std::string> ignored_rules{};
+  std::vector<std::string> error_rules{};
+  bool is_strict = false;
 };
 
 struct CheckCommand {
   CheckOptions options;
+  GateOptions gate;
   OutputOptions output;
+
+  // These outrank the configuration.
+  std::optional<Level> level;
+  std::optional<std::uint32_t> seed;
+  std::optional<double> timeout;
 };
 
 struct DiffCommand {
   std::string old_target;
   std::string new_target;
-  bool is_strict = false;
+  GateOptions gate;
   OutputOptions output;
+};
+
+struct MergeCommand {
+  std::vector<std::string> files;
+  OutputOptions output;
+};
+
+struct SiteCommand {
+  std::vector<std::string> files;
+  std::string folder;
+  std::string title;
 };
 
 struct ReplayCommand {
@@ -48,7 +76,8 @@ struct PrintCommand {
   std::string text;
 };
 
-using Command = std::variant<CheckCommand, DiffCommand, ReplayCommand, RulesCommand, ExplainCommand, PrintCommand>;
+using Command = std::variant<CheckCommand, DiffCommand, ReplayCommand, MergeCommand, SiteCommand, RulesCommand,
+                             ExplainCommand, PrintCommand>;
 
 /// Throws Failure for a command line that makes no sense.
 Command parse_command_line(int count, const char* const* arguments);

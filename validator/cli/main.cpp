@@ -12,6 +12,8 @@
 #include <malloc.h>
 #include <unistd.h>
 
+#include "reports/site/site.hpp"
+#include "validator/cli/input.hpp"
 #include <csignal>
 
 namespace lv2check {
@@ -26,11 +28,19 @@ Report check_with_progress(const CheckOptions& options)
 
 ExitStatus execute(const CheckCommand& command)
 {
+  const GateInput gate = read_gate_input(command.gate);
+  CheckOptions options = command.options;
+  options.level = command.level.value_or(gate.config.level.value_or(options.level));
+  options.seed = command.seed.value_or(gate.config.seed.value_or(options.seed));
+  options.limits.call_seconds = command.timeout.value_or(gate.config.timeout.value_or(options.limits.call_seconds));
+  options.is_strict = gate.config.is_strict;
+
   check_report_files(command.output);
   defer_interruptions();
-  const Report report = check_with_progress(command.options);
+  Report report = check_with_progress(options);
   throw_if_interrupted();
-  return deliver(report, command.output);
+  gate.apply_to(report);
+  return deliver(std::move(report), command.output);
 }
 
 ExitStatus execute(const ReplayCommand& command)
@@ -49,33 +59,45 @@ ExitStatus execute(const ReplayCommand& command)
 
 ExitStatus execute(const DiffCommand& command)
 {
+  const GateInput gate = read_gate_input(command.gate);
   check_report_files(command.output);
-  return deliver(diff(command.old_target, command.new_target, command.is_strict), command.output);
+  Report report = diff(command.old_target, command.new_target, gate.config.is_strict);
+  gate.apply_to(report);
+  return deliver(std::move(report), command.output);
+}
+
+ExitStatus execute(const MergeCommand& command)
+{
+  check_report_files(command.output);
+  return deliver(merge(read_reports(command.files)), command.output);
+}
+
+ExitStatus execute(const SiteCommand& command)
+{
+  const Report report = merge(read_reports(command.files));
+  write_site(site_files(report, command.title), command.folder);
+  for (const std::string& failure : report.failures) {
+    print_failure(failure);
+  }
+  return report.failures.empty() ? ExitStatus::passed : ExitStatus::could_not_check;
 }
 
 ExitStatus execute(const RulesCommand& command)
 {
-  switch (command.format) {
-  case Format::text: print(rule_list(all_rules())); break;
-  case Format::json: print(json_rules(all_rules())); break;
-  case Format::markdown: print(rule_manual(all_rules())); break;
-  }
+  const auto write =
+    command.format == Format::json ? json_rules : (command.format == Format::markdown ? rule_manual : rule_list);
+  print(write(all_rules()));
   return ExitStatus::passed;
 }
 
 ExitStatus execute(const ExplainCommand& command)
 {
-  std::vector<std::string_view> ids;
-  for (const Rule* rule : all_rules()) {
-    if (rule->id == command.rule) {
-      print(rule_explanation(*rule));
-      return ExitStatus::passed;
-    }
-    ids.push_back(rule->id);
+  const Rule* rule = find_rule(command.rule);
+  if (rule == nullptr) {
+    throw Failure{"{}", describe_unknown_rule(command.rule)};
   }
-  const auto meant = likely_meant(command.rule, ids);
-  throw Failure{"there is no rule \"{}\"; {}", command.rule,
-                meant ? fmt::format("did you mean {}?", *meant) : "lv2check rules lists them"};
+  print(rule_explanation(*rule));
+  return ExitStatus::passed;
 }
 
 ExitStatus execute(const PrintCommand& command)

@@ -9,7 +9,12 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "reports/github_report.hpp"
+#include "reports/junit_report.hpp"
+#include "reports/markdown_report.hpp"
+#include "reports/sarif_report.hpp"
 #include <cstdlib>
+#include <filesystem>
 
 namespace lv2check {
 namespace {
@@ -25,6 +30,36 @@ std::string_view environment(const char* name)
 bool is_capable_terminal(int descriptor)
 {
   return isatty(descriptor) != 0 && environment("TERM") != "dumb";
+}
+
+Format format_of_file(const std::string& path)
+{
+  for (const auto& [ending, format] : {std::pair{".sarif.json", Format::sarif},
+                                       {".json", Format::json},
+                                       {".xml", Format::junit},
+                                       {".sarif", Format::sarif},
+                                       {".md", Format::markdown},
+                                       {".html", Format::html}}) {
+    if (lower_case(path).ends_with(ending)) {
+      return format;
+    }
+  }
+  throw Failure{"cannot tell the format of --report {}: its name has to end in .json, .xml, .sarif, .md or .html",
+                path};
+}
+
+std::string render(const Report& report, Format format, const TextStyle& style)
+{
+  switch (format) {
+  case Format::json: return json_report(report);
+  case Format::junit: return junit_report(report);
+  case Format::sarif: return sarif_report(report, absolute_path("."));
+  case Format::github: return github_report(report, absolute_path("."), style.is_verbose);
+  case Format::markdown: return markdown_report(report);
+  case Format::html: return single_page(report);
+  case Format::text: break;
+  }
+  return text_report(report, style);
 }
 
 } // namespace
@@ -44,9 +79,7 @@ void print_failure(std::string_view message)
 void check_report_files(const OutputOptions& output)
 {
   for (const std::string& path : output.report_files) {
-    if (!lower_case(path).ends_with(".json")) {
-      throw Failure{"cannot tell the format of --report {}: its name has to end in .json", path};
-    }
+    format_of_file(path);
     if (file_kind(path) == FileKind::directory) {
       throw Failure{"cannot write {}: {}", path, error_text(EISDIR)};
     }
@@ -56,22 +89,35 @@ void check_report_files(const OutputOptions& output)
   }
 }
 
-ExitStatus deliver(const Report& report, const OutputOptions& output)
+ExitStatus deliver(Report report, const OutputOptions& output)
 {
-  std::vector<std::string> failures = report.failures;
   for (const std::string& path : output.report_files) {
     try {
-      write_file(path, json_report(report));
+      write_file(path, render(report, format_of_file(path), {}));
     } catch (const Failure& failure) {
-      failures.emplace_back(failure.what());
+      report.failures.emplace_back(failure.what());
     }
   }
-  for (const std::string& failure : failures) {
+  for (const std::string& failure : report.failures) {
     print_failure(failure);
   }
-  const TextStyle style{is_capable_terminal(STDOUT_FILENO) && environment("NO_COLOR").empty(), output.is_verbose};
-  print(output.format == Format::json ? json_report(report) : text_report(report, style));
-  return failures.empty() ? exit_status(report) : ExitStatus::could_not_check;
+  print(render(
+    report, output.format,
+    {is_capable_terminal(STDOUT_FILENO) && environment("NO_COLOR").empty(), output.is_verbose, output.shows_hosts}));
+  return exit_status(report);
+}
+
+void write_site(const std::vector<SiteFile>& files, const std::string& folder)
+{
+  for (const SiteFile& file : files) {
+    const std::string path = folder + "/" + file.path;
+    if (std::error_code error;
+        folder.empty() || (!std::filesystem::create_directories(parent_folder(path), error) && error)) {
+      throw Failure{"cannot make the folder {}: {}", folder.empty() ? "\"\"" : parent_folder(path),
+                    folder.empty() ? "the path is empty" : error.message()};
+    }
+    write_file(path, file.contents);
+  }
 }
 
 ProgressLine::ProgressLine() : is_shown_{is_capable_terminal(STDERR_FILENO)} {}

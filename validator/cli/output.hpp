@@ -3,6 +3,7 @@
 #include "validator/cli/command_line.hpp"
 #include "validator/findings/report.hpp"
 
+#include "reports/site/site.hpp"
 #include <string_view>
 
 namespace lv2check {
@@ -16,7 +17,10 @@ void print_failure(std::string_view message);
 void check_report_files(const OutputOptions& output);
 
 /// Writes the report everywhere that it was asked for, even if one of those fails.
-ExitStatus deliver(const Report& report, const OutputOptions& output);
+ExitStatus deliver(Report report, const OutputOptions& output);
+
+/// Leaves alone whatever else is in the folder. Throws Failure.
+void write_site(const std::vector<SiteFile>& files, const std::string& folder);
 
 /// A line on standard error that is there only on a terminal, and only while the work goes on.
 class ProgressLine {

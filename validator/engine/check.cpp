@@ -12,8 +12,8 @@
 #include "validator/model/vocabularies.hpp"
 #include "validator/process/runtime.hpp"
 
-#include <fnmatch.h>
-
+#include "validator/findings/fingerprint.hpp"
+#include "validator/hosts/profiles.hpp"
 #include <chrono>
 #include <mutex>
 
@@ -22,9 +22,7 @@ namespace {
 
 bool is_selected(const Plugin& plugin, const BundleTarget& target, const CheckOptions& options)
 {
-  const auto matches = [&](const std::string& glob) {
-    return glob == plugin.uri || fnmatch(glob.c_str(), plugin.uri.c_str(), 0) == 0;
-  };
+  const auto matches = [&](const std::string& glob) { return matches_glob(glob, plugin.uri); };
   return target.includes(plugin.uri) &&
          (options.plugin_globs.empty() ||
           std::any_of(options.plugin_globs.begin(), options.plugin_globs.end(), matches));
@@ -45,15 +43,18 @@ public:
   {
     parallel_for(bundles_.size(), options_.jobs, [&](std::size_t index) { load(bundles_[index]); });
     select_plugins();
+    share_out();
     options_.seconds_per_plugin =
       options_.duration_seconds * std::min(1.0, options_.jobs / std::max(static_cast<double>(total_), 1.0));
 
     std::vector<std::function<void()>> tasks;
     for (BundleWork& work : bundles_) {
-      if (work.bundle && is_wanted(work)) {
+      if (work.bundle && is_reported(work)) {
         LilvComparison& comparison = comparisons_.emplace_back(work);
         tasks.emplace_back([this, &comparison] { comparison.ask(options_.is_static); });
-        tasks.emplace_back([this, &work] { check_bundle(work); });
+        if (work.is_in_shard) {
+          tasks.emplace_back([this, &work] { check_bundle(work); });
+        }
         for (PluginWork& plugin : work.plugins) {
           tasks.emplace_back([this, &work, &plugin] { check_plugin(work, plugin); });
         }
@@ -64,13 +65,22 @@ public:
     return bundles_;
   }
 
+  bool is_reported(const BundleWork& work) const
+  {
+    return is_wanted(work) &&
+           (work.is_in_shard || std::any_of(work.plugins.begin(), work.plugins.end(),
+                                            [](const PluginWork& plugin) { return plugin.is_in_shard; }));
+  }
+
+  const std::optional<Shard>& shard() const { return options_.shard; }
+
+private:
   /// With --plugin, a bundle that has none of the plugins is left out, unless it could not be read to tell.
   bool is_wanted(const BundleWork& work) const
   {
     return options_.plugin_globs.empty() || !work.plugins.empty() || !work.bundle || !work.bundle->is_manifest_whole;
   }
 
-private:
   void load(BundleWork& work) const
   {
     work.attempt("data", [&] { load_with_generated_data(work, vocabularies_, options_); });
@@ -86,13 +96,37 @@ private:
       for (const Plugin& plugin : work.bundle->plugins) {
         if (is_selected(plugin, work.target, options_)) {
           work.plugins.emplace_back().plugin = &plugin;
-          ++total_;
         }
       }
     }
     if (std::none_of(bundles_.begin(), bundles_.end(), [&](const BundleWork& work) { return is_wanted(work); })) {
       throw Failure{"no plugin's URI matches --plugin {}", join(options_.plugin_globs, " or ")};
     }
+  }
+
+  /// Deals the plugins out in turn, since those of one bundle cost about the same. Every shard loads all the data.
+  void share_out()
+  {
+    Shard shard = options_.shard.value_or(Shard{});
+    std::uint32_t dealt = 0;
+    const auto deal = [&](Work& work, std::string_view name) {
+      shard.work = fingerprint({shard.work, name});
+      work.position = options_.shard ? dealt : 0;
+      work.is_in_shard = dealt++ % shard.count == shard.number - 1;
+    };
+    for (BundleWork& work : bundles_) {
+      for (PluginWork& plugin : work.plugins) {
+        deal(plugin, work.target.path + " " + plugin.plugin->uri);
+        total_ += plugin.is_in_shard ? 1 : 0;
+      }
+      if (!work.plugins.empty()) {
+        work.position = work.plugins.front().position;
+        work.is_in_shard = work.plugins.front().is_in_shard;
+      } else if (is_wanted(work)) {
+        deal(work, work.target.path);
+      }
+    }
+    options_.shard = options_.shard ? std::optional{shard} : std::nullopt;
   }
 
   void check_bundle(BundleWork& work) const
@@ -103,12 +137,17 @@ private:
 
   void check_plugin(const BundleWork& owner, PluginWork& work)
   {
+    // What is made of lilv's view of a bundle depends on the data of all its plugins, whichever shard they are in.
+    check_plugin_data(*owner.bundle, catalogue_, *work.plugin, work.findings);
+    work.has_sound_data = owner.bundle->is_whole(work.plugin->resource.term()) && !has_error(work.findings);
+    if (!work.is_in_shard) {
+      return;
+    }
     std::unique_lock lock{progress_mutex_};
     on_progress_(done_, total_, work.plugin->uri);
     lock.unlock();
-    check_plugin_data(*owner.bundle, catalogue_, *work.plugin, work.findings);
-    work.has_sound_data = owner.bundle->is_whole(work.plugin->resource.term()) && !has_error(work.findings);
-    work.attempt("run", [&] { run_plugin(*owner.bundle, owner.target.path, *work.plugin, options_, work.findings); });
+    work.attempt(
+      "run", [&] { run_plugin(*owner.bundle, owner.target.path, *work.plugin, catalogue_, options_, work.findings); });
     lock.lock();
     ++done_;
   }
@@ -132,17 +171,25 @@ Report check(const CheckOptions& options, const ProgressListener& on_progress)
   if (options.uses_valgrind && !options.is_static && !valgrind_runtime().missing.empty()) {
     throw Failure{"--valgrind needs valgrind, which is not on PATH"};
   }
+  if (options.opens_uis && !options.is_static && !has_display()) {
+    throw Failure{"--ui needs an X display, but DISPLAY is not set; xvfb-run provides one"};
+  }
   // The program ends after its one check, and freeing large bundles term by term would only delay that.
   static Check* lasting_job = nullptr;
   lasting_job = new Check{options, on_progress};
   Check& job = *lasting_job;
   Report report{std::string{level_names.at(static_cast<std::size_t>(options.level))}, options.seed, options.is_static,
                 options.is_strict};
+  for (const HostProfile& host : host_profiles()) {
+    report.hosts.push_back(host.description);
+  }
   for (const BundleWork& bundle : job.run()) {
-    if (job.is_wanted(bundle)) {
+    if (job.is_reported(bundle)) {
       add_to_report(bundle, report);
     }
   }
+  report.shard = job.shard();
+  settle_statuses(report);
   report.seconds = std::chrono::duration<double>{std::chrono::steady_clock::now() - start}.count();
   return report;
 }

@@ -96,6 +96,7 @@ Report diff(const std::string& old_target, const std::string& new_target, bool i
     }
     add_to_report(bundle, report);
   }
+  settle_statuses(report);
   report.seconds = std::chrono::duration<double>{std::chrono::steady_clock::now() - start}.count();
   return report;
 }

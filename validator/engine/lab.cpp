@@ -4,6 +4,7 @@
 #include "checks/library_files.hpp"
 #include "checks/renders.hpp"
 #include "checks/runtime_checks.hpp"
+#include "validator/protocol/wire.hpp"
 #include "validator/script/jobs.hpp"
 #include "validator/script/legality.hpp"
 
@@ -15,9 +16,20 @@ namespace {
 /// A plugin has to repeat itself this much more closely than two renders have to differ.
 constexpr float repeatability = 10;
 
-bool has_played(const Outcome& outcome)
+constexpr std::size_t remembered_bytes_limit = std::size_t{16} << 20U;
+
+std::size_t size_of(const Outcome& outcome)
 {
-  return !outcome.was_cut_short() && !outcome.has_any<seen::Refusal>();
+  std::size_t bytes = outcome.output.size();
+  for (const Observation& observation : outcome.observations) {
+    bytes += sizeof observation + observation.text.size() + observation.stack.size() * sizeof(Frame);
+  }
+  return bytes;
+}
+
+std::string ui_library_in(const Job& job)
+{
+  return job.uis.empty() ? job.binary : job.uis.front().binary;
 }
 
 Capture capture_for(Method method)
@@ -26,7 +38,9 @@ Capture capture_for(Method method)
   case Method::in_place:
   case Method::uninitialised:
   case Method::history:
-  case Method::instances: return Capture::outputs;
+  case Method::instances:
+  case Method::state:
+  case Method::connection: return Capture::outputs;
   case Method::latency:
   case Method::bypass: return Capture::everything;
   default: return Capture::nothing;
@@ -45,13 +59,18 @@ const Draft* Examination::find(const Draft& like) const
   return nullptr;
 }
 
-Lab::Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits)
-  : bundle_{bundle}, plugin_{plugin}, limits_{limits}, own_{own_runtime(bundle.binaries.at(plugin.binary))},
-    sanitizer_{stock_sanitizer_runtime(bundle.binaries.at(plugin.binary))}, valgrind_{valgrind_runtime()}
+Lab::Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits, std::vector<Preset> presets)
+  : bundle_{bundle}, plugin_{plugin}, limits_{limits}, presets_{std::move(presets)},
+    own_{own_runtime(bundle.binaries.at(plugin.binary))},
+    sanitizer_{stock_sanitizer_runtime(bundle.binaries.at(plugin.binary))}, valgrind_{valgrind_runtime()},
+    graphical_{with_display(own_)}
 {}
 
 const Runtime& Lab::runtime(Method method) const
 {
+  if (method == Method::ui) {
+    return graphical_;
+  }
   if (own_.tool != Runtime::Tool::none || (method != Method::sanitizer && method != Method::valgrind)) {
     return own_;
   }
@@ -60,6 +79,9 @@ const Runtime& Lab::runtime(Method method) const
 
 std::string Lab::obstacle(Method method) const
 {
+  if (method == Method::ui && !has_display()) {
+    return "DISPLAY is not set";
+  }
   if (method == Method::valgrind && own_.is_instrumented) {
     return "the plugin is built with a sanitizer, which valgrind cannot run";
   }
@@ -77,7 +99,18 @@ Outcome Lab::play(Job job, Method method, const Care& care)
   // Preloaded, a library would have set itself up before the heap was shifted or its junk chosen.
   job.may_preload = may_preload_ && method != Method::uninitialised && !job.shifts_heap;
   const Runtime& chosen = runtime(method);
-  return supervisors_.try_emplace(&chosen, limits_, chosen).first->second.play(std::move(job), care.patience);
+  // Shrinking tries the same small scripts for each finding, and the same reference for each candidate.
+  const std::string key = care.needs_fresh_play ? "" : wire::encode(&chosen) + wire::encode(job);
+  if (const auto known = remembered_.find(key); known != remembered_.end()) {
+    return known->second;
+  }
+  Outcome outcome =
+    supervisors_.try_emplace(&chosen, limits_, chosen).first->second.play(std::move(job), care.patience);
+  if (!key.empty() && remembered_bytes_ < remembered_bytes_limit && !outcome.has_any<seen::Hang, seen::Overtime>()) {
+    remembered_bytes_ += key.size() + size_of(outcome);
+    remembered_.emplace(key, outcome);
+  }
+  return outcome;
 }
 
 bool Lab::discover(Findings& findings)
@@ -104,7 +137,7 @@ bool Lab::discover(Findings& findings)
 
 Job Lab::job_for(const Script& script, Method method) const
 {
-  Job job = playing_job(bundle_, plugin_, script);
+  Job job = playing_job(bundle_, plugin_, script, presets_);
   job.capture = capture_for(method);
   job.measures_time = method == Method::timing;
   job.checks_leaks = method == Method::sanitizer;
@@ -120,7 +153,7 @@ void Lab::compare(const Trial& trial, const Comparison& plan, const Care& care, 
     Job job = job_for(rendering.script, trial.method);
     job.shifts_heap = shifts_heap;
     const Outcome outcome = play(std::move(job), trial.method, care);
-    return has_played(outcome) ? std::optional{read_render(outcome, rendering.first_step)} : std::nullopt;
+    return outcome.is_whole() ? std::optional{read_render(outcome, rendering.first_step)} : std::nullopt;
   };
   const auto repeats = [&](const Rendering& rendering, const Render& first, bool shifts_heap) {
     const std::optional<Render> again = render(rendering, shifts_heap);
@@ -146,6 +179,11 @@ void Lab::compare(const Trial& trial, const Comparison& plan, const Care& care, 
     examination.findings.skip("comparing renders", "the plugin's output differs from one run to the next");
     return;
   }
+  if (const std::optional<Render> control = plan.control ? render(*plan.control, false) : reference;
+      !control || find_difference(*control, *reference, repeatability)) {
+    examination.findings.skip("comparing renders", "the plugin's output depends on how long it has run");
+    return;
+  }
   const std::optional<Render> muted = plan.muted ? render(*plan.muted, false) : std::nullopt;
   // Threads draw from rand() in no fixed order, which would look like a leak.
   if (!is_racing || !examination.outcome.has_any<seen::RandomNumber>()) {
@@ -156,15 +194,21 @@ void Lab::compare(const Trial& trial, const Comparison& plan, const Care& care, 
 
 Examination Lab::examine(const Trial& trial, const Care& care)
 {
-  Examination examination{{}, play(job_for(trial.script, trial.method), trial.method, care)};
+  Job job = job_for(trial.script, trial.method);
+  const std::string ui_library = ui_library_in(job);
+  Examination examination{{}, play(std::move(job), trial.method, care)};
   const Playback playback{plugin_, trial.script, examination.outcome};
   Findings& findings = examination.findings;
+  if (trial.method == Method::ui) {
+    check_ui_playback(playback, ui_library, findings);
+    return examination;
+  }
   if (&runtime(trial.method) != &own_) {
     check_memory_pass(playback, findings);
     return examination;
   }
   check_playback(playback, findings);
-  if (!has_played(examination.outcome)) {
+  if (!examination.outcome.is_whole()) {
     return examination;
   }
   if (const std::optional<Comparison> plan = plan_comparison(trial)) {

@@ -6,6 +6,7 @@
 #include "validator/script/references.hpp"
 #include "validator/script/trial.hpp"
 
+#include "validator/script/presets.hpp"
 #include <map>
 
 namespace lv2check {
@@ -21,14 +22,16 @@ struct Examination {
 struct Care {
   double patience = 1;            ///< The share of the timeout that a call gets.
   bool proves_determinism = true; ///< Whether a difference counts only once both sides have repeated themselves.
+  bool needs_fresh_play = true;   ///< If not, the outcome of an equal job that did not need one either will do.
 };
 
 /// Plays trials to one plugin, each under the runtime that its method needs, and has them judged.
 class Lab {
 public:
-  Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits);
+  Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits, std::vector<Preset> presets);
 
   const Plugin& plugin() const { return plugin_; }
+  const std::vector<Preset>& presets() const { return presets_; }
 
   /// Loads the plugin without instantiating it. Returns whether trials can be played.
   bool discover(Findings& findings);
@@ -48,10 +51,14 @@ private:
   const Bundle& bundle_;
   const Plugin& plugin_;
   Limits limits_;
+  std::vector<Preset> presets_;
   Runtime own_;
   Runtime sanitizer_;
   Runtime valgrind_;
+  Runtime graphical_;
   std::map<const Runtime*, Supervisor> supervisors_;
+  std::map<std::string, Outcome> remembered_; ///< By runtime and job.
+  std::size_t remembered_bytes_ = 0;
   bool may_preload_ = false;
 };
 

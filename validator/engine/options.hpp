@@ -2,6 +2,7 @@
 
 #include "validator/process/watchdog.hpp"
 
+#include "validator/findings/report.hpp"
 #include <array>
 #include <cstdint>
 #include <string>
@@ -9,9 +10,6 @@
 #include <vector>
 
 namespace lv2check {
-
-enum class Level { quick, normal, deep };
-constexpr std::array<std::string_view, 3> level_names{"quick", "normal", "deep"};
 
 struct CheckOptions {
   std::vector<std::string> targets{};
@@ -23,9 +21,11 @@ struct CheckOptions {
   std::uint32_t seed = 1;
   unsigned jobs = 1;
   bool uses_valgrind = false;
+  bool opens_uis = false;
   double duration_seconds = 0;   ///< How long to go on fuzzing, for all plugins together.
   double seconds_per_plugin = 0; ///< Each plugin's share of that, once their number is known.
   Limits limits{};
+  std::optional<Shard> shard{};
 };
 
 } // namespace lv2check

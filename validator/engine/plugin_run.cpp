@@ -7,6 +7,8 @@
 #include "validator/script/fuzzer.hpp"
 #include "validator/script/scenarios.hpp"
 
+#include "validator/model/contents.hpp"
+#include "validator/script/uis.hpp"
 #include <array>
 #include <chrono>
 #include <set>
@@ -14,17 +16,21 @@
 namespace lv2check {
 namespace {
 
-/// What each level spends on one plugin, in scripts.
+/// What each level spends on one plugin, in scripts and presets.
 struct Effort {
   int random_scripts;
   int wild_scripts;
   int shrinking; ///< For one finding.
+  std::size_t presets;
 };
 
-constexpr std::array<Effort, 3> efforts{{{0, 0, 60}, {8, 1, 150}, {300, 10, 500}}};
+constexpr std::array<Effort, 3> efforts{{{0, 0, 60, 0}, {8, 1, 150, 48}, {300, 10, 500, 1000}}};
 
 /// Later findings of a plugin are confirmed but hardly shrunk, so that one with a hundred faults still ends soon.
 constexpr std::size_t findings_shrunk_in_full = 10;
+
+/// A plugin with more ports takes long to set up, and gets fewer tries too.
+constexpr std::size_t ports_of_a_slow_plugin = 1000;
 
 /// How often a script that a control's value has ended is played again without that value.
 constexpr int retries = 3;
@@ -32,13 +38,28 @@ constexpr int retries = 3;
 /// An infinite control often means an endless loop. That is only a warning, and not worth whole timeouts.
 constexpr double wild_call_seconds = 1;
 
+std::vector<Preset> all_presets(const Bundle& own_bundle, const Plugin& plugin, const Catalogue& catalogue)
+{
+  std::vector<Preset> presets;
+  for (const Catalogue::Entry& entry : catalogue.bundles()) {
+    // A bundle with another copy of the plugin has its presets for that one.
+    if (entry.bundle == &own_bundle ||
+        catalogue.find(plugin.uri, *entry.bundle) == catalogue.find(plugin.uri, own_bundle)) {
+      const std::vector<Preset> found =
+        find_presets(*entry.bundle, entry.bundle == &own_bundle ? "" : entry.bundle_path, plugin);
+      presets.insert(presets.end(), found.begin(), found.end());
+    }
+  }
+  return presets;
+}
+
 class PluginRun {
 public:
-  PluginRun(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin, const CheckOptions& options,
-            Findings& findings)
-    : bundle_path_{bundle_path}, plugin_{plugin}, options_{options}, effort_{efforts.at(
-                                                                       static_cast<std::size_t>(options.level))},
-      findings_{findings}, lab_{bundle, plugin, options.limits}, random_{options.seed, plugin.uri}
+  PluginRun(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin, const Catalogue& catalogue,
+            const CheckOptions& options, Findings& findings)
+    : bundle_path_{bundle_path}, plugin_{plugin}, options_{options},
+      effort_{efforts.at(static_cast<std::size_t>(options.level))}, findings_{findings},
+      lab_{bundle, plugin, options.limits, all_presets(bundle, plugin, catalogue)}, random_{options.seed, plugin.uri}
   {}
 
   void run()
@@ -52,6 +73,9 @@ public:
       findings_.skip("fuzzing", "--level quick plays only the fixed scenarios");
     } else {
       play_all(sweeps(plugin_, random_));
+      play_all(extension_trials(plugin_));
+      play_all(state_trials(plugin_));
+      play_presets();
       play_all(behaviour_trials(plugin_));
       for (int count = 0; count < effort_.random_scripts; ++count) {
         fuzz(options_.level == Level::deep);
@@ -61,6 +85,7 @@ public:
     if (options_.uses_valgrind) {
       play_all(memory_trials(plugin_, Method::valgrind));
     }
+    play_uis();
     while (!is_stopped_ &&
            std::chrono::steady_clock::now() - start < std::chrono::duration<double>{options_.seconds_per_plugin}) {
       fuzz(true);
@@ -82,11 +107,33 @@ private:
     }
   }
 
+  void play_presets()
+  {
+    if (lab_.presets().size() > effort_.presets) {
+      findings_.skip("presets",
+                     fmt::format("only {} of the presets were played, which the seed chose", effort_.presets));
+    }
+    play_all(preset_trials(plugin_, lab_.presets(), effort_.presets, random_));
+  }
+
+  void play_uis()
+  {
+    for (const Resource& ui : uis_of(plugin_)) {
+      if (const std::string obstacle = options_.opens_uis ? obstacle_to_opening(ui) : "UIs are opened only with --ui";
+          !obstacle.empty()) {
+        findings_.skip("ui", obstacle);
+      } else {
+        play_all(ui_trials(plugin_, ui));
+      }
+    }
+  }
+
   /// These come last, so that a fault which legal values show too is found by those, as an error.
   void play_wild_trials()
   {
     patience_ = std::min(1.0, wild_call_seconds / options_.limits.call_seconds);
     is_wild_ = true;
+    play_all(unusual_trials(plugin_));
     const std::vector<Trial> trials = wild_trials(plugin_);
     play_all(trials);
     for (int count = 0; count < effort_.wild_scripts && !trials.empty(); ++count) {
@@ -137,7 +184,7 @@ private:
   void list_as_unplayed(const Trial& trial)
   {
     if (is_wild_ && stopped_by_wild_input_) {
-      findings_.skip("run: " + trial.name, "an earlier script beyond the ranges ran into the time or memory limit");
+      findings_.skip("run: " + trial.name, "an earlier script with unusual input ran into the time or memory limit");
     } else if (has_instantiated_ && unplayed_count_++ == 0) {
       findings_.give_up("run", "an earlier script ran into the time or memory limit, so those from \"" + trial.name +
                                  "\" on were not played");
@@ -169,7 +216,8 @@ private:
 
   void investigate(const Trial& trial, const Examination& examination, const Draft& draft)
   {
-    const int budget = found_.size() < findings_shrunk_in_full ? effort_.shrinking : effort_.shrinking / 10;
+    const int share = plugin_.ports.size() > ports_of_a_slow_plugin ? 5 : 1;
+    const int budget = effort_.shrinking / (found_.size() < findings_shrunk_in_full ? share : 10);
     std::optional<Reduction> reduction = reduce(lab_, trial, examination, draft, patience_, budget);
     if (!reduction) {
       return;
@@ -222,8 +270,8 @@ std::string obstacle_to_running(const Bundle& bundle, const Plugin& plugin)
            : "there is no library that this machine can load the plugin from";
 }
 
-void run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin, const CheckOptions& options,
-                Findings& findings)
+void run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin, const Catalogue& catalogue,
+                const CheckOptions& options, Findings& findings)
 {
   if (options.is_static) {
     findings.skip("run", "--static was given");
@@ -232,7 +280,7 @@ void run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plug
   } else if (findings.is_incomplete()) {
     findings.give_up("run", "the plugin has no usable description");
   } else {
-    PluginRun{bundle, bundle_path, plugin, options, findings}.run();
+    PluginRun{bundle, bundle_path, plugin, catalogue, options, findings}.run();
   }
 }
 

@@ -3,6 +3,7 @@
 #include "validator/engine/options.hpp"
 #include "validator/findings/findings.hpp"
 #include "validator/model/bundle.hpp"
+#include "validator/model/catalogue.hpp"
 
 namespace lv2check {
 
@@ -10,7 +11,7 @@ namespace lv2check {
 std::string obstacle_to_running(const Bundle& bundle, const Plugin& plugin);
 
 /// Loads a plugin in a runner and plays its scripts. `bundle_path` is what reproducers call the bundle.
-void run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin, const CheckOptions& options,
-                Findings& findings);
+void run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin, const Catalogue& catalogue,
+                const CheckOptions& options, Findings& findings);
 
 } // namespace lv2check

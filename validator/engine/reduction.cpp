@@ -1,6 +1,7 @@
 #include "validator/engine/reduction.hpp"
 
 #include "checks/runtime_checks.hpp"
+#include "validator/hosts/prediction.hpp"
 #include "validator/script/legality.hpp"
 #include "validator/script/script_json.hpp"
 #include "validator/script/script_text.hpp"
@@ -37,7 +38,7 @@ public:
         return false;
       }
       const Examination examination =
-        lab_.examine({"", script, trial.method}, {is_hang ? patience_ * patience_with_hangs : patience_, false});
+        lab_.examine({"", script, trial.method}, {is_hang ? patience_ * patience_with_hangs : patience_, false, false});
       // A fault that is no hang must not be bought with whole timeouts.
       hangs += examination.outcome.has_any<seen::Hang, seen::MemoryLimit, seen::Overtime>()
                  ? (is_hang ? 1 : hangs_while_shrinking)
@@ -65,7 +66,8 @@ Reduction intermittent(Reduction reduction)
 std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination& first, const Draft& draft,
                                 double patience, int budget)
 {
-  const bool needs_method = draft.needs_method || trial.method == Method::sanitizer || trial.method == Method::valgrind;
+  const bool needs_method = draft.needs_method || trial.method == Method::sanitizer ||
+                            trial.method == Method::valgrind || trial.method == Method::ui;
   Trial cut{trial.name, cut_after(trial.script, draft.step.value_or(0)), needs_method ? trial.method : Method::plain};
   Reducer reducer{lab, draft, patience};
   if (is_stall(draft)) {
@@ -104,6 +106,7 @@ Draft with_reproducer(Reduction reduction, const Plugin& plugin, const std::stri
   Script& script = reduction.trial.script;
   script.steps.resize(std::min<std::size_t>(script.steps.size(), draft.step.value_or(0) + std::size_t{1}));
   weigh_input(plugin, script, draft);
+  draft.finding.habits = habits_in(plugin, script);
   draft.finding.reproducer = Reproducer{describe_steps(plugin, script, draft.step.value_or(0)),
                                         reproducer_json(bundle_path, plugin, draft.finding.rule, reduction.trial)};
   return std::move(draft);

@@ -14,7 +14,6 @@
 #include "validator/script/legality.hpp"
 #include "validator/script/script_json.hpp"
 
-#include <fnmatch.h>
 #include <lv2/core/lv2.h>
 #include <sys/mman.h>
 
@@ -36,9 +35,7 @@ std::vector<StoredReproducer> select_reproducers(const ReplayOptions& options)
     throw Failure{"cannot replay {}: {}", options.file, failure.what()};
   }
   std::erase_if(reproducers, [&](const StoredReproducer& stored) {
-    return (options.plugin_glob != stored.plugin &&
-            fnmatch(options.plugin_glob.c_str(), stored.plugin.c_str(), 0) != 0) ||
-           fnmatch(options.rule_glob.c_str(), stored.rule.c_str(), 0) != 0;
+    return !matches_glob(options.plugin_glob, stored.plugin) || !matches_glob(options.rule_glob, stored.rule);
   });
   if (reproducers.empty()) {
     throw Failure{"cannot replay {}: it has no reproducer{}", options.file,
@@ -48,17 +45,14 @@ std::vector<StoredReproducer> select_reproducers(const ReplayOptions& options)
 }
 
 /// A relative path is tried from the working directory, and then from where the file is.
-std::string locate_bundle(const StoredReproducer& stored, const ReplayOptions& options)
+std::string find_folder(const std::string& stored_path, const ReplayOptions& options)
 {
-  if (!options.bundle.empty()) {
-    return options.bundle;
-  }
-  for (const std::string& path : {stored.bundle, parent_folder(options.file) + "/" + stored.bundle}) {
-    if (!stored.bundle.empty() && file_kind(path) == FileKind::directory) {
+  for (const std::string& path : {stored_path, parent_folder(options.file) + "/" + stored_path}) {
+    if (!stored_path.empty() && file_kind(path) == FileKind::directory) {
       return path;
     }
   }
-  throw Failure{"cannot find the bundle {}; name it with --bundle", stored.bundle};
+  throw Failure{"cannot find the bundle {}; name it with --bundle", stored_path};
 }
 
 /// The bundles and plugins that have been needed so far.
@@ -70,7 +64,7 @@ public:
 
   std::pair<BundleWork*, PluginWork*> find(const StoredReproducer& stored)
   {
-    BundleWork& bundle = find_bundle(locate_bundle(stored, options_));
+    BundleWork& bundle = find_bundle(options_.bundle.empty() ? find_folder(stored.bundle, options_) : options_.bundle);
     const auto known = std::find_if(bundle.plugins.begin(), bundle.plugins.end(),
                                     [&](const PluginWork& work) { return work.plugin->uri == stored.plugin; });
     if (known != bundle.plugins.end()) {
@@ -83,6 +77,21 @@ public:
       }
     }
     throw Failure{"{} has no plugin <{}>", bundle.target.path, stored.plugin};
+  }
+
+  /// The plugin's own presets, and those of the other bundles that a script names.
+  std::vector<Preset> presets_for(const Bundle& bundle, const Plugin& plugin, const Script& script)
+  {
+    std::vector<Preset> presets = find_presets(bundle, "", plugin);
+    for (const Step& step : script.steps) {
+      if (const auto* restore = std::get_if<step::Restore>(&step); restore != nullptr && !restore->bundle.empty()) {
+        const Bundle& other =
+          *preset_bundles_.emplace_back(load_bundle(find_folder(restore->bundle, options_), builtin_ontology()));
+        const std::vector<Preset> found = find_presets(other, restore->bundle, plugin);
+        presets.insert(presets.end(), found.begin(), found.end());
+      }
+    }
+    return presets;
   }
 
 private:
@@ -102,6 +111,7 @@ private:
 
   const ReplayOptions& options_;
   std::deque<BundleWork> bundles_;
+  std::vector<std::unique_ptr<Bundle>> preset_bundles_;
 };
 
 /// Declaring what the plugin needs is a fix too, so the script gets what is required now, and loses what is ruled out.
@@ -135,7 +145,8 @@ std::optional<Trial> adapt(const StoredReproducer& stored, const Bundle& bundle,
   return violation ? std::nullopt : std::optional{trial};
 }
 
-void play_again(const StoredReproducer& stored, const BundleWork& owner, PluginWork& work, const Limits& limits)
+void play_again(const StoredReproducer& stored, const BundleWork& owner, PluginWork& work, Subjects& subjects,
+                const Limits& limits)
 {
   const Plugin& plugin = *work.plugin;
   const std::optional<Trial> trial = adapt(stored, *owner.bundle, plugin);
@@ -143,7 +154,7 @@ void play_again(const StoredReproducer& stored, const BundleWork& owner, PluginW
     work.findings.skip(stored.rule, "the plugin now requires features that rule these calls out");
     return;
   }
-  Lab lab{*owner.bundle, plugin, limits};
+  Lab lab{*owner.bundle, plugin, limits, subjects.presets_for(*owner.bundle, plugin, trial->script)};
   if (Findings loading; !lab.discover(loading)) {
     throw Failure{"cannot run <{}>: {}", plugin.uri,
                   loading.drafts().empty() ? "it does not load" : loading.merged().front().message};
@@ -162,7 +173,7 @@ void play_again(const StoredReproducer& stored, const BundleWork& owner, PluginW
       work.findings.add(with_reproducer({*match, *trial}, plugin, owner.target.path));
       return;
     }
-    if (examination.outcome.has_any<seen::Refusal>()) {
+    if (examination.outcome.has_any<seen::Refusal>() && !trial->script.host.withholds_features) {
       throw Failure{"cannot run <{}>: instantiate() returns NULL", plugin.uri};
     }
   }
@@ -178,13 +189,15 @@ Report replay(const ReplayOptions& options)
   for (const StoredReproducer& stored : select_reproducers(options)) {
     unplaced.attempt("replay", [&] {
       const std::pair<BundleWork*, PluginWork*> subject = subjects.find(stored);
-      subject.second->attempt("replay", [&] { play_again(stored, *subject.first, *subject.second, options.limits); });
+      subject.second->attempt("replay",
+                              [&] { play_again(stored, *subject.first, *subject.second, subjects, options.limits); });
     });
   }
   Report report{.level = "normal", .is_strict = true, .fails_on_notes = true, .failures = unplaced.failures};
   for (const BundleWork& bundle : subjects.bundles()) {
     add_to_report(bundle, report);
   }
+  settle_statuses(report);
   report.seconds = std::chrono::duration<double>{std::chrono::steady_clock::now() - start}.count();
   return report;
 }
@@ -202,7 +215,8 @@ void replay_in_debugger(const ReplayOptions& options)
   if (!trial) {
     throw Failure{"the plugin now requires features that rule these calls out"};
   }
-  const Lab lab{*owner->bundle, *work->plugin, options.limits};
+  const Lab lab{*owner->bundle, *work->plugin, options.limits,
+                subjects.presets_for(*owner->bundle, *work->plugin, trial->script)};
   const Runtime& runtime = lab.runtime(trial->method == Method::valgrind ? Method::plain : trial->method);
   Job job = lab.job_for(trial->script, Method::plain);
   // gdb would stop at each trapped system call as if it were a fault, which is just what is wanted only for that rule.

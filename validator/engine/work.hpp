@@ -16,6 +16,8 @@ namespace lv2check {
 struct Work {
   Findings findings{};
   std::vector<std::string> failures{};
+  std::uint32_t position = 0;
+  bool is_in_shard = true; ///< A bundle's own findings go to the shard of its first plugin.
 
   /// Runs `action`. If that throws Failure, the check is listed as not made, and the rest of the job goes on.
   void attempt(std::string_view check, const std::function<void()>& action);
@@ -34,6 +36,7 @@ struct BundleWork : Work {
   std::deque<PluginWork> plugins{};
 };
 
+/// Predicts what hosts do with each plugin if the report lists hosts. Leaves the statuses to `settle_statuses`.
 void add_to_report(const BundleWork& work, Report& report);
 
 } // namespace lv2check

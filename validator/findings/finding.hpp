@@ -3,9 +3,11 @@
 #include "validator/base/stack.hpp"
 #include "validator/findings/rule.hpp"
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace lv2check {
@@ -22,13 +24,32 @@ struct Location {
   std::uint32_t line = 0;
   std::uint32_t column = 0;
   Excerpt excerpt{};
-  std::string label{}; ///< A remark on the marked part. For a further location, what is wrong there.
+  std::string label{};       ///< A remark on the marked part. For a further location, what is wrong there.
+  std::string port{};        ///< The symbol of the port whose description it is in.
+  std::string fingerprint{}; ///< Only for a finding in the data, whose every place counts by itself.
 };
 
 struct Reproducer {
   std::string summary; ///< The calls in one line, for people.
   std::string json;    ///< The versioned document that describes them in full.
 };
+
+/// Something that hosts may do, and only some do.
+enum class Habit { in_place, empty_blocks, activate_before_connect, moves_buffers };
+
+/// In the order of the enumeration.
+constexpr std::array<std::string_view, 4> habit_names{"in-place", "empty-blocks", "activate-before-connect",
+                                                      "moves-buffers"};
+
+/// Why a finding does not count.
+struct Suppression {
+  enum class By { rule, entry, baseline };
+
+  By by = By::entry;
+  std::string reason{};
+};
+
+constexpr std::array<std::string_view, 3> suppressor_names{"rule", "suppression", "baseline"};
 
 struct Finding {
   std::string rule;
@@ -40,6 +61,9 @@ struct Finding {
   std::string output{}; ///< The end of what the plugin printed or logged, where that may explain the finding.
   std::optional<Reproducer> reproducer{};
   bool is_intermittent = false; ///< It did not recur every time that its script was played.
+  std::vector<Habit> habits{};  ///< Those that its reproducer needs.
+  std::string fingerprint{};
+  std::optional<Suppression> suppression{};
 };
 
 /// A check that was not made.

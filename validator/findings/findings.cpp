@@ -2,6 +2,7 @@
 
 #include "validator/base/text.hpp"
 
+#include "validator/findings/fingerprint.hpp"
 #include <algorithm>
 #include <map>
 #include <set>
@@ -89,7 +90,7 @@ void Findings::add_skips_of(const Findings& other)
   is_incomplete_ = is_incomplete_ || other.is_incomplete_;
 }
 
-std::vector<Finding> Findings::merged() const
+std::vector<Finding> Findings::merged(const Subject& subject) const
 {
   std::vector<Finding> findings;
   std::map<std::tuple<std::string_view, std::string_view, Severity>, std::size_t> index_of_cause;
@@ -99,10 +100,19 @@ std::vector<Finding> Findings::merged() const
       index_of_cause.try_emplace({draft.finding.rule, draft.cause, draft.finding.severity}, findings.size());
     if (is_new) {
       findings.push_back(draft.finding);
+      findings.back().fingerprint = fingerprint({draft.finding.rule, severity_name(draft.finding.severity),
+                                                 subject.name, lasting_part(draft.cause, subject.folder)});
     }
     if (draft.place.file != nullptr &&
         located.emplace(entry->second, draft.place.file, draft.place.span.offset).second) {
-      findings[entry->second].locations.push_back(locate(draft.place, is_new ? draft.remark : draft.finding.message));
+      Finding& finding = findings[entry->second];
+      Location& location =
+        finding.locations.emplace_back(locate(draft.place, is_new ? draft.remark : draft.finding.message));
+      location.port = subject.port_at ? subject.port_at(draft.place) : "";
+      if (!draft.step) {
+        location.fingerprint =
+          fingerprint({finding.fingerprint, location.port, lasting_part(draft.finding.message, subject.folder)});
+      }
     }
   }
   std::stable_sort(findings.begin(), findings.end(),

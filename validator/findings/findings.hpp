@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include <deque>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -27,6 +28,13 @@ struct Draft {
   Draft& labelled(std::string text);
   Draft& advising(std::string text);
   Draft& lowered_to(Severity severity);
+};
+
+/// What findings are about.
+struct Subject {
+  std::string name{}; ///< A plugin's URI, or the name of a bundle's folder.
+  std::string folder{};
+  std::function<std::string(Place)> port_at{}; ///< The symbol of the port that is described there, or "".
 };
 
 /// Collects what the rules find about one plugin or bundle.
@@ -53,7 +61,7 @@ public:
   const std::vector<Skip>& skips() const { return skips_; }
 
   /// One finding for each cause, worst first, and otherwise in the order they were added.
-  std::vector<Finding> merged() const;
+  std::vector<Finding> merged(const Subject& subject = {}) const;
 
 private:
   Draft& add_formatted(const Rule& rule, Place place, fmt::string_view format, fmt::format_args args);

@@ -3,38 +3,41 @@
 #include <algorithm>
 
 namespace lv2check {
-namespace {
 
-void count(const std::vector<Finding>& findings, Summary& summary)
+std::vector<PlacedFinding> all_findings(const Report& report)
 {
-  for (const Finding& finding : findings) {
-    switch (finding.severity) {
-    case Severity::error: ++summary.errors; break;
-    case Severity::warning: ++summary.warnings; break;
-    case Severity::note: ++summary.notes; break;
+  std::vector<PlacedFinding> all;
+  for (const BundleReport& bundle : report.bundles) {
+    for (const Finding& finding : bundle.findings) {
+      all.push_back({bundle, nullptr, finding});
+    }
+    for (const PluginReport& plugin : bundle.plugins) {
+      for (const Finding& finding : plugin.findings) {
+        all.push_back({bundle, &plugin, finding});
+      }
     }
   }
+  return all;
 }
 
-} // namespace
-
-std::string_view status_name(Status status)
+void Summary::count(const std::vector<Finding>& findings)
 {
-  switch (status) {
-  case Status::pass: return "pass";
-  case Status::fail: return "fail";
-  case Status::incomplete: break;
+  for (const Finding& finding : findings) {
+    if (finding.suppression) {
+      ++(finding.suppression->by == Suppression::By::baseline ? known : suppressed);
+    } else {
+      ++(finding.severity == Severity::error ? errors : (finding.severity == Severity::warning ? warnings : notes));
+    }
   }
-  return "incomplete";
 }
 
 Summary summarise(const Report& report)
 {
   Summary summary;
   for (const BundleReport& bundle : report.bundles) {
-    count(bundle.findings, summary);
+    summary.count(bundle.findings);
     for (const PluginReport& plugin : bundle.plugins) {
-      count(plugin.findings, summary);
+      summary.count(plugin.findings);
       ++summary.plugins;
       summary.incomplete += plugin.status == Status::incomplete ? 1 : 0;
     }
@@ -42,11 +45,21 @@ Summary summarise(const Report& report)
   return summary;
 }
 
-bool fails_gate(const std::vector<Finding>& findings, bool is_strict)
+bool fails_gate(const Finding& finding, bool is_strict)
 {
-  const Severity threshold = is_strict ? Severity::warning : Severity::error;
-  return std::any_of(findings.begin(), findings.end(),
-                     [&](const Finding& finding) { return finding.severity >= threshold; });
+  return !finding.suppression && finding.severity >= (is_strict ? Severity::warning : Severity::error);
+}
+
+void settle_statuses(Report& report)
+{
+  const auto fails = [&](const Finding& finding) { return fails_gate(finding, report.is_strict); };
+  for (BundleReport& bundle : report.bundles) {
+    for (PluginReport& plugin : bundle.plugins) {
+      const bool has_failed =
+        plugin.is_unreadable || std::any_of(plugin.findings.begin(), plugin.findings.end(), fails);
+      plugin.status = has_failed ? Status::fail : (plugin.is_incomplete ? Status::incomplete : Status::pass);
+    }
+  }
 }
 
 ExitStatus exit_status(const Report& report)

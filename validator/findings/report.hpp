@@ -10,9 +10,34 @@
 
 namespace lv2check {
 
+std::string_view tool_version();
+
+enum class Level { quick, normal, deep };
+
+constexpr std::array<std::string_view, 3> level_names{"quick", "normal", "deep"};
+
 enum class Status { pass, fail, incomplete };
 
-std::string_view status_name(Status status);
+/// In the order of the enumeration.
+constexpr std::array<std::string_view, 3> status_names{"pass", "fail", "incomplete"};
+
+enum class Prospect { loads, loads_without_ui, refused };
+
+constexpr std::array<std::string_view, 3> prospect_names{"loads", "loads-without-ui", "refused"};
+
+/// What a host's source says that it will do with a plugin.
+struct Prediction {
+  std::string host;
+  Prospect prospect = Prospect::loads;
+  std::string reason{};
+  std::vector<std::string> hits{}; ///< The fingerprints of the findings that the host's habits would run into.
+};
+
+struct HostDescription {
+  std::string id;
+  std::string name;
+  std::vector<std::string> sources{};
+};
 
 struct PluginReport {
   std::string uri;
@@ -20,6 +45,10 @@ struct PluginReport {
   Status status = Status::pass;
   std::vector<Finding> findings{};
   std::vector<Skip> skipped{};
+  std::vector<Prediction> predictions{};
+  std::uint32_t position = 0; ///< Among its bundle's plugins, for merging shards.
+  bool is_incomplete = false;
+  bool is_unreadable = false; ///< The error that says why is its bundle's.
 };
 
 struct BundleReport {
@@ -27,6 +56,14 @@ struct BundleReport {
   std::vector<Finding> findings{};
   std::vector<Skip> skipped{};
   std::vector<PluginReport> plugins{};
+  std::uint32_t position = 0; ///< Among all bundles, for merging shards.
+};
+
+/// Part `number` of `count`, from 1.
+struct Shard {
+  std::uint32_t number = 1;
+  std::uint32_t count = 1;
+  std::string work{}; ///< A fingerprint of all that the shards share out.
 };
 
 struct Report {
@@ -38,24 +75,44 @@ struct Report {
   std::vector<BundleReport> bundles{};
   std::vector<std::string> failures{}; ///< Parts of the job that lv2check could not do.
   double seconds = 0;
+  std::vector<HostDescription> hosts{};
+  std::vector<std::string> unused_suppressions{};
+  std::optional<Shard> shard{};
+  std::string version{tool_version()}; ///< Of the lv2check that made the checks.
 };
 
+/// A finding, and what it is about.
+struct PlacedFinding {
+  const BundleReport& bundle;
+  const PluginReport* plugin; ///< Null for a finding about the bundle.
+  const Finding& finding;
+};
+
+/// Suppressed ones too.
+std::vector<PlacedFinding> all_findings(const Report& report);
+
+/// The first three leave out what is suppressed.
 struct Summary {
   std::size_t errors = 0;
   std::size_t warnings = 0;
   std::size_t notes = 0;
   std::size_t plugins = 0;
   std::size_t incomplete = 0;
+  std::size_t suppressed = 0; ///< By a rule or an entry of the configuration.
+  std::size_t known = 0;      ///< In the baseline.
+
+  void count(const std::vector<Finding>& findings);
 };
 
 Summary summarise(const Report& report);
 
-bool fails_gate(const std::vector<Finding>& findings, bool is_strict);
+bool fails_gate(const Finding& finding, bool is_strict);
+
+/// Sets the status of each plugin from the findings that count.
+void settle_statuses(Report& report);
 
 enum class ExitStatus { passed = 0, failed = 1, could_not_check = 2 };
 
 ExitStatus exit_status(const Report& report);
-
-std::string_view tool_version();
 
 } // namespace lv2check

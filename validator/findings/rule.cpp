@@ -1,6 +1,9 @@
 #include "validator/findings/rule.hpp"
 
+#include "validator/base/containers.hpp"
+#include "validator/base/text.hpp"
 #include <algorithm>
+#include <fmt/format.h>
 
 namespace lv2check {
 namespace {
@@ -15,12 +18,7 @@ std::vector<const Rule*>& registry()
 
 std::string_view severity_name(Severity severity)
 {
-  switch (severity) {
-  case Severity::note: return "note";
-  case Severity::warning: return "warning";
-  case Severity::error: break;
-  }
-  return "error";
+  return name_in(severity_names, severity);
 }
 
 Rule::Rule(const RuleText& text) noexcept : RuleText{text}
@@ -33,6 +31,24 @@ std::vector<const Rule*> all_rules()
   std::vector<const Rule*> rules = registry();
   std::sort(rules.begin(), rules.end(), [](const Rule* left, const Rule* right) { return left->id < right->id; });
   return rules;
+}
+
+const Rule* find_rule(std::string_view id)
+{
+  const auto found =
+    std::find_if(registry().begin(), registry().end(), [&](const Rule* rule) { return rule->id == id; });
+  return found != registry().end() ? *found : nullptr;
+}
+
+std::string describe_unknown_rule(std::string_view id)
+{
+  std::vector<std::string> candidates;
+  for (const Rule* rule : all_rules()) {
+    candidates.emplace_back(id.ends_with('*') ? fmt::format("{}/*", rule->id.substr(0, rule->id.find('/'))) : rule->id);
+  }
+  const auto meant = likely_meant(id, {candidates.begin(), candidates.end()});
+  return fmt::format("there is no rule \"{}\"; {}", id,
+                     meant ? fmt::format("did you mean {}?", *meant) : "lv2check rules lists them");
 }
 
 } // namespace lv2check

@@ -1,11 +1,15 @@
 #pragma once
 
+#include <array>
+#include <string>
 #include <string_view>
 #include <vector>
 
 namespace lv2check {
 
 enum class Severity { note, warning, error };
+
+constexpr std::array<std::string_view, 3> severity_names{"note", "warning", "error"};
 
 std::string_view severity_name(Severity severity);
 
@@ -30,5 +34,11 @@ struct Rule : RuleText {
 
 /// Every rule in the program, sorted by id.
 std::vector<const Rule*> all_rules();
+
+/// Null if there is none, as for a report of a later release.
+const Rule* find_rule(std::string_view id);
+
+/// What to say about an id or pattern that matches no rule.
+std::string describe_unknown_rule(std::string_view id);
 
 } // namespace lv2check

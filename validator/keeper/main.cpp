@@ -1,7 +1,7 @@
 // The keeper runs one program in a scratch folder and a sandbox, and then removes every trace of it. It never runs
 // plugin code, and it cleans up even if lv2check itself is killed.
 //
-// Usage: lv2check-keeper sandbox|open BUNDLE [NAME=VALUE]... PROGRAM [ARGUMENT]...
+// Usage: lv2check-keeper sandbox|display|open BUNDLE [NAME=VALUE]... PROGRAM [ARGUMENT]...
 
 #include "validator/base/file_descriptor.hpp"
 #include "validator/keeper/descendants.hpp"
@@ -48,7 +48,7 @@ void volunteer_for_oom_killer()
 
 [[noreturn]] void become_program(const std::string& scratch, std::span<char*> arguments)
 {
-  const bool is_sandboxed = std::string_view{arguments[1]} == "sandbox";
+  const std::string_view mode = arguments[1];
   std::span<char*> command = arguments.subspan(3);
 
   close(lifeline_descriptor);
@@ -69,8 +69,10 @@ void volunteer_for_oom_killer()
   for (; command.size() > 1 && command.front()[0] != '/'; command = command.subspan(1)) {
     putenv(command.front());
   }
-  if (is_sandboxed) {
+  if (mode == "sandbox") {
     enter_sandbox(scratch, arguments[2]);
+  } else if (mode == "display") {
+    enter_sandbox_with_display(scratch);
   }
   if (chdir(scratch.c_str()) == 0) {
     execv(command.front(), command.data());

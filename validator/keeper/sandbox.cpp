@@ -92,7 +92,7 @@ void allow(const FileDescriptor& ruleset, const char* path, std::uint64_t access
   syscall(SYS_landlock_add_rule, ruleset.get(), LANDLOCK_RULE_PATH_BENEATH, &rule, 0);
 }
 
-void confine_writes(const std::string& folder, bool has_private_shared_memory)
+void confine_writes(const std::string& folder, bool has_private_shared_memory, bool has_display = false)
 {
   const long version = syscall(SYS_landlock_create_ruleset, nullptr, 0, LANDLOCK_CREATE_RULESET_VERSION);
   if (version < 1) {
@@ -104,13 +104,17 @@ void confine_writes(const std::string& folder, bool has_private_shared_memory)
                                    LANDLOCK_ACCESS_FS_MAKE_DIR | LANDLOCK_ACCESS_FS_MAKE_REG |
                                    LANDLOCK_ACCESS_FS_MAKE_SOCK | LANDLOCK_ACCESS_FS_MAKE_FIFO |
                                    LANDLOCK_ACCESS_FS_MAKE_BLOCK | LANDLOCK_ACCESS_FS_MAKE_SYM;
-  const RulesetAttributes attributes{all_writes, 0, version >= 6 ? scope_abstract_sockets_and_signals : 0};
+  const RulesetAttributes attributes{all_writes, 0,
+                                     version >= 6 && !has_display ? scope_abstract_sockets_and_signals : 0};
   const FileDescriptor ruleset{
     static_cast<int>(syscall(SYS_landlock_create_ruleset, &attributes, sizeof attributes, 0))};
 
   allow(ruleset, folder.c_str(), all_writes);
-  if (has_private_shared_memory) {
+  if (has_private_shared_memory || has_display) {
     allow(ruleset, "/dev/shm", all_writes);
+  }
+  if (has_display) {
+    allow(ruleset, "/dev/dri", file_writes);
   }
   for (const char* path : {"/dev/null", "/dev/zero", "/dev/full"}) {
     allow(ruleset, path, file_writes);
@@ -130,6 +134,13 @@ void enter_sandbox(const std::string& writable_folder, std::string_view needed_f
     refuse_network_sockets();
   }
   confine_writes(writable_folder, has_namespaces && mount_private_shared_memory(writable_folder, needed_folder));
+}
+
+void enter_sandbox_with_display(const std::string& writable_folder)
+{
+  prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
+  refuse_network_sockets();
+  confine_writes(writable_folder, false, true);
 }
 
 } // namespace lv2check::keeper

@@ -11,4 +11,7 @@ namespace lv2check::keeper {
 /// This guards against accidents, not against malicious code.
 void enter_sandbox(const std::string& writable_folder, std::string_view needed_folder);
 
+/// The same, but leaves open what an X client needs: local sockets, shared memory and the graphics card.
+void enter_sandbox_with_display(const std::string& writable_folder);
+
 } // namespace lv2check::keeper

@@ -4,6 +4,7 @@ namespace lv2check {
 
 void Catalogue::add(const Bundle& bundle, const std::string& bundle_path)
 {
+  bundles_.push_back({&bundle, nullptr, bundle_path});
   for (const Plugin& plugin : bundle.plugins) {
     if (plugin.resource.term().is_uri()) {
       entries_.emplace(plugin.uri, Entry{&bundle, &plugin, bundle_path});

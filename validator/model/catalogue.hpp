@@ -26,8 +26,12 @@ public:
   /// The plugin that a bundle means by a URI: its own, or else the first. Null if there is none that is whole.
   const Plugin* find(std::string_view uri, const Bundle& asking) const;
 
+  /// Each bundle once, in order, with no plugin set.
+  const std::vector<Entry>& bundles() const { return bundles_; }
+
 private:
   std::multimap<std::string_view, Entry> entries_;
+  std::vector<Entry> bundles_;
 };
 
 } // namespace lv2check

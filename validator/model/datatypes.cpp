@@ -12,14 +12,15 @@
 #include <mutex>
 
 namespace lv2check {
+
+enum class Family { unknown, text, number, boolean, other };
+
 namespace {
 
 bool includes(const std::vector<std::string_view>& derivation, std::string_view xsd_name)
 {
   return contains(derivation, fmt::format("{}{}", uri::xsd, xsd_name));
 }
-
-enum class Family { unknown, text, number, boolean, other };
 
 Family family_of(const std::vector<std::string_view>& chain)
 {

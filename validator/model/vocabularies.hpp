@@ -2,16 +2,12 @@
 
 #include "validator/model/ontology.hpp"
 
+#include "validator/base/embedded_file.hpp"
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace lv2check {
-
-struct EmbeddedFile {
-  std::string_view name;
-  std::string_view text;
-};
 
 /// The build generates this from the LV2 distribution and bundles/vocabularies.
 std::vector<EmbeddedFile> embedded_vocabularies();

@@ -50,7 +50,7 @@ FileDescriptor connect_to_child(FileDescriptor& ours, bool is_two_way)
 std::vector<std::string> base_environment()
 {
   std::vector<std::string> environment{"LANG=C.UTF-8", "QT_QPA_PLATFORM=offscreen"};
-  for (const char* name : {"PATH", "TMPDIR", "USER", "LOGNAME"}) {
+  for (const char* name : {"PATH", "TMPDIR", "USER", "LOGNAME", "LOCPATH"}) {
     if (const char* value = std::getenv(name)) {
       environment.push_back(fmt::format("{}={}", name, value));
     }
@@ -129,7 +129,8 @@ std::string helper_path(std::string_view name)
 
 ContainedProcess::ContainedProcess(const Launch& launch)
 {
-  std::vector<std::string> arguments{helper_path("lv2check-keeper"), launch.is_sandboxed ? "sandbox" : "open",
+  std::vector<std::string> arguments{helper_path("lv2check-keeper"),
+                                     launch.is_sandboxed ? (launch.needs_display ? "display" : "sandbox") : "open",
                                      launch.bundle};
   arguments.insert(arguments.end(), launch.environment.begin(), launch.environment.end());
   arguments.insert(arguments.end(), launch.command.begin(), launch.command.end());

@@ -29,10 +29,16 @@ std::string last_match(const std::string& pattern)
   return path;
 }
 
+std::string variable_or_empty(const char* name)
+{
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
 std::vector<std::string> folders_in(const char* variable)
 {
-  const char* value = std::getenv(variable);
-  const std::vector<std::string_view> folders = split(value != nullptr ? value : "", ':');
+  const std::string value = variable_or_empty(variable);
+  const std::vector<std::string_view> folders = split(value, ':');
   return {folders.begin(), folders.end()};
 }
 
@@ -113,6 +119,18 @@ Launch Runtime::launch() const
                           "UBSAN_OPTIONS=" + common + ":print_stacktrace=1",
                           "TSAN_OPTIONS=" + common + ":die_after_fork=0:report_thread_leaks=0:report_signal_unsafe=0"};
   }
+  if (tool == Tool::none) {
+    // Each script sets the plugin up anew, and with small pages most of that time goes into page faults.
+    launch.environment.emplace_back("GLIBC_TUNABLES=glibc.malloc.hugetlb=1");
+  }
+  if (has_display) {
+    launch.needs_display = true;
+    const std::string cookies = !variable_or_empty("XAUTHORITY").empty() ? variable_or_empty("XAUTHORITY")
+                                                                         : variable_or_empty("HOME") + "/.Xauthority";
+    launch.environment.insert(launch.environment.end(),
+                              {"DISPLAY=" + variable_or_empty("DISPLAY"), "XAUTHORITY=" + absolute_path(cookies),
+                               "QT_QPA_PLATFORM=xcb", "GDK_BACKEND=x11"});
+  }
   if (!preloads.empty()) {
     launch.environment.push_back("LD_PRELOAD=" + join(preloads, ":"));
   }
@@ -153,6 +171,19 @@ Runtime valgrind_runtime()
 {
   return {
     .tool = Runtime::Tool::valgrind, .slowness = 30, .missing = find_program("valgrind").empty() ? "valgrind" : ""};
+}
+
+Runtime with_display(Runtime runtime)
+{
+  runtime.has_display = true;
+  // Drawing with no graphics card is slow.
+  runtime.slowness *= 3;
+  return runtime;
+}
+
+bool has_display()
+{
+  return !variable_or_empty("DISPLAY").empty();
 }
 
 std::string find_program(std::string_view name)

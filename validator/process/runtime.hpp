@@ -17,6 +17,7 @@ struct Runtime {
   bool is_instrumented = false; ///< The plugin itself was built with a sanitizer.
   double slowness = 1;          ///< By how much the limits on time are stretched.
   std::string missing{};        ///< If not empty, what would have to be installed for this to work.
+  bool has_display = false;
 
   /// The command and environment, without a bundle or journal.
   Launch launch() const;
@@ -29,6 +30,11 @@ Runtime own_runtime(const BinaryFile& file);
 Runtime stock_sanitizer_runtime(const BinaryFile& file);
 
 Runtime valgrind_runtime();
+
+/// The same runtime, with a way to the user's X display.
+Runtime with_display(Runtime runtime);
+
+bool has_display();
 
 /// The absolute path of a program on PATH, or "".
 std::string find_program(std::string_view name);

@@ -76,6 +76,7 @@ bool Supervisor::read_notices(pid_t& player, Ending& ending)
   for (Notice notice; wire::decode(received, notice); received.erase(0, sizeof notice)) {
     if (notice.kind == Notice::Kind::started && player == 0 && notice.value > 1) {
       player = notice.value;
+      ending.has_started = true;
     } else if (notice.kind == Notice::Kind::ended && player != 0) {
       ending.wait_status = notice.value;
     } else {
@@ -114,7 +115,8 @@ void Supervisor::ask_for_stack(pid_t player)
 void Supervisor::explain_ending(const Ending& ending, Outcome& outcome) const
 {
   const Moment moment = outcome.last_moment;
-  if (moment.call == Call::none) {
+  // The notice of a player comes before any of the plugin's code is run.
+  if (moment.call == Call::none || !ending.has_started) {
     throw Failure{"the runner does not work: {}",
                   outcome.output.empty() ? "it ended without a word" : shortened(trimmed(outcome.output), 500)};
   }

@@ -25,6 +25,7 @@ private:
   struct Ending {
     std::optional<int> wait_status{};
     std::optional<Fact> passed_limit{};
+    bool has_started = false;
   };
 
   Outcome play_once(const Job& job, const Limits& limits);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "validator/protocol/oddity.hpp"
+
 #include <cstdint>
 #include <string_view>
 #include <variant>
@@ -30,7 +32,20 @@ enum class Call : std::uint32_t {
   manifest_close,
   unload,
   leak_check,
+  save,
+  get_options,
+  set_options,
+  ui_load,
+  ui_instantiate,
+  ui_port_event,
+  ui_idle,
+  ui_cleanup,
 };
+
+constexpr bool is_ui_call(Call call)
+{
+  return call >= Call::ui_load && call <= Call::ui_cleanup;
+}
 
 /// The calls that lv2:hardRTCapable makes promises about.
 constexpr bool is_audio_call(Call call)
@@ -53,7 +68,15 @@ struct Moment {
 };
 
 /// Where a faulting address is.
-enum class Spot : std::uint32_t { elsewhere, before_buffer, after_buffer, old_buffer };
+enum class Spot : std::uint32_t {
+  elsewhere,
+  before_buffer,
+  after_buffer,
+  old_buffer,
+  state_value,
+  ui_event,
+  ui_controller
+};
 
 enum class Access : std::uint32_t { unknown, read, write };
 
@@ -226,6 +249,32 @@ struct NonFinite {
   float value = 0;
 };
 
+/// The text is a detail, such as a URI or a function's name.
+struct Odd {
+  Oddity oddity = Oddity::wrong_handle;
+  std::uint32_t port = no_port;
+};
+
+/// One property of a saved state. The text is its key.
+struct Stored {
+  std::uint64_t digest = 0;
+};
+
+/// What save() or restore() returned.
+struct StateResult {
+  std::uint32_t status = 0;
+};
+
+struct NoDecimalCommaLocale {};
+
+/// A patch message in an output. The text is the property that it gives, or "" if it may give any.
+struct PatchOutput {};
+
+/// Responses of the worker were still waiting for a run when the instance was cleaned up.
+struct LostResponses {};
+
+struct UiRefusal {};
+
 } // namespace seen
 
 using Fact =
@@ -235,6 +284,7 @@ using Fact =
                seen::ExtensionAnswer, seen::Generated, seen::OpenFiles, seen::BlockingCall, seen::WakeUp,
                seen::StdioCall, seen::RandomNumber, seen::SystemCall, seen::UnwatchedSystemCalls, seen::QuietLoad,
                seen::InputWritten, seen::Unwritten, seen::Samples, seen::Levels, seen::Timing, seen::ProcessChange,
-               seen::LeakCheck, seen::ToolReport, seen::ToolError>;
+               seen::LeakCheck, seen::ToolReport, seen::ToolError, seen::Odd, seen::Stored, seen::StateResult,
+               seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal>;
 
 } // namespace lv2check

@@ -24,9 +24,6 @@ constexpr float unwritten_sample(std::uint8_t heap_junk)
   return heap_junk != 0 ? 0.3141593F : 2.718282e-20F;
 }
 
-/// `none` is for an optional port of a type that the runner cannot host, which stays on NULL.
-enum class BufferType : std::uint8_t { none, audio, control, cv, sequence };
-
 struct PortSpec {
   BufferType type = BufferType::none;
   bool is_input = false;
@@ -35,6 +32,11 @@ struct PortSpec {
   bool is_latency = false;
   float initial_value = 0;
   std::uint32_t sequence_capacity = 0;
+  bool has_other_atom_types = false; ///< An output that may hold something other than a sequence.
+  bool is_auto_morph = false;
+
+  bool holds_samples() const { return type == BufferType::audio || type == BufferType::cv; }
+  bool holds_events() const { return type == BufferType::sequence || type == BufferType::event; }
 };
 
 struct StateProperty {
@@ -45,11 +47,26 @@ struct StateProperty {
   static void fields(auto& self, auto& visit) { visit(self.key, self.type, self.value); }
 };
 
-struct State {
-  std::vector<std::string> uris{}; ///< What URIDs 1, 2, ... stand for in the properties.
-  std::vector<StateProperty> properties{};
+using State = std::vector<StateProperty>;
 
-  static void fields(auto& self, auto& visit) { visit(self.uris, self.properties); }
+struct PresetState {
+  step::Restore step;
+  State state;
+
+  static void fields(auto& self, auto& visit) { visit(self.step, self.state); }
+};
+
+struct UiSpec {
+  std::string uri;
+  std::string binary;
+  std::vector<std::string> required_features{};
+  std::vector<std::uint32_t> notified_ports{};
+  std::vector<std::string> port_symbols{};
+
+  static void fields(auto& self, auto& visit)
+  {
+    visit(self.uri, self.binary, self.required_features, self.notified_ports, self.port_symbols);
+  }
 };
 
 /// A URI that no plugin can support.
@@ -84,7 +101,11 @@ struct Job {
   std::string plugin_uri{};
   std::vector<PortSpec> ports{};
   bool has_worker = false;
+  std::vector<std::string> uris{}; ///< What URIDs 1, 2, ... stand for in the states.
   State default_state{};
+  std::vector<PresetState> presets{};
+  std::vector<UiSpec> uis{};
+  std::uint32_t longest_block = 0; ///< Of all that the script announces.
   Script script{};
   Task task = Task::play;
   std::vector<ExtensionQuery> queries{};
@@ -92,7 +113,8 @@ struct Job {
   std::string generator{}; ///< A dynamic manifest that has to be open for the plugin to exist.
   Capture capture = Capture::nothing;
   bool measures_time = false;
-  bool checks_leaks = false;  ///< Plays the script twice, with a leak check after each time.
+  bool checks_leaks =
+    false; ///< Plays the script twice and checks for leaks. If there are any, plays and checks once more.
   bool shifts_heap = false;   ///< Gives the plugin other addresses, which it might use as a random seed.
   bool is_under_tool = false; ///< A sanitizer or valgrind is in charge of the heap and of signals.
   bool may_preload =
@@ -100,9 +122,10 @@ struct Job {
 
   static void fields(auto& self, auto& visit)
   {
-    visit(self.binary, self.bundle_path, self.plugin_uri, self.ports, self.has_worker, self.default_state, self.script,
-          self.task, self.queries, self.subjects, self.generator, self.capture, self.measures_time, self.checks_leaks,
-          self.shifts_heap, self.is_under_tool, self.may_preload);
+    visit(self.binary, self.bundle_path, self.plugin_uri, self.ports, self.has_worker, self.uris, self.default_state,
+          self.presets, self.uis, self.longest_block, self.script, self.task, self.queries, self.subjects,
+          self.generator, self.capture, self.measures_time, self.checks_leaks, self.shifts_heap, self.is_under_tool,
+          self.may_preload);
   }
 };
 

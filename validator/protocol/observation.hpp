@@ -46,6 +46,9 @@ struct Outcome {
     return has_any<seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit>();
   }
 
+  /// Whether the whole script was played.
+  bool is_whole() const { return !was_cut_short() && !has_any<seen::Refusal>(); }
+
   /// Calls `visit(fact, observation)` for each observation of one kind.
   template<class Seen, class Visit>
   void each(Visit visit) const

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "validator/protocol/messages.hpp"
+
 #include <bit>
 #include <cstdint>
 #include <string>
@@ -14,6 +16,18 @@ enum class BufferFit : std::uint8_t {
   guarded_start ///< Starting right after such a page.
 };
 
+/// `none` is for an optional port of a type that the runner cannot host, which stays on NULL.
+enum class BufferType : std::uint8_t { none, audio, control, cv, sequence, event };
+
+/// When the host does a plugin's work.
+enum class WorkerMode : std::uint8_t {
+  after_run, ///< On the same thread, before end_run.
+  at_once,   ///< Inside schedule_work.
+  threaded,  ///< On another thread, during the next run.
+  delayed,   ///< Some runs later, and the response some runs after that.
+  full       ///< After the run, but every other request and response finds its queue full.
+};
+
 constexpr std::uint32_t instance_limit = 2;
 
 /// What the host announces to a plugin when it instantiates it, and how it lays out memory.
@@ -25,11 +39,14 @@ struct HostSetup {
   std::vector<std::string> features{};
   BufferFit buffers = BufferFit::roomy;
   std::uint8_t heap_junk = 0xBE; ///< As a pointer it is invalid, and as a float about -0.37.
+  WorkerMode worker = WorkerMode::after_run;
+  bool has_tight_outputs = false;  ///< Event outputs get no more room than they ask for, and no size is announced.
+  bool withholds_features = false; ///< Passes none, which a host may not do, to see that the plugin refuses.
 
   static void fields(auto& self, auto& visit)
   {
     visit(self.sample_rate, self.min_block, self.max_block, self.nominal_block, self.features, self.buffers,
-          self.heap_junk);
+          self.heap_junk, self.worker, self.has_tight_outputs, self.withholds_features);
   }
   bool operator==(const HostSetup&) const = default;
 };
@@ -122,11 +139,93 @@ struct Reload {
   bool operator==(const Reload&) const = default;
 };
 
+/// Puts an event into the next block that is run.
+struct Send {
+  std::uint32_t port = 0;
+  std::uint32_t frame = 0;
+  Message message{};
+
+  static void fields(auto& self, auto& visit) { visit(self.port, self.frame, self.message); }
+  bool operator==(const Send&) const = default;
+};
+
+/// Saves the state and the controls, in place of what was saved before.
+struct Save {
+  bool operator==(const Save&) const = default;
+};
+
+enum class StateSource : std::uint8_t { saved, empty, preset };
+
+struct Restore {
+  StateSource source = StateSource::saved;
+  std::string preset{}; ///< Its URI, relative to the bundle if it is inside.
+  std::string bundle{}; ///< The path of the preset's bundle, if that is not the plugin's.
+
+  static void fields(auto& self, auto& visit) { visit(self.source, self.preset, self.bundle); }
+  bool operator==(const Restore&) const = default;
+};
+
+/// What closing and opening a session does: saves, and replaces the instance by a fresh one with the saved state.
+struct Reopen {
+  bool saves_with_decimal_comma = false;
+  bool operator==(const Reopen&) const = default;
+};
+
+/// Runs a few blocks while another thread saves, or restores what was saved.
+struct RunDuringState {
+  std::uint32_t frames = 0;
+  bool is_restore = false;
+  bool operator==(const RunDuringState&) const = default;
+};
+
+struct GetOptions {
+  bool operator==(const GetOptions&) const = default;
+};
+
+/// Announces a new longest and nominal block. If the plugin refuses, later blocks are kept within the old limits.
+struct SetBlockLength {
+  std::uint32_t frames = 0;
+  bool operator==(const SetBlockLength&) const = default;
+};
+
+/// Switches a morph port, asks those that follow it for their types, and connects all ports anew.
+struct Morph {
+  std::uint32_t port = 0;
+  BufferType type = BufferType::control;
+  bool operator==(const Morph&) const = default;
+};
+
+/// Instantiates a UI and tells it the value of each control.
+struct OpenUi {
+  std::string uri{};
+  bool omits_optional = false; ///< It gets a parent, and otherwise only the features that it requires.
+
+  static void fields(auto& self, auto& visit) { visit(self.uri, self.omits_optional); }
+  bool operator==(const OpenUi&) const = default;
+};
+
+struct IdleUi {
+  std::uint8_t rounds = 1;
+  bool operator==(const IdleUi&) const = default;
+};
+
+struct CloseUi {
+  bool operator==(const CloseUi&) const = default;
+};
+
 } // namespace step
 
 using Step = std::variant<step::Instantiate, step::RestoreDefaultState, step::Connect, step::Activate, step::Deactivate,
                           step::Cleanup, step::SetControl, step::SetSignal, step::SendMidi, step::Run, step::Select,
-                          step::RunTogether, step::Reload>;
+                          step::RunTogether, step::Reload, step::Send, step::Save, step::Restore, step::Reopen,
+                          step::RunDuringState, step::GetOptions, step::SetBlockLength, step::Morph, step::OpenUi,
+                          step::IdleUi, step::CloseUi>;
+
+template<class... Kinds>
+bool is_any(const Step& step)
+{
+  return (std::holds_alternative<Kinds>(step) || ...);
+}
 
 /// A host's whole conversation with a plugin, as data.
 struct Script {

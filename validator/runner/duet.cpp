@@ -2,11 +2,9 @@
 
 #include "validator/runner/fatal_events.hpp"
 #include "validator/runner/recorder.hpp"
+#include "validator/runner/side_thread.hpp"
 
-#include <pthread.h>
-#include <semaphore.h>
-
-#include <ctime>
+#include <optional>
 #include <utility>
 
 namespace lv2check::runner {
@@ -14,28 +12,11 @@ namespace {
 
 struct Duet {
   Instance& first;
-  Instance& second;
-  const step::RunTogether& step;
-  sem_t may_start{};
-  sem_t has_run{};
+  Gate may_start{};
+  Gate has_run{};
 };
 
 Duet* staged = nullptr;
-
-void* run_second(void* argument)
-{
-  Duet& duet = *static_cast<Duet*>(argument);
-  watch_second_thread();
-  become_host_thread();
-  sem_wait(&duet.may_start);
-  for (std::uint32_t block = 0; block < duet.step.blocks; ++block) {
-    duet.second.run(duet.step.frames);
-    if (block == 0) {
-      sem_post(&duet.has_run);
-    }
-  }
-  return nullptr;
-}
 
 /// Called from the fault handler.
 bool hand_over(std::uintptr_t address)
@@ -45,13 +26,8 @@ bool hand_over(std::uintptr_t address)
   }
   Duet& duet = *std::exchange(staged, nullptr);
   duet.first.buffers().memory().protect_outputs(false);
-  sem_post(&duet.may_start);
-  // The second instance may be waiting for a lock that the first one holds, so this cannot wait for ever.
-  timespec deadline{};
-  clock_gettime(CLOCK_MONOTONIC, &deadline);
-  deadline.tv_nsec += 100000000;
-  deadline = {deadline.tv_sec + deadline.tv_nsec / 1000000000, deadline.tv_nsec % 1000000000};
-  sem_clockwait(&duet.has_run, CLOCK_MONOTONIC, &deadline);
+  duet.may_start.open();
+  duet.has_run.wait_briefly();
   return true;
 }
 
@@ -59,30 +35,35 @@ bool hand_over(std::uintptr_t address)
 
 void run_together(Instance& first, Instance& second, const step::RunTogether& step, bool can_interrupt)
 {
-  Duet duet{first, second, step};
-  sem_init(&duet.may_start, 0, 0);
-  sem_init(&duet.has_run, 0, 0);
-  pthread_t thread{};
-  if (pthread_create(&thread, nullptr, run_second, &duet) != 0) {
-    give_up("cannot start a second audio thread");
-  }
+  Duet duet{first};
+  std::optional<SideThread> thread{std::in_place, [&] {
+                                     duet.may_start.wait();
+                                     for (std::uint32_t block = 0; block < step.blocks; ++block) {
+                                       second.run(step.frames);
+                                       if (block == 0) {
+                                         duet.has_run.open();
+                                       }
+                                     }
+                                   }};
   std::uint32_t block = 0;
   if (can_interrupt) {
     first.prepare_run(step.frames);
     staged = &duet;
     set_fault_rescue(hand_over);
     first.buffers().memory().protect_outputs(true);
-    first.call_run(step.frames);
+    first.call_run();
     first.buffers().memory().protect_outputs(false);
     staged = nullptr;
-    first.finish_run(step.frames);
+    first.finish_run();
     ++block;
   }
-  sem_post(&duet.may_start);
+  duet.may_start.open();
   for (; block < step.blocks; ++block) {
     first.run(step.frames);
   }
-  pthread_join(thread, nullptr);
+  const PluginCall waiting{Call::run};
+  const HostWork host_work;
+  thread.reset();
 }
 
 } // namespace lv2check::runner

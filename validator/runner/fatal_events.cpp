@@ -1,6 +1,7 @@
 #include "validator/runner/fatal_events.hpp"
 
 #include "validator/protocol/journal.hpp"
+#include "validator/runner/loan.hpp"
 #include "validator/runner/port_memory.hpp"
 #include "validator/runner/recorder.hpp"
 
@@ -18,16 +19,7 @@
 namespace lv2check::runner {
 namespace {
 
-/// The handler needs a stack of its own to report that the plugin has used up the ordinary one.
-using HandlerStack = std::array<char, 256U << 10U>;
 HandlerStack first_handler_stack;
-HandlerStack second_handler_stack;
-
-void handle_signals_on(HandlerStack& memory)
-{
-  const stack_t stack{memory.data(), 0, memory.size()};
-  sigaltstack(&stack, nullptr);
-}
 
 std::atomic<bool> is_ending{false};
 thread_local sigjmp_buf* escape_from_unwinder = nullptr;
@@ -93,6 +85,7 @@ void on_fatal_signal(int number, siginfo_t* signal, void* raw_context)
   }
   if (number == SIGSEGV) {
     locate_fault(crash);
+    locate_loan(crash);
   }
   claim_ending();
 
@@ -115,9 +108,10 @@ void set_fault_rescue(bool (*rescue)(std::uintptr_t address))
   fault_rescue = rescue;
 }
 
-void watch_second_thread()
+void handle_signals_on(HandlerStack& memory)
 {
-  handle_signals_on(second_handler_stack);
+  const stack_t stack{memory.data(), 0, memory.size()};
+  sigaltstack(&stack, nullptr);
 }
 
 void watch_for_fatal_events()

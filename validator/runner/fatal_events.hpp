@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 namespace lv2check::runner {
@@ -7,8 +8,9 @@ namespace lv2check::runner {
 /// From now on, a fatal signal or the supervisor's request for a stack is recorded before the player ends.
 void watch_for_fatal_events();
 
-/// Lets a stack overflow be reported on the second audio thread too, which has to call this.
-void watch_second_thread();
+/// The handler needs a stack of its own, on each thread, to report that the plugin has used up the ordinary one.
+using HandlerStack = std::array<char, 256U << 10U>;
+void handle_signals_on(HandlerStack& memory);
 
 /// Lets a function take an access fault for one that the runner staged, and so resume the plugin.
 void set_fault_rescue(bool (*rescue)(std::uintptr_t address));

@@ -1,22 +1,34 @@
 #include "validator/runner/host.hpp"
 
+#include "validator/base/containers.hpp"
+#include "validator/runner/handles.hpp"
+#include "validator/runner/oddities.hpp"
 #include "validator/runner/recorder.hpp"
 
-#include <lv2/atom/atom.h>
 #include <lv2/buf-size/buf-size.h>
 #include <lv2/parameters/parameters.h>
-#include <sys/stat.h>
+#include <lv2/resize-port/resize-port.h>
+#include <lv2/worker/worker.h>
 
+#include <cstdarg>
 #include <cstdio>
-#include <cstdlib>
-#include <cstring>
 
 namespace lv2check::runner {
 namespace {
 
-[[gnu::format(printf, 3, 0)]] int log_list(void* /*handle*/, LV2_URID /*type*/, const char* format, va_list arguments)
+constexpr auto instance_features =
+  std::to_array<std::string_view>({LV2_WORKER__schedule, LV2_STATE__mapPath, LV2_STATE__makePath, LV2_STATE__freePath,
+                                   LV2_EVENT_URI, LV2_RESIZE_PORT__resize});
+
+[[gnu::format(printf, 3, 0)]] int log_list(void* handle, LV2_URID type, const char* format, va_list arguments)
 {
   const HostWork host_work;
+  const char* uri = owner_of<UridMap>(handle, Service::log, "the log").unmap(type);
+  if (uri == nullptr) {
+    notice(Oddity::log_type);
+  } else if (const std::string_view name{uri}; is_audio_call(current_call()) && name != LV2_LOG__Trace) {
+    notice(Oddity::log_in_audio_call, name);
+  }
   return std::vfprintf(stderr, format, arguments);
 }
 
@@ -29,62 +41,27 @@ namespace {
   return length;
 }
 
-// Paths come from malloc, since older plugins release them with free().
-char* copy_path(void* /*handle*/, const char* path)
-{
-  const HostWork host_work;
-  return strdup(path);
-}
-
-void free_path(void* /*handle*/, char* path)
-{
-  const HostWork host_work;
-  std::free(path); // NOLINT(cppcoreguidelines-no-malloc): see copy_path
-}
-
-char* make_path(void* folder, const char* name)
-{
-  const HostWork host_work;
-  const std::string path = *static_cast<const std::string*>(folder) + "/" + name;
-  for (std::size_t slash = path.find('/', 1); slash != std::string::npos; slash = path.find('/', slash + 1)) {
-    mkdir(path.substr(0, slash).c_str(), 0700);
-  }
-  return strdup(path.c_str());
-}
-
-std::string state_folder()
-{
-  const char* home = std::getenv("HOME");
-  return std::string{home != nullptr ? home : "."} + "/state";
-}
-
 } // namespace
 
 Host::Host(const Job& job)
-  : setup_{job.script.host}, urids_{job.default_state.uris}, state_folder_{state_folder()},
-    sample_rate_{static_cast<float>(setup_.sample_rate)}, log_{this, log_arguments, log_list},
-    map_path_{this, copy_path, copy_path}, make_path_{&state_folder_, make_path}, free_path_{this, free_path}
+  : setup_{job.script.host}, urids_{job.uris}, log_{make_handle(Service::log, &urids_), log_arguments, log_list}
 {
-  const auto option = [&](const char* key, const char* type, const void* value) {
-    return LV2_Options_Option{LV2_OPTIONS_INSTANCE, 0, urids_.map(key), 4, urids_.map(type), value};
-  };
-  options_ = {option(LV2_PARAMETERS__sampleRate, LV2_ATOM__Float, &sample_rate_),
-              option(LV2_BUF_SIZE__minBlockLength, LV2_ATOM__Int, &setup_.min_block),
-              option(LV2_BUF_SIZE__maxBlockLength, LV2_ATOM__Int, &setup_.max_block),
-              option(LV2_BUF_SIZE__nominalBlockLength, LV2_ATOM__Int, &setup_.nominal_block),
-              option(LV2_BUF_SIZE__sequenceSize, LV2_ATOM__Int, &sequence_size),
-              LV2_Options_Option{}};
+  options_.add(LV2_PARAMETERS__sampleRate, static_cast<float>(setup_.sample_rate));
+  options_.add(LV2_BUF_SIZE__minBlockLength, setup_.min_block);
+  options_.add(LV2_BUF_SIZE__maxBlockLength, setup_.max_block);
+  options_.add(LV2_BUF_SIZE__nominalBlockLength, setup_.nominal_block);
+  if (!setup_.has_tight_outputs) {
+    options_.add(LV2_BUF_SIZE__sequenceSize, sequence_size);
+  }
 }
 
 void* Host::feature_data(std::string_view uri)
 {
   for (const auto& [known_uri, data] : {std::pair<std::string_view, void*>{LV2_URID__map, urids_.map_feature()},
                                         {LV2_URID__unmap, urids_.unmap_feature()},
-                                        {LV2_OPTIONS__options, options_.data()},
-                                        {LV2_LOG__log, &log_},
-                                        {LV2_STATE__mapPath, &map_path_},
-                                        {LV2_STATE__makePath, &make_path_},
-                                        {LV2_STATE__freePath, &free_path_}}) {
+                                        {LV2_URI_MAP_URI, urids_.old_map_feature()},
+                                        {LV2_OPTIONS__options, options_.get()},
+                                        {LV2_LOG__log, &log_}}) {
     if (uri == known_uri) {
       return data;
     }
@@ -92,28 +69,20 @@ void* Host::feature_data(std::string_view uri)
   return nullptr;
 }
 
-FeatureList Host::features(LV2_Worker_Schedule* schedule)
+FeatureList Host::features(std::initializer_list<LV2_Feature> own)
 {
   FeatureList list;
+  if (setup_.withholds_features) {
+    return list;
+  }
   for (const std::string& uri : setup_.features) {
-    if (uri != LV2_WORKER__schedule) {
+    if (!contains(instance_features, uri)) {
       list.add(uri.c_str(), feature_data(uri));
-    } else if (schedule != nullptr) {
-      list.add(uri.c_str(), schedule);
     }
-  }
-  return list;
-}
-
-FeatureList Host::state_features(LV2_Worker_Schedule* schedule)
-{
-  FeatureList list;
-  for (const char* uri : {LV2_STATE__mapPath, LV2_STATE__makePath, LV2_STATE__freePath}) {
-    list.add(uri, feature_data(uri));
-  }
-  for (const std::string& uri : setup_.features) {
-    if (uri == LV2_STATE__threadSafeRestore) {
-      list.add(LV2_WORKER__schedule, schedule);
+    for (const LV2_Feature& feature : own) {
+      if (uri == feature.URI) {
+        list.add(feature.URI, feature.data);
+      }
     }
   }
   return list;

@@ -2,15 +2,14 @@
 
 #include "validator/protocol/job.hpp"
 #include "validator/runner/feature_list.hpp"
+#include "validator/runner/options.hpp"
+#include "validator/runner/state_files.hpp"
 #include "validator/runner/urid_map.hpp"
 
 #include <lv2/log/log.h>
-#include <lv2/options/options.h>
-#include <lv2/state/state.h>
-#include <lv2/worker/worker.h>
 
-#include <array>
-#include <string>
+#include <initializer_list>
+#include <string_view>
 
 namespace lv2check::runner {
 
@@ -20,25 +19,21 @@ public:
   explicit Host(const Job& job);
 
   UridMap& urids() { return urids_; }
+  StateFiles& files() { return files_; }
+  const OptionList& options() const { return options_; }
 
-  /// The features that the script offers. The worker's is left out if `schedule` is null.
-  FeatureList features(LV2_Worker_Schedule* schedule);
-
-  /// What state:interface calls get, whether the plugin declares it or not.
-  FeatureList state_features(LV2_Worker_Schedule* schedule);
-
-private:
+  /// Null for a feature that has no data, or whose data belongs to an instance.
   void* feature_data(std::string_view uri);
 
+  /// The features that the script offers. Those whose data belongs to an instance are there only if they are in `own`.
+  FeatureList features(std::initializer_list<LV2_Feature> own = {});
+
+private:
   const HostSetup& setup_;
   UridMap urids_;
-  std::string state_folder_;
-  float sample_rate_;
-  std::array<LV2_Options_Option, 6> options_{};
+  StateFiles files_;
+  OptionList options_{urids_};
   LV2_Log_Log log_;
-  LV2_State_Map_Path map_path_;
-  LV2_State_Make_Path make_path_;
-  LV2_State_Free_Path free_path_;
 };
 
 } // namespace lv2check::runner

@@ -7,6 +7,7 @@
 #include "validator/runner/process_state.hpp"
 #include "validator/runner/recorder.hpp"
 #include "validator/runner/survey.hpp"
+#include "validator/runner/ui_instance.hpp"
 
 #include <unistd.h>
 
@@ -33,7 +34,7 @@ double thread_seconds()
 
 class Player {
 public:
-  explicit Player(const Job& job) : job_{job}, host_{job}, library_features_{host_.features(nullptr)} {}
+  explicit Player(const Job& job) : job_{job}, host_{job}, library_features_{host_.features()} {}
 
   /// Returns whether there is a descriptor to play to.
   bool load()
@@ -60,6 +61,7 @@ public:
   bool play()
   {
     selected_ = 0;
+    saved_.reset();
     for (position_ = 0; position_ < job_.script.steps.size() && can_go_on_; ++position_) {
       set_position(position_, 0);
       std::visit(*this, job_.script.steps[position_]);
@@ -84,13 +86,20 @@ public:
     has_lost_responses_ = has_lost_responses_ || instance().has_pending_responses();
   }
 
-  void operator()(const step::RestoreDefaultState& /*step*/) { instance().restore_default_state(); }
+  void operator()(const step::RestoreDefaultState& /*step*/) { restore_data(job_.default_state); }
   void operator()(const step::Connect& step) { instance().connect(step); }
   void operator()(const step::Activate& /*step*/) { instance().activate(); }
   void operator()(const step::Deactivate& /*step*/) { instance().deactivate(); }
-  void operator()(const step::SetControl& step) { instance().buffers().set_control(step); }
+  void operator()(const step::SetControl& step)
+  {
+    instance().buffers().set_control(step);
+    if (ui_ != nullptr) {
+      ui_->notify(step.port);
+    }
+  }
+
   void operator()(const step::SetSignal& step) { instance().buffers().set_signal(step.signal); }
-  void operator()(const step::SendMidi& step) { instance().buffers().queue(step); }
+  void operator()(const step::SendMidi& step) { instance().buffers().queue(step.port, encode(step, host_)); }
   void operator()(const step::Select& step) { selected_ = step.instance; }
 
   void operator()(const step::Run& step)
@@ -99,6 +108,9 @@ public:
     for (std::uint32_t block = 0; block < step.blocks; ++block) {
       set_position(position_, block);
       instance().run(step.frames);
+      if (ui_ != nullptr) {
+        ui_->notify_of_outputs();
+      }
     }
     if (job_.measures_time) {
       record(seen::Timing{thread_seconds() - start});
@@ -124,8 +136,84 @@ public:
     can_go_on_ = load();
   }
 
+  void operator()(const step::Send& step)
+  {
+    instance().buffers().queue(step.port, encode(step, host_, job_.script.host.sample_rate));
+  }
+
+  void operator()(const step::Save& /*step*/) { saved_ = instance().save(); }
+
+  void operator()(const step::Restore& step)
+  {
+    if (step.source == step::StateSource::empty) {
+      restore_data({});
+    } else if (step.source == step::StateSource::saved && saved_) {
+      instance().restore(*saved_);
+    }
+    for (const PresetState& preset : job_.presets) {
+      if (preset.step == step) {
+        restore_data(preset.state);
+      }
+    }
+  }
+
+  void operator()(const step::Reopen& step)
+  {
+    if (step.saves_with_decimal_comma && !use_decimal_comma(true)) {
+      record(seen::NoDecimalCommaLocale{});
+    }
+    Instance& old = instance();
+    saved_ = old.save();
+    if (step.saves_with_decimal_comma) {
+      use_decimal_comma(false);
+    }
+    const bool was_active = old.is_active();
+    if (was_active) {
+      old.deactivate();
+    }
+    (*this)(step::Cleanup{});
+    (*this)(step::Instantiate{});
+    if (can_go_on_) {
+      if (!job_.default_state.empty()) {
+        restore_data(job_.default_state);
+      }
+      (*this)(step::Restore{});
+      instance().take_over(old, was_active);
+    }
+  }
+
+  void operator()(const step::RunDuringState& step)
+  {
+    if (!step.is_restore) {
+      saved_ = instance().save(step.frames);
+    } else if (saved_) {
+      instance().restore(*saved_, step.frames);
+    }
+  }
+
+  void operator()(const step::GetOptions& /*step*/) { instance().get_options(); }
+  void operator()(const step::SetBlockLength& step) { instance().set_block_length(step.frames); }
+  void operator()(const step::Morph& step) { can_go_on_ = instance().morph(step); }
+
+  void operator()(const step::OpenUi& step)
+  {
+    Instance* plugin = current_[selected_];
+    ui_ = &uis_.emplace_back(job_, step, host_, *descriptor_,
+                             plugin != nullptr && plugin->handle() != nullptr ? plugin : nullptr);
+    can_go_on_ = ui_->open();
+  }
+
+  void operator()(const step::IdleUi& step) { ui_->idle(step.rounds); }
+  void operator()(const step::CloseUi& /*step*/) { std::exchange(ui_, nullptr)->close(); }
+
 private:
   Instance& instance() { return *current_[selected_]; }
+
+  void restore_data(const State& state)
+  {
+    Snapshot snapshot{state};
+    instance().restore(snapshot);
+  }
 
   const Job& job_;
   Host host_;
@@ -135,6 +223,9 @@ private:
   const LV2_Descriptor* descriptor_ = nullptr;
   std::deque<Instance> instances_;
   std::array<Instance*, instance_limit> current_{};
+  std::optional<Snapshot> saved_;
+  std::deque<UiInstance> uis_;
+  UiInstance* ui_ = nullptr;
   std::uint32_t selected_ = 0;
   std::uint32_t position_ = 0;
   unsigned runs_ = 0;
@@ -146,10 +237,13 @@ private:
 void play_for_leaks(Player& player)
 {
   const auto check_leaks = find_function<int (*)()>(RTLD_DEFAULT, "__lsan_do_recoverable_leak_check");
-  for (int round = 0; round < 2 && player.play() && check_leaks != nullptr && !player.has_lost_responses(); ++round) {
+  // Two instances come before the first check, since the first one's memory may be known until the second replaces it.
+  bool can_go_on = player.play();
+  for (int round = 0; round < 2 && can_go_on && player.play() && check_leaks != nullptr && !player.has_lost_responses();
+       ++round) {
     const PluginCall call{Call::leak_check};
-    const bool has_leaks = check_leaks() != 0;
-    record(seen::LeakCheck{has_leaks ? 1U : 0U});
+    can_go_on = check_leaks() != 0;
+    record(seen::LeakCheck{can_go_on ? 1U : 0U});
   }
 }
 

@@ -4,8 +4,6 @@
 #include "validator/runner/test_signals.hpp"
 
 #include <lv2/atom/atom.h>
-#include <lv2/atom/util.h>
-#include <lv2/midi/midi.h>
 
 #include <algorithm>
 #include <bit>
@@ -30,26 +28,34 @@ std::uint32_t bits_of(float value)
 
 PortBuffers::PortBuffers(const Job& job, std::uint32_t instance, UridMap& urids)
   : job_{job}, instance_{instance}, sequence_type_{urids.map(LV2_ATOM__Sequence)},
-    chunk_type_{urids.map(LV2_ATOM__Chunk)}, midi_type_{urids.map(LV2_MIDI__MidiEvent)}
+    chunk_type_{urids.map(LV2_ATOM__Chunk)}, old_events_{urids}
 {
   for (const PortSpec& spec : job.ports) {
-    ports_.push_back({spec, spec.is_input ? spec.initial_value : unwritten_control});
+    ports_.push_back({spec,
+                      {urids, static_cast<std::uint32_t>(ports_.size())},
+                      spec.is_input ? spec.initial_value : unwritten_control});
   }
 }
 
 std::unique_ptr<PortMemory> PortBuffers::renew(const step::Connect& connection)
 {
-  std::unique_ptr<PortMemory> old = std::exchange(memory_, std::make_unique<PortMemory>(job_, connection));
+  std::vector<PortSpec> specs;
+  for (const Port& port : ports_) {
+    specs.push_back(port.spec);
+  }
+  std::unique_ptr<PortMemory> old =
+    std::exchange(memory_, std::make_unique<PortMemory>(job_, std::move(specs), connection));
   // Plugins that look at their ports before the next run find what most hosts would have there.
   for (std::uint32_t index = 0; index < ports_.size(); ++index) {
     Port& port = ports_[index];
     port.address = memory_->address(index, job_.script.host.max_block);
     if (port.address != nullptr && port.spec.type == BufferType::control) {
       *static_cast<float*>(port.address) = port.value;
-    } else if (port.address != nullptr) {
-      auto pending = std::exchange(port.events, {});
-      fill(index, 0, 0);
-      port.events = std::move(pending);
+    } else if (port.address != nullptr && port.spec.holds_events()) {
+      if (port.spec.type == BufferType::event) {
+        old_events_.initialise(port.address, port.spec);
+      }
+      fill_events(port, {});
     }
   }
   return old;
@@ -64,23 +70,31 @@ void PortBuffers::set_control(const step::SetControl& change)
   }
 }
 
-/// Returns the bytes used.
-std::size_t PortBuffers::write_sequence(Port& port) const
+void PortBuffers::change_type(std::uint32_t port, BufferType type)
 {
-  auto* sequence = static_cast<LV2_Atom_Sequence*>(port.address);
-  if (!port.spec.is_input) {
-    sequence->atom = {port.spec.sequence_capacity, chunk_type_};
-    return 0;
+  ports_[port].spec.type = type;
+  ports_[port].address = nullptr;
+}
+
+void PortBuffers::queue(std::uint32_t port, Event event)
+{
+  std::vector<Event>& events = ports_[port].events;
+  const auto later =
+    std::find_if(events.rbegin(), events.rend(), [&](const Event& other) { return other.frame <= event.frame; });
+  events.insert(later.base(), std::move(event));
+}
+
+/// Returns the bytes used.
+std::size_t PortBuffers::fill_events(Port& port, std::span<const Event> events)
+{
+  if (port.spec.type == BufferType::event) {
+    return old_events_.fill(port.address, events);
   }
-  *sequence = {{sizeof sequence->body, sequence_type_}, {0, 0}};
-  for (const step::SendMidi* midi : port.events) {
-    LV2_Atom_Event* event = lv2_atom_sequence_end(&sequence->body, sequence->atom.size);
-    event->time.frames = midi->frame;
-    event->body = {static_cast<std::uint32_t>(midi->bytes.size()), midi_type_};
-    std::memcpy(event + 1, midi->bytes.data(), midi->bytes.size());
-    sequence->atom.size += lv2_atom_pad_size(static_cast<std::uint32_t>(sizeof *event + midi->bytes.size()));
+  if (port.spec.is_input) {
+    return write_sequence(port.address, port.spec.sequence_capacity, sequence_type_, events);
   }
-  return sizeof(LV2_Atom) + sequence->atom.size;
+  *static_cast<LV2_Atom*>(port.address) = {port.spec.sequence_capacity, chunk_type_};
+  return 0;
 }
 
 void PortBuffers::fill(std::uint32_t index, std::uint32_t frames, std::uint32_t channel)
@@ -88,8 +102,11 @@ void PortBuffers::fill(std::uint32_t index, std::uint32_t frames, std::uint32_t 
   Port& port = ports_[index];
   const std::span samples{static_cast<float*>(port.address), frames};
   std::size_t size = samples.size_bytes();
-  if (port.spec.type == BufferType::sequence) {
-    size = write_sequence(port);
+  if (port.spec.holds_events()) {
+    // If the plugin has refused a longer block, an event for it may lie beyond this one.
+    std::erase_if(port.events,
+                  [&](const Event& event) { return !port.spec.is_input || event.frame >= std::max(frames, 1U); });
+    size = fill_events(port, port.events);
   } else if (port.spec.is_input && port.spec.type == BufferType::audio) {
     generate(signal_, channel, position_, samples);
   } else if (port.spec.is_input || !memory_->is_shared(index)) {
@@ -195,7 +212,11 @@ void PortBuffers::finish_run(std::uint32_t frames)
       if (port.spec.is_latency && job_.capture == Capture::everything) {
         capture(index, {samples, 1});
       }
-    } else if (port.address != nullptr && port.spec.type != BufferType::sequence) {
+    } else if (port.address != nullptr && port.spec.type == BufferType::sequence) {
+      port.events = port.inspector.read_output(port.address, port.spec, frames);
+    } else if (port.address != nullptr && port.spec.type == BufferType::event) {
+      old_events_.inspect_output(port.address, port.spec, frames, index, port.inspector);
+    } else if (port.address != nullptr) {
       inspect_output(index, port, {samples, frames});
     }
     if (port.spec.is_trigger && port.spec.is_input) {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "validator/protocol/job.hpp"
+#include "validator/runner/old_events.hpp"
 #include "validator/runner/port_memory.hpp"
-#include "validator/runner/urid_map.hpp"
 
 #include <memory>
 #include <span>
@@ -25,7 +25,21 @@ public:
   void set_control(const step::SetControl& change);
   void rewind() { position_ = 0; }
   void set_signal(Signal signal) { signal_ = signal; }
-  void queue(const step::SendMidi& event) { ports_[event.port].events.push_back(&event); }
+  Signal signal() const { return signal_; }
+
+  /// Puts an event into the next block, after any others of its frame.
+  void queue(std::uint32_t port, Event event);
+
+  const PortSpec& spec(std::uint32_t port) const { return ports_[port].spec; }
+  float value(std::uint32_t port) const { return ports_[port].value; }
+
+  /// What an atom output held after the last run.
+  const std::vector<Event>& output_events(std::uint32_t port) const { return ports_[port].events; }
+
+  /// The ports have to be connected anew before the next run.
+  void change_type(std::uint32_t port, BufferType type);
+
+  OldEvents& old_events() { return old_events_; }
 
   /// Fills the buffers, and returns the ports whose buffers have moved for this block length.
   const std::vector<std::uint32_t>& prepare_run(std::uint32_t frames);
@@ -37,9 +51,10 @@ public:
 private:
   struct Port {
     PortSpec spec;
+    AtomInspector inspector;
     float value = 0; ///< What a control or CV input is set to, or what a control output last held.
     void* address = nullptr;
-    std::vector<const step::SendMidi*> events{};
+    std::vector<Event> events{};
     std::string given{}; ///< A copy of an input, to tell whether the plugin changed it.
     std::uint64_t frames_connected = 0;
     std::uint32_t levels = 0;
@@ -49,7 +64,7 @@ private:
   };
 
   void fill(std::uint32_t index, std::uint32_t frames, std::uint32_t channel);
-  std::size_t write_sequence(Port& port) const;
+  std::size_t fill_events(Port& port, std::span<const Event> events);
   void inspect_input(std::uint32_t index, Port& port);
   void inspect_output(std::uint32_t index, Port& port, std::span<float> samples);
   void capture(std::uint32_t index, std::span<const float> samples) const;
@@ -63,7 +78,7 @@ private:
   std::uint64_t position_ = 0;
   LV2_URID sequence_type_;
   LV2_URID chunk_type_;
-  LV2_URID midi_type_;
+  OldEvents old_events_;
 };
 
 } // namespace lv2check::runner

@@ -1,5 +1,6 @@
 #include "validator/runner/port_memory.hpp"
 
+#include "validator/protocol/old_extensions.hpp"
 #include "validator/runner/recorder.hpp"
 
 #include <lv2/atom/atom.h>
@@ -29,36 +30,31 @@ std::size_t in_whole_pages(std::size_t size)
   return (size + page - 1) / page * page;
 }
 
-bool holds_samples(const PortSpec& port)
-{
-  return port.type == BufferType::audio || port.type == BufferType::cv;
-}
-
 } // namespace
 
 std::size_t PortMemory::buffer_size(const PortSpec& port, std::uint32_t frames) const
 {
-  if (port.type == BufferType::sequence) {
-    return sizeof(LV2_Atom) + port.sequence_capacity;
+  if (port.holds_events()) {
+    return (port.type == BufferType::event ? sizeof(old::EventBuffer) : sizeof(LV2_Atom)) + port.sequence_capacity;
   }
-  return sizeof(float) * (holds_samples(port) ? frames + offset_ : 1);
+  return sizeof(float) * (port.holds_samples() ? frames + offset_ : 1);
 }
 
-PortMemory::PortMemory(const Job& job, const step::Connect& connection)
-  : job_{job}, offset_{job.script.host.buffers == BufferFit::roomy ? connection.misalignment : 0U},
-    slots_(job.ports.size())
+PortMemory::PortMemory(const Job& job, std::vector<PortSpec> ports, const step::Connect& connection)
+  : job_{job}, ports_{std::move(ports)}, offset_{job.script.host.buffers == BufferFit::roomy ? connection.misalignment
+                                                                                             : 0U},
+    slots_(ports_.size())
 {
   // A page for each control is slow to set up, so roomy controls lie side by side at the start, as in most hosts.
   const auto is_packed = [&](const PortSpec& port) {
     return port.type == BufferType::control && job.script.host.buffers == BufferFit::roomy;
   };
-  const std::size_t packed_size = in_whole_pages(sizeof(float) * (job.ports.size() + 1));
+  const std::size_t packed_size = in_whole_pages(sizeof(float) * (ports_.size() + 1));
   area_size_ = guard_size + packed_size;
   for (std::size_t index = 0; index < slots_.size(); ++index) {
-    slots_[index].size = is_packed(job.ports[index])
-                           ? sizeof(float)
-                           : in_whole_pages(buffer_size(job.ports[index], job.script.host.max_block));
-    area_size_ += is_packed(job.ports[index]) ? 0 : slots_[index].size + 2 * guard_size;
+    slots_[index].size =
+      is_packed(ports_[index]) ? sizeof(float) : in_whole_pages(buffer_size(ports_[index], job.longest_block));
+    area_size_ += is_packed(ports_[index]) ? 0 : slots_[index].size + 2 * guard_size;
   }
   void* area = mmap(nullptr, area_size_, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   area_ = static_cast<std::byte*>(area);
@@ -68,7 +64,7 @@ PortMemory::PortMemory(const Job& job, const step::Connect& connection)
 
   std::byte* next = area_ + guard_size + packed_size;
   for (std::uint32_t index = 0; index < slots_.size(); ++index) {
-    const PortSpec& port = job.ports[index];
+    const PortSpec& port = ports_[index];
     Slot& slot = slots_[index];
     if (port.type == BufferType::none || (port.is_optional && connection.omits_optional)) {
       continue;
@@ -92,10 +88,10 @@ PortMemory::PortMemory(const Job& job, const step::Connect& connection)
 void PortMemory::share_buffers()
 {
   for (std::size_t output = 0; output < slots_.size(); ++output) {
-    const PortSpec& port = job_.ports[output];
+    const PortSpec& port = ports_[output];
     for (std::size_t input = 0;
-         input < slots_.size() && !port.is_input && holds_samples(port) && slots_[output].begin != nullptr; ++input) {
-      if (job_.ports[input].is_input && job_.ports[input].type == port.type && slots_[input].begin != nullptr &&
+         input < slots_.size() && !port.is_input && port.holds_samples() && slots_[output].begin != nullptr; ++input) {
+      if (ports_[input].is_input && ports_[input].type == port.type && slots_[input].begin != nullptr &&
           !slots_[input].is_shared) {
         slots_[input].is_shared = true;
         slots_[output] = slots_[input];
@@ -119,20 +115,20 @@ PortMemory::~PortMemory()
 void* PortMemory::address(std::uint32_t port, std::uint32_t frames) const
 {
   const Slot& slot = slots_[port];
-  const PortSpec& spec = job_.ports[port];
+  const PortSpec& spec = ports_[port];
   if (slot.begin == nullptr) {
     return nullptr;
   }
   if (job_.script.host.buffers == BufferFit::guarded_end) {
     return slot.begin + slot.size - buffer_size(spec, frames);
   }
-  return slot.begin + (holds_samples(spec) ? sizeof(float) * offset_ : 0);
+  return slot.begin + (spec.holds_samples() ? sizeof(float) * offset_ : 0);
 }
 
 void PortMemory::protect_outputs(bool is_protected) const
 {
   for (std::size_t index = 0; index < slots_.size(); ++index) {
-    if (!job_.ports[index].is_input && holds_samples(job_.ports[index]) && slots_[index].begin != nullptr) {
+    if (!ports_[index].is_input && ports_[index].holds_samples() && slots_[index].begin != nullptr) {
       mprotect(slots_[index].begin, slots_[index].size, is_protected ? PROT_READ : PROT_READ | PROT_WRITE);
     }
   }
@@ -141,7 +137,7 @@ void PortMemory::protect_outputs(bool is_protected) const
 bool PortMemory::is_in_output(std::uintptr_t address) const
 {
   for (std::size_t index = 0; index < slots_.size(); ++index) {
-    if (!job_.ports[index].is_input &&
+    if (!ports_[index].is_input &&
         address - reinterpret_cast<std::uintptr_t>(slots_[index].begin) < slots_[index].size) {
       return slots_[index].begin != nullptr;
     }

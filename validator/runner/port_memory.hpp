@@ -11,7 +11,7 @@ namespace lv2check::runner {
 /// The memory behind one connection of an instance's ports. Each buffer lies between pages that fault.
 class PortMemory {
 public:
-  PortMemory(const Job& job, const step::Connect& connection);
+  PortMemory(const Job& job, std::vector<PortSpec> ports, const step::Connect& connection);
   PortMemory(const PortMemory&) = delete;
   PortMemory& operator=(const PortMemory&) = delete;
 
@@ -39,6 +39,7 @@ private:
   void share_buffers();
 
   const Job& job_;
+  std::vector<PortSpec> ports_;
   std::size_t offset_;
   std::vector<Slot> slots_;
   std::byte* area_ = nullptr;

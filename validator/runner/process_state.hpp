@@ -12,6 +12,9 @@ void check_floating_point_mode();
 /// The locale, the working directory and the handling of signals.
 void check_process_state();
 
+/// Has the host use a locale with a decimal comma, or its usual one again. Returns false if none is installed.
+bool use_decimal_comma(bool is_on);
+
 bool has_other_threads();
 
 /// How many threads and open descriptors the process has, added up.

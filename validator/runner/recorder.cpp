@@ -31,6 +31,8 @@ thread_local bool is_realtime = false;
 thread_local bool lets_system_calls_pass = false;
 thread_local volatile char traps_system_calls = 0;
 thread_local Phase phase = Phase::other_thread;
+thread_local Call own_call = Call::none;
+thread_local bool is_side_thread = false;
 
 void set_realtime(bool is_on)
 {
@@ -38,10 +40,15 @@ void set_realtime(bool is_on)
   traps_system_calls = is_on && !lets_system_calls_pass ? 1 : 0;
 }
 
-void set_phase(Phase next)
+/// The journal's progress is that of the main thread, which is the one that is asked for its stack.
+void set_moment(Call call, Phase next)
 {
+  own_call = call;
   phase = next;
-  journal->progress.phase.store(next, std::memory_order_relaxed);
+  if (!is_side_thread) {
+    journal->progress.call.store(call, std::memory_order_relaxed);
+    journal->progress.phase.store(next, std::memory_order_relaxed);
+  }
 }
 
 bool is_worth_a_stop(const Fact& fact)
@@ -51,7 +58,8 @@ bool is_worth_a_stop(const Fact& fact)
       return std::is_same_v<Seen, seen::HeapCall> || std::is_same_v<Seen, seen::BlockingCall> ||
              std::is_same_v<Seen, seen::StdioCall> || std::is_same_v<Seen, seen::SystemCall> ||
              std::is_same_v<Seen, seen::NonFinite> || std::is_same_v<Seen, seen::InputWritten> ||
-             std::is_same_v<Seen, seen::Unwritten> || std::is_same_v<Seen, seen::ProcessChange>;
+             std::is_same_v<Seen, seen::Unwritten> || std::is_same_v<Seen, seen::ProcessChange> ||
+             std::is_same_v<Seen, seen::Odd>;
     },
     fact);
 }
@@ -96,8 +104,8 @@ bool open_journal()
   // The margins keep an overrun of a neighbouring mapping out of the journal.
   void* area = mmap(nullptr, sizeof(Journal) + 2 * journal_margin, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (area != MAP_FAILED) {
-    area = mmap(static_cast<char*>(area) + journal_margin, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED,
-                journal_descriptor, 0);
+    area = mmap(static_cast<char*>(area) + journal_margin, sizeof(Journal), PROT_READ | PROT_WRITE,
+                MAP_SHARED | MAP_FIXED, journal_descriptor, 0);
   }
   close(journal_descriptor);
   journal = static_cast<Journal*>(area);
@@ -114,13 +122,24 @@ void open_private_journal()
 void begin_recording()
 {
   player = getpid();
-  become_host_thread();
+  phase = Phase::after_call;
   pthread_atfork(nullptr, nullptr, detach_forked_copy);
 }
 
-void become_host_thread()
+void become_side_thread()
 {
   phase = Phase::after_call;
+  is_side_thread = true;
+}
+
+Call current_call()
+{
+  return phase == Phase::in_call ? own_call : Call::none;
+}
+
+bool is_plugins_thread()
+{
+  return phase == Phase::other_thread;
 }
 
 void end_player()
@@ -173,6 +192,7 @@ void record(const Fact& fact, std::string_view text, const Backtrace& backtrace)
                        static_cast<std::uint32_t>(backtrace.frames().size()),
                        journal->progress.moment()};
   entry.moment.phase = phase;
+  entry.moment.call = is_side_thread ? own_call : entry.moment.call;
   char* cursor = append(start, &entry, sizeof entry);
   cursor = std::visit([&](const auto& value) { return append(cursor, &value, sizeof value); }, fact);
   cursor = append(cursor, text.data(), text.size());
@@ -205,10 +225,9 @@ void let_system_calls_pass()
   lets_system_calls_pass = true;
 }
 
-PluginCall::PluginCall(Call call) : call_{call}
+PluginCall::PluginCall(Call call) : call_{call}, outer_call_{current_call()}
 {
-  journal->progress.call.store(call, std::memory_order_relaxed);
-  set_phase(Phase::in_call);
+  set_moment(call, Phase::in_call);
   journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed);
   errno = 0;
   set_realtime(is_audio_call(call));
@@ -220,14 +239,18 @@ PluginCall::~PluginCall()
   if (is_forked_copy) {
     abandon_player();
   }
+  if (outer_call_ != Call::none) {
+    set_moment(outer_call_, Phase::in_call);
+    return;
+  }
   check_floating_point_mode();
   // A call that has touched signals or threads may have left the monitors unable to work.
-  const bool is_brief =
-    is_audio_call(call_) || call_ == Call::discover || call_ == Call::work || call_ == Call::leak_check;
+  const bool is_brief = is_audio_call(call_) || call_ == Call::discover || call_ == Call::work ||
+                        call_ == Call::leak_check || call_ == Call::ui_port_event || is_side_thread;
   if (std::exchange(lets_system_calls_pass, false) || !is_brief) {
     check_process_state();
   }
-  set_phase(Phase::after_call);
+  set_moment(call_, Phase::after_call);
 }
 
 HostWork::HostWork() : was_realtime_{is_realtime}

@@ -18,7 +18,11 @@ void open_private_journal();
 void begin_recording();
 
 /// Makes the calling thread one of the host's too.
-void become_host_thread();
+void become_side_thread();
+
+/// The call into the plugin that this thread is in, or none.
+Call current_call();
+bool is_plugins_thread();
 
 /// Marks the job as played to its end, and leaves without running the plugin's exit handlers.
 [[noreturn]] void end_player();
@@ -54,6 +58,7 @@ public:
 
 private:
   Call call_;
+  Call outer_call_; ///< Set if a callback of the host's has called back in turn.
 };
 
 /// Brackets the host's own work inside a call, such as a callback, which is never charged to the plugin.

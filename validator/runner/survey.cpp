@@ -75,8 +75,9 @@ void list_plugins(const Job& job)
   if (handle == nullptr) {
     return;
   }
-  Host host{job};
-  const FeatureList features = host.features(nullptr);
+  // The library may keep its features for as long as the player lives.
+  static Host* const host = new Host{job};
+  const FeatureList features = host->features();
   const PluginLibrary library{handle, job.bundle_path, features.get()};
   if (library.has_entry_point()) {
     const auto at = [&](std::uint32_t index) { return library.at(index); };

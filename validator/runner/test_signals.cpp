@@ -43,4 +43,29 @@ void generate(Signal signal, std::uint32_t channel, std::uint64_t position, std:
   }
 }
 
+std::string wav_file()
+{
+  constexpr std::uint32_t rate = 48000;
+  constexpr std::uint32_t frames = rate / 10;
+  std::string bytes;
+  const auto append = [&](std::uint32_t value, unsigned size) {
+    for (unsigned byte = 0; byte < size; ++byte) {
+      bytes += static_cast<char>(value >> (8 * byte));
+    }
+  };
+  bytes += "RIFF";
+  append(36 + 2 * frames, 4);
+  bytes += "WAVEfmt ";
+  // The chunk's size, PCM, channels, the rate in frames and in bytes, and a frame's size in bytes and in bits.
+  for (const auto& [value, size] : {std::pair{16U, 4U}, {1, 2}, {1, 2}, {rate, 4}, {2 * rate, 4}, {2, 2}, {16, 2}}) {
+    append(value, size);
+  }
+  bytes += "data";
+  append(2 * frames, 4);
+  for (std::uint32_t frame = 0; frame < frames; ++frame) {
+    append(static_cast<std::uint32_t>(static_cast<std::int32_t>(tone(0, frame) * 32767)), 2);
+  }
+  return bytes;
+}
+
 } // namespace lv2check::runner

@@ -1,12 +1,31 @@
 #include "validator/runner/urid_map.hpp"
 
+#include "validator/runner/handles.hpp"
+#include "validator/runner/oddities.hpp"
 #include "validator/runner/recorder.hpp"
 
 namespace lv2check::runner {
 
+namespace {
+
+LV2_URID map_for_plugin(void* handle, Service service, const char* function, const char* uri)
+{
+  if (is_audio_call(current_call())) {
+    notice(Oddity::map_in_audio_call, function);
+  }
+  return owner_of<UridMap>(handle, service, function).map(uri);
+}
+
+} // namespace
+
 UridMap::UridMap(const std::vector<std::string>& first_uris)
-  : map_{this, [](void* self, const char* uri) { return static_cast<UridMap*>(self)->map(uri); }},
-    unmap_{this, [](void* self, LV2_URID urid) { return static_cast<UridMap*>(self)->unmap(urid); }}
+  : map_{make_handle(Service::map, this),
+         [](void* handle, const char* uri) { return map_for_plugin(handle, Service::map, "map", uri); }},
+    unmap_{make_handle(Service::unmap, this),
+           [](void* handle, LV2_URID urid) { return owner_of<UridMap>(handle, Service::unmap, "unmap").unmap(urid); }},
+    old_map_{{make_handle(Service::uri_map, this), [](void* handle, const char* /*context*/, const char* uri) {
+                return map_for_plugin(handle, Service::uri_map, "uri_to_id", uri);
+              }}}
 {
   for (const std::string& uri : first_uris) {
     map(uri.c_str());

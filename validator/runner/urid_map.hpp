@@ -1,5 +1,7 @@
 #pragma once
 
+#include "validator/protocol/old_extensions.hpp"
+
 #include <lv2/urid/urid.h>
 
 #include <deque>
@@ -22,6 +24,7 @@ public:
 
   LV2_URID_Map* map_feature() { return &map_; }
   LV2_URID_Unmap* unmap_feature() { return &unmap_; }
+  old::UriMapFeature* old_map_feature() { return &old_map_; }
 
 private:
   std::mutex mutex_;
@@ -29,6 +32,7 @@ private:
   std::unordered_map<std::string_view, LV2_URID> urids_;
   LV2_URID_Map map_;
   LV2_URID_Unmap unmap_;
+  old::UriMapFeature old_map_;
 };
 
 } // namespace lv2check::runner

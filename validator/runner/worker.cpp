@@ -1,5 +1,7 @@
 #include "validator/runner/worker.hpp"
 
+#include "validator/runner/handles.hpp"
+#include "validator/runner/oddities.hpp"
 #include "validator/runner/recorder.hpp"
 
 #include <cstring>
@@ -10,6 +12,7 @@ namespace {
 
 /// A response may schedule more work. A chain longer than this goes on after the next run.
 constexpr int rounds_per_run = 8;
+constexpr std::uint32_t runs_of_delay = 2;
 constexpr std::size_t queue_length_limit = 4096;
 constexpr std::uint32_t message_size_limit = 1U << 20U;
 
@@ -17,12 +20,12 @@ constexpr std::uint32_t message_size_limit = 1U << 20U;
 
 LV2_Worker_Status Worker::Queue::push(std::uint32_t size, const void* data)
 {
-  const HostWork host_work;
   const std::lock_guard lock{mutex_};
-  if (messages_.size() == queue_length_limit || size > message_size_limit) {
+  was_full_ = worker_.mode_ == WorkerMode::full && !was_full_;
+  if (was_full_ || messages_.size() == queue_length_limit || size > message_size_limit) {
     return LV2_WORKER_ERR_NO_SPACE;
   }
-  Message& message = messages_.emplace_back(Message{size, {}});
+  Message& message = messages_.emplace_back(Message{size, worker_.runs_, {}});
   if (data != nullptr) {
     message.words.resize(size / sizeof(std::uint64_t) + 1);
     std::memcpy(message.words.data(), data, size);
@@ -30,10 +33,14 @@ LV2_Worker_Status Worker::Queue::push(std::uint32_t size, const void* data)
   return LV2_WORKER_SUCCESS;
 }
 
-std::deque<Worker::Message> Worker::Queue::take_all()
+std::deque<Worker::Message> Worker::Queue::take(std::uint32_t wait)
 {
   const std::lock_guard lock{mutex_};
-  return std::exchange(messages_, {});
+  std::deque<Message> due;
+  for (; !messages_.empty() && worker_.runs_ - messages_.front().run >= wait; messages_.pop_front()) {
+    due.push_back(std::move(messages_.front()));
+  }
+  return due;
 }
 
 bool Worker::Queue::is_empty()
@@ -42,11 +49,30 @@ bool Worker::Queue::is_empty()
   return messages_.empty();
 }
 
-Worker::Worker()
-  : schedule_{&requests_, [](void* queue, std::uint32_t size, const void* data) {
-                return static_cast<Queue*>(queue)->push(size, data);
-              }}
+Worker::Scheduler::Scheduler(Worker& worker, bool is_for_restore)
+  : worker_{worker}, is_for_restore_{is_for_restore},
+    feature_{make_handle(Service::schedule, this), [](void* handle, std::uint32_t size, const void* data) {
+               const HostWork host_work;
+               return owner_of<Scheduler>(handle, Service::schedule, "schedule_work").schedule(size, data);
+             }}
 {}
+
+LV2_Worker_Status Worker::Scheduler::schedule(std::uint32_t size, const void* data)
+{
+  const bool is_in_audio_call = is_audio_call(current_call());
+  if (is_expired_) {
+    notice(Oddity::schedule_expired);
+  } else if (!is_for_restore_ && !is_in_audio_call) {
+    notice(Oddity::schedule_outside_audio);
+  }
+  const LV2_Worker_Status status = worker_.requests_.push(size, data);
+  if (is_in_audio_call && worker_.mode_ == WorkerMode::at_once) {
+    worker_.settle();
+  }
+  return status;
+}
+
+Worker::Worker(WorkerMode mode) : mode_{mode}, respond_handle_{make_handle(Service::respond, &responses_)} {}
 
 void Worker::attach(const LV2_Worker_Interface* interface, LV2_Handle instance)
 {
@@ -54,18 +80,45 @@ void Worker::attach(const LV2_Worker_Interface* interface, LV2_Handle instance)
   instance_ = instance;
 }
 
-void Worker::do_work()
+void Worker::do_work(std::uint32_t wait)
 {
-  if (interface_ == nullptr || interface_->work == nullptr || requests_.is_empty()) {
-    return;
+  if (interface_ != nullptr && !is_held_ && !requests_.is_empty()) {
+    work_on(requests_.take(wait));
   }
-  const auto respond = [](void* queue, std::uint32_t size, const void* data) {
-    return static_cast<Queue*>(queue)->push(size, data);
+}
+
+void Worker::work_on(const std::deque<Message>& requests)
+{
+  const auto respond = [](void* handle, std::uint32_t size, const void* data) {
+    const HostWork host_work;
+    return owner_of<Queue>(handle, Service::respond, "respond").push(size, data);
   };
-  for (const Message& request : requests_.take_all()) {
-    const PluginCall call{Call::work};
-    interface_->work(instance_, respond, &responses_, request.size, request.words.data());
+  for (const Message& request : requests) {
+    if (interface_->work != nullptr) {
+      const PluginCall call{Call::work};
+      interface_->work(instance_, respond, respond_handle_, request.size, request.words.data());
+    }
   }
+}
+
+void Worker::begin_run()
+{
+  if (mode_ == WorkerMode::threaded && interface_ != nullptr && !is_held_ && !requests_.is_empty()) {
+    thread_.emplace([this, requests = requests_.take(0)] { work_on(requests); });
+  }
+}
+
+bool Worker::deliver_responses(std::uint32_t wait)
+{
+  if (interface_->work_response == nullptr || responses_.is_empty()) {
+    return false;
+  }
+  const std::deque<Message> responses = responses_.take(wait);
+  for (const Message& response : responses) {
+    const PluginCall call{Call::work_response};
+    interface_->work_response(instance_, response.size, response.words.data());
+  }
+  return !responses.empty();
 }
 
 void Worker::finish_run()
@@ -73,20 +126,22 @@ void Worker::finish_run()
   if (interface_ == nullptr) {
     return;
   }
-  for (int round = 0; round < rounds_per_run; ++round) {
-    do_work();
-    if (interface_->work_response == nullptr || responses_.is_empty()) {
-      break;
-    }
-    for (const Message& response : responses_.take_all()) {
-      const PluginCall call{Call::work_response};
-      interface_->work_response(instance_, response.size, response.words.data());
-    }
+  if (thread_) {
+    const PluginCall waiting{Call::work};
+    thread_.reset();
   }
+  const std::uint32_t wait = mode_ == WorkerMode::delayed ? runs_of_delay : 0;
+  int round = 0;
+  do {
+    if (mode_ != WorkerMode::threaded) {
+      do_work(wait);
+    }
+  } while (deliver_responses(wait) && ++round < rounds_per_run);
   if (interface_->end_run != nullptr) {
     const PluginCall call{Call::end_run};
     interface_->end_run(instance_);
   }
+  ++runs_;
 }
 
 } // namespace lv2check::runner

@@ -31,6 +31,19 @@ Script noise_in_place(const Plugin& plugin)
   return script.feed(Signal::noise).notes_on().run(256, 4).finish();
 }
 
+/// The controls change between connecting and activating, so only a plugin that reads them too early can tell.
+Script settings_after_connecting(const Plugin& plugin)
+{
+  return ScriptBuilder{plugin}
+    .instantiate()
+    .connect_all()
+    .set_all(off_centre)
+    .activate()
+    .notes_on()
+    .run(256, 4)
+    .finish();
+}
+
 Script with_a_past(const Plugin& plugin)
 {
   return ScriptBuilder{plugin}.start().notes_on().run(256, 16).deactivate().activate().run(256, 8).finish();
@@ -89,6 +102,7 @@ std::vector<Trial> behaviour_trials(const Plugin& plugin)
   }
   trials.push_back({"other junk in fresh memory", rendering(plugin, {}, false), Method::uninitialised});
   trials.push_back({"history after reactivation", with_a_past(plugin), Method::history});
+  trials.push_back({"controls set after connecting", settings_after_connecting(plugin), Method::connection});
   if (has_samples(true) && !plugin.lists_feature(LV2_CORE__inPlaceBroken)) {
     trials.push_back({"shared buffers", rendering(plugin, {.is_in_place = true}, false), Method::in_place});
     trials.push_back({"shared buffers, with noise", noise_in_place(plugin), Method::in_place});

@@ -9,9 +9,13 @@
 
 #include <lv2/core/lv2.h>
 
+#include "validator/base/containers.hpp"
+#include "validator/script/abilities.hpp"
 #include <array>
 #include <cmath>
 #include <limits>
+#include <lv2/options/options.h>
+#include <lv2/state/state.h>
 
 namespace lv2check {
 namespace {
@@ -35,6 +39,9 @@ HostSetup random_host(const Plugin& plugin, Random& random)
   if (random.one_in(4)) {
     host.features = without_feature(plugin, host.features, random.pick(host.features));
   }
+  if (has_worker(plugin)) {
+    host.worker = static_cast<WorkerMode>(random.below(worker_names.size()));
+  }
   return host;
 }
 
@@ -42,8 +49,8 @@ HostSetup random_host(const Plugin& plugin, Random& random)
 class Fuzzer {
 public:
   Fuzzer(const Plugin& plugin, Script start, Random& random, bool is_wild)
-    : plugin_{plugin}, random_{random}, is_wild_{is_wild}, controls_{settable_ports(plugin)}, script_{plugin,
-                                                                                                      start.host}
+    : plugin_{plugin}, random_{random}, is_wild_{is_wild}, controls_{settable_ports(plugin)},
+      parameters_{reachable_parameters(plugin)}, script_{plugin, start.host}
   {
     for (Step& step : start.steps) {
       take(std::move(step));
@@ -67,6 +74,7 @@ private:
     is_connected_ = exists_ && (is_connected_ || std::holds_alternative<step::Connect>(step));
     is_active_ =
       std::holds_alternative<step::Activate>(step) || (is_active_ && !std::holds_alternative<step::Deactivate>(step));
+    has_saved_ = has_saved_ || is_any<step::Save>(step);
     script_.add(std::move(step));
   }
 
@@ -82,7 +90,11 @@ private:
   {
     instantiate();
     const std::uint32_t choice = random_.below(20);
-    if (choice < 7) {
+    if (choice < 2 && has_state(plugin_)) {
+      use_state();
+    } else if (choice == 2 && has_options(plugin_) && contains(script_.host().features, LV2_OPTIONS__options)) {
+      take(step::GetOptions{});
+    } else if (choice < 7) {
       set_controls();
     } else if (choice < 14) {
       run();
@@ -96,6 +108,36 @@ private:
       take(step::Cleanup{});
     } else {
       take(step::Activate{});
+    }
+  }
+
+  void use_state()
+  {
+    if (!has_saved_ || random_.one_in(3)) {
+      take(step::Save{});
+    } else if (random_.one_in(3)) {
+      take(step::Reopen{});
+    } else {
+      take(step::Restore{random_.one_in(4) ? step::StateSource::empty : step::StateSource::saved});
+    }
+  }
+
+  void send_messages()
+  {
+    if (!parameters_.empty() && random_.one_in(2)) {
+      const Parameter& parameter = parameters_[random_.below(parameters_.size())];
+      const float fraction = random_.one_in(2) ? random_.fraction() : static_cast<float>(random_.below(2));
+      script_.patch(parameter.type && !random_.one_in(4) ? Message{parameter.at(fraction)}
+                                                         : message::Get{parameter.uri});
+    }
+    if (random_.one_in(3)) {
+      script_.send(0, message::Position{random_.below(random_.one_in(2) ? 100000 : 1U << 28U),
+                                        random_.pick(std::array{0.0F, 1.0F, 1.0F, 2.0F}),
+                                        static_cast<float>(30 + random_.below(270)),
+                                        static_cast<std::uint8_t>(1 + random_.below(12))});
+    }
+    if (is_wild_ && random_.one_in(4)) {
+      script_.send(0, message::Unknown{random_.one_in(2), static_cast<std::uint8_t>(random_.below(40))});
     }
   }
 
@@ -145,6 +187,9 @@ private:
     const std::uint32_t longest = script_.host().max_block;
     const std::uint32_t frames = script_.nearest_block(
       random_.pick(std::array{0U, 1U, longest, longest, 1 + random_.below(longest), 1 + random_.below(64)}));
+    if (frames > 0) {
+      send_messages();
+    }
     std::uint32_t frame = 0;
     for (std::uint32_t events = frames > 0 && random_.one_in(2) ? 1 + random_.below(8) : 0; events > 0; --events) {
       frame += random_.one_in(3) ? 0 : random_.below(frames - frame);
@@ -159,10 +204,12 @@ private:
   Random& random_;
   bool is_wild_;
   std::vector<const Port*> controls_;
+  std::vector<Parameter> parameters_;
   ScriptBuilder script_;
   bool exists_ = false;
   bool is_connected_ = false;
   bool is_active_ = false;
+  bool has_saved_ = false;
   std::uint32_t frames_ = 0;
 };
 

@@ -12,6 +12,7 @@
 
 #include <gtest/gtest.h>
 
+#include "validator/script/uis.hpp"
 #include <set>
 
 namespace lv2check {
@@ -19,12 +20,18 @@ namespace {
 
 constexpr const char* more_ports = R"(
   :plugin lv2:port [ a lv2:InputPort , atom:AtomPort ; lv2:index 3 ; lv2:symbol "midi" ;
-    atom:bufferType atom:Sequence ; atom:supports midi:MidiEvent
-  ] , [ a lv2:InputPort , lv2:ControlPort ; lv2:index 4 ; lv2:symbol "mode" ; lv2:minimum -2.5 ; lv2:maximum 7 ;
+    atom:bufferType atom:Sequence ; atom:supports midi:MidiEvent , time:Position ] , [ a lv2:InputPort , lv2:ControlPort ; lv2:index 4 ; lv2:symbol "mode" ; lv2:minimum -2.5 ; lv2:maximum 7 ;
     lv2:portProperty lv2:integer , pprops:hasStrictBounds , lv2:connectionOptional
   ] , [ a lv2:InputPort , lv2:CVPort ; lv2:index 5 ; lv2:symbol "pitch" ; lv2:maximum 0.45 ;
     lv2:portProperty lv2:sampleRate , pprops:hasStrictBounds
-  ] , [ a lv2:InputPort , lv2:ControlPort ; lv2:index 6 ; lv2:symbol "on" ; lv2:designation lv2:enabled ] . )";
+  ] , [ a lv2:InputPort , lv2:ControlPort ; lv2:index 6 ; lv2:symbol "on" ; lv2:designation lv2:enabled ] ,
+  [ a lv2:OutputPort , atom:AtomPort ; lv2:index 7 ; lv2:symbol "notify" ; atom:bufferType atom:Sequence ] ,
+  [ a lv2:InputPort , ev:EventPort ; lv2:index 8 ; lv2:symbol "old" ; ev:supportsEvent midi:MidiEvent ] .
+  :plugin lv2:extensionData state:interface , opts:interface ; opts:supportedOption bufsz:maxBlockLength ;
+    lv2:optionalFeature <http://lv2plug.in/ns/ext/event> ; patch:writable :level , :file , :title ; patch:readable :level ; ui:ui :ui .
+  :level rdfs:range atom:Float ; lv2:minimum -0.3 . :file rdfs:range atom:Path . :title rdfs:range atom:String .
+  :ui a ui:X11UI ; lv2:binary <ui.so> .
+  _:gain a morph:MorphPort ; morph:supportsType lv2:CVPort , lv2:ControlPort . )";
 
 /// Plugins that each bind the host in other ways.
 class Scripts : public ::testing::TestWithParam<const char*> {
@@ -38,15 +45,20 @@ protected:
   Random random{1, "test"};
 };
 
-TEST_P(Scripts, EveryScenarioAndItsReferencesAreLegal)
+TEST_P(Scripts, EveryScenarioAndItsReferencesAreLegalAndSurviveBeingStored)
 {
-  for (const std::vector<Trial>& trials : {fixed_scenarios(plugin), sweeps(plugin, random), behaviour_trials(plugin),
-                                           memory_trials(plugin, Method::sanitizer), wild_trials(plugin)}) {
+  for (const std::vector<Trial>& trials :
+       {fixed_scenarios(plugin), sweeps(plugin, random), behaviour_trials(plugin),
+        memory_trials(plugin, Method::sanitizer), wild_trials(plugin), extension_trials(plugin), state_trials(plugin),
+        unusual_trials(plugin), ui_trials(plugin, uis_of(plugin).at(0))}) {
     for (const Trial& trial : trials) {
       EXPECT_EQ(violation(trial.script), "") << trial.name;
+      const std::string json = reproducer_json("p.lv2", plugin, "run/crash", trial);
+      EXPECT_TRUE(read_trial(read_reproducers(json).at(0), plugin).script == trial.script) << json;
       if (const auto plan = plan_comparison(trial)) {
         EXPECT_EQ(violation(plan->reference.script), "") << trial.name;
         EXPECT_EQ(violation(plan->muted.value_or(plan->subject).script), "") << trial.name;
+        EXPECT_EQ(violation(plan->control.value_or(plan->subject).script), "") << trial.name;
       }
     }
   }
@@ -65,7 +77,7 @@ TEST_P(Scripts, RandomScriptsAreLegalAndSurviveBeingStored)
       kinds.insert(step.index());
     }
   }
-  EXPECT_GE(kinds.size(), 9U);
+  EXPECT_GE(kinds.size(), 14U);
 }
 
 TEST_P(Scripts, TameScriptsKeepControlsInRange)

@@ -1,7 +1,7 @@
 #include "validator/script/hosting.hpp"
 
 #include "validator/base/containers.hpp"
-#include "validator/script/default_state.hpp"
+#include "validator/script/state_data.hpp"
 
 #include <fmt/core.h>
 #include <lv2/atom/atom.h>
@@ -17,12 +17,16 @@
 #include <lv2/urid/urid.h>
 #include <lv2/worker/worker.h>
 
+#include "validator/protocol/old_extensions.hpp"
 #include <array>
 
 namespace lv2check {
 namespace {
 
 constexpr std::uint64_t sequence_capacity_limit = 256U << 20U;
+
+/// Room for an empty sequence and two notes.
+constexpr std::uint32_t tight_capacity = 64;
 
 constexpr auto common_features =
   std::to_array<std::string_view>({LV2_URID__map, LV2_URID__unmap, LV2_OPTIONS__options,
@@ -31,7 +35,7 @@ constexpr auto common_features =
 constexpr auto features_if_listed = std::to_array<std::string_view>(
   {LV2_CORE__hardRTCapable, LV2_CORE__inPlaceBroken, LV2_CORE__isLive, LV2_BUF_SIZE__coarseBlockLength,
    LV2_PORT_PROPS__supportsStrictBounds, LV2_STATE__loadDefaultState, LV2_STATE__threadSafeRestore, LV2_STATE__mapPath,
-   LV2_STATE__makePath, LV2_STATE__freePath});
+   LV2_STATE__makePath, LV2_STATE__freePath, LV2_EVENT_URI, LV2_URI_MAP_URI, LV2_RESIZE_PORT__resize});
 
 /// These narrow what can be tested, so only a plugin that insists gets them.
 constexpr auto features_if_required =
@@ -41,9 +45,9 @@ constexpr auto supplied_options = std::to_array<std::string_view>(
   {LV2_PARAMETERS__sampleRate, LV2_BUF_SIZE__minBlockLength, LV2_BUF_SIZE__maxBlockLength,
    LV2_BUF_SIZE__nominalBlockLength, LV2_BUF_SIZE__sequenceSize});
 
-std::uint64_t own_capacity(const Port& port)
+std::uint64_t own_capacity(const Port& port, std::uint32_t least)
 {
-  double bytes = sequence_size;
+  double bytes = least;
   for (const Statement* size : port.resource.all(LV2_RESIZE_PORT__minimumSize)) {
     bytes = std::max(bytes, size->object.number().value_or(0));
   }
@@ -82,13 +86,14 @@ std::vector<UnmetNeed> unmet_needs(const Plugin& plugin)
   for (const Port& port : plugin.ports) {
     if (buffer_type(port) == BufferType::none && !port.is_optional()) {
       needs.push_back({port.resource.place(), describe_port_need(port), &port});
-    } else if (port.kind == PortKind::atom && sequence_capacity(plugin, port) > sequence_capacity_limit) {
+    } else if (carries_events(port) && sequence_capacity(plugin, port) > sequence_capacity_limit) {
       needs.push_back({port.resource.place(), fmt::format("a buffer of more than {} MiB for {}",
                                                           sequence_capacity_limit >> 20U, port.label())});
     }
   }
+  std::vector<std::string> uris;
   if (const Statement* state = plugin.resource.first(LV2_STATE__state);
-      state != nullptr && !read_default_state(plugin)) {
+      state != nullptr && !read_state(plugin.resource, uris)) {
     needs.push_back({state->place(), "a default state that contains itself or nests without end"});
   }
   return needs;
@@ -97,6 +102,14 @@ std::vector<UnmetNeed> unmet_needs(const Plugin& plugin)
 bool can_offer_feature(std::string_view uri)
 {
   return contains(common_features, uri) || contains(features_if_listed, uri) || contains(features_if_required, uri);
+}
+
+bool is_service(std::string_view feature)
+{
+  constexpr auto services =
+    std::to_array<std::string_view>({LV2_URID__map, LV2_URID__unmap, LV2_URI_MAP_URI, LV2_OPTIONS__options,
+                                     LV2_LOG__log, LV2_WORKER__schedule, LV2_EVENT_URI});
+  return contains(services, feature);
 }
 
 std::vector<std::string> usual_features(const Plugin& plugin)
@@ -159,7 +172,10 @@ std::vector<std::string> without_feature(const Plugin& plugin, std::vector<std::
 
 BufferType buffer_type(const Port& port)
 {
-  switch (port.direction == Direction::unknown ? PortKind::unknown : port.kind) {
+  if (port.direction == Direction::unknown) {
+    return BufferType::none;
+  }
+  switch (port.kind) {
   case PortKind::audio: return BufferType::audio;
   case PortKind::control: return BufferType::control;
   case PortKind::cv: return BufferType::cv;
@@ -168,15 +184,21 @@ BufferType buffer_type(const Port& port)
                                                                                    : BufferType::none;
   case PortKind::unknown: break;
   }
-  return BufferType::none;
+  return port.resource.is_a(LV2_EVENT__EventPort) && data_types(port).size() == 1 ? BufferType::event
+                                                                                  : BufferType::none;
 }
 
-std::uint64_t sequence_capacity(const Plugin& plugin, const Port& port)
+bool carries_events(const Port& port)
 {
-  std::uint64_t capacity = own_capacity(port);
+  return buffer_type(port) == BufferType::sequence || buffer_type(port) == BufferType::event;
+}
+
+std::uint64_t sequence_capacity(const Plugin& plugin, const Port& port, bool is_tight)
+{
+  std::uint64_t capacity = own_capacity(port, is_tight && !port.is_input() ? tight_capacity : sequence_size);
   for (const Statement* symbol : port.resource.all(LV2_RESIZE_PORT__asLargeAs)) {
     if (const Port* other = plugin.find_port(symbol->object.text())) {
-      capacity = std::max(capacity, own_capacity(*other));
+      capacity = std::max(capacity, own_capacity(*other, sequence_size));
     }
   }
   return capacity;
@@ -184,8 +206,8 @@ std::uint64_t sequence_capacity(const Plugin& plugin, const Port& port)
 
 bool accepts_midi(const Port& port)
 {
-  return port.is_input() && buffer_type(port) == BufferType::sequence &&
-         port.resource.find(LV2_ATOM__supports, LV2_MIDI__MidiEvent) != nullptr;
+  const char* const listing = buffer_type(port) == BufferType::event ? LV2_EVENT__supportsEvent : LV2_ATOM__supports;
+  return port.is_input() && carries_events(port) && port.resource.find(listing, LV2_MIDI__MidiEvent) != nullptr;
 }
 
 } // namespace lv2check

@@ -20,6 +20,10 @@ std::vector<UnmetNeed> unmet_needs(const Plugin& plugin);
 
 bool can_offer_feature(std::string_view uri);
 
+/// Whether a feature is something that instantiate() takes and uses. Others are promises, whose absence a plugin need
+/// not notice.
+bool is_service(std::string_view feature);
+
 /// What a well-equipped host passes: the common features, and those that the plugin lists.
 std::vector<std::string> usual_features(const Plugin& plugin);
 
@@ -35,8 +39,11 @@ std::vector<std::string> without_feature(const Plugin& plugin, std::vector<std::
 
 BufferType buffer_type(const Port& port);
 
-/// The bytes that an atom port's buffer has after its header.
-std::uint64_t sequence_capacity(const Plugin& plugin, const Port& port);
+/// Whether it is an atom sequence, or a port of the old event extension.
+bool carries_events(const Port& port);
+
+/// The bytes that such a port's buffer has after its header. A tight output gets no more than it asks for.
+std::uint64_t sequence_capacity(const Plugin& plugin, const Port& port, bool is_tight = false);
 
 bool accepts_midi(const Port& port);
 

@@ -2,6 +2,7 @@
 
 #include "validator/model/bundle.hpp"
 #include "validator/protocol/job.hpp"
+#include "validator/script/presets.hpp"
 
 namespace lv2check {
 
@@ -9,6 +10,6 @@ namespace lv2check {
 Job discovery_job(const Bundle& bundle, const Plugin& plugin);
 
 /// Throws Failure if the script is not legal for the plugin, so that no finding can come of an illegal one.
-Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script);
+Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script, const std::vector<Preset>& presets);
 
 } // namespace lv2check

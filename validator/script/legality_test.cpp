@@ -23,6 +23,7 @@ protected:
   std::unique_ptr<Bundle> bundle = load_bundle(folder.make_bundle("amp.lv2", "plain", R"(
     :plugin lv2:requiredFeature urid:map , pprops:supportsStrictBounds .
     _:gain lv2:portProperty pprops:hasStrictBounds .
+  :plugin lv2:extensionData state:interface ; patch:writable :level . :level rdfs:range atom:Float .
     :plugin lv2:port [ a lv2:InputPort , atom:AtomPort ; lv2:index 3 ; lv2:symbol "midi" ;
       atom:bufferType atom:Sequence ; atom:supports midi:MidiEvent ] .)"),
                                                builtin_ontology());
@@ -59,6 +60,20 @@ TEST_F(Legality, KeepsEventsInOrderAndInTheBlock)
   EXPECT_TRUE(says(violation(script().start().midi(8, clock).run(8).finish()), "outside the block"));
   EXPECT_TRUE(says(violation(script().start().midi(0, clock).run(0).finish()), "outside the block"));
   EXPECT_TRUE(says(violation(script().start().midi(2, clock).midi(1, clock).run(8).finish()), "earlier"));
+}
+
+TEST_F(Legality, UsesOnlyTheExtensionsThatThePluginHas)
+{
+  const step::RunDuringState restoring{256, true};
+  const message::Set level{"urn:lv2check:fixture:level"};
+  EXPECT_EQ(violation(script().start().patch(level).run(1).add(step::Save{}).add(step::Restore{}).finish()), "legal");
+  EXPECT_TRUE(says(violation(script().start().add(step::Restore{}).finish()), "nothing has been saved"));
+  EXPECT_TRUE(says(violation(script().start().add(step::Save{}).add(restoring).finish()), "during a run"));
+  EXPECT_TRUE(
+    says(violation(script().start().patch(message::Set{level.property, ValueType::path}).finish()), "no such message"));
+  EXPECT_TRUE(says(violation(script().start().add(step::Send{3, 0, message::Position{}}).finish()), "no such message"));
+  EXPECT_TRUE(says(violation(script().instantiate().add(step::GetOptions{}).finish()), "no options"));
+  EXPECT_TRUE(says(violation(script().start().add(step::OpenUi{"urn:ui"}).finish()), "no such UI"));
 }
 
 TEST(Midi, OnlyWholeNormalisedMessagesAreValid)

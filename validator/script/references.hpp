@@ -19,6 +19,9 @@ struct Comparison {
   /// The subject, with whatever might leak into its output made silent. If that changes the output, sound leaks,
   /// and not just the phase of an oscillator or the state of a noise source.
   std::optional<Rendering> muted{};
+
+  /// A variation that has to sound like the reference, or else the difference may have another cause.
+  std::optional<Rendering> control{};
 };
 
 /// Empty if the method compares nothing, or the script has nothing for it to compare.

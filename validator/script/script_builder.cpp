@@ -2,14 +2,15 @@
 
 #include "validator/base/containers.hpp"
 #include "validator/script/controls.hpp"
-#include "validator/script/default_state.hpp"
 #include "validator/script/hosting.hpp"
 #include "validator/script/legality.hpp"
+#include "validator/script/state_data.hpp"
 
 #include <lv2/buf-size/buf-size.h>
 #include <lv2/core/lv2.h>
 #include <lv2/urid/urid.h>
 
+#include "validator/script/abilities.hpp"
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -20,6 +21,9 @@ namespace {
 
 /// A low, a middle and a high note. The first two also hit a kick and a snare on a drum kit.
 constexpr std::array<std::uint8_t, 3> chord{36, 38, 69};
+
+/// Twice this many fit into a block.
+constexpr std::size_t parameters_set_at_once = 16;
 
 } // namespace
 
@@ -49,6 +53,42 @@ ScriptBuilder& ScriptBuilder::midi(std::uint32_t frame, const std::vector<std::u
   for (const Port& port : plugin_.ports) {
     if (accepts_midi(port)) {
       add(step::SendMidi{port.index.value_or(0), frame, bytes});
+    }
+  }
+  return *this;
+}
+
+ScriptBuilder& ScriptBuilder::send(std::uint32_t frame, const message::Position& position)
+{
+  for (const Port& port : plugin_.ports) {
+    if (accepts_position(port)) {
+      add(step::Send{port.index.value_or(0), frame, position});
+    }
+  }
+  return *this;
+}
+
+ScriptBuilder& ScriptBuilder::send(std::uint32_t frame, const message::Unknown& unknown)
+{
+  for (const Port& port : plugin_.ports) {
+    if (port.is_input() && carries_events(port)) {
+      add(step::Send{port.index.value_or(0), frame, unknown});
+    }
+  }
+  return *this;
+}
+
+ScriptBuilder& ScriptBuilder::patch(Message message)
+{
+  return add(step::Send{message_input(plugin_)->index.value_or(0), 0, std::move(message)});
+}
+
+ScriptBuilder& ScriptBuilder::set_parameters(float fraction)
+{
+  std::size_t count = 0;
+  for (const Parameter& parameter : reachable_parameters(plugin_)) {
+    if (parameter.type && ++count <= parameters_set_at_once) {
+      patch(parameter.at(fraction));
     }
   }
   return *this;

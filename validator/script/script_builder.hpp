@@ -36,6 +36,16 @@ public:
   ScriptBuilder& notes_on();
   ScriptBuilder& notes_off();
 
+  /// Each of these goes to the inputs that take it.
+  ScriptBuilder& send(std::uint32_t frame, const message::Position& position);
+  ScriptBuilder& send(std::uint32_t frame, const message::Unknown& unknown);
+
+  /// For a plugin that has an input for patch messages.
+  ScriptBuilder& patch(Message message);
+
+  /// Sets the first few writable parameters to a fraction of their ranges, in the next block.
+  ScriptBuilder& set_parameters(float fraction);
+
   /// Uses the nearest length that the host set-up allows.
   ScriptBuilder& run(std::uint32_t frames, std::uint32_t blocks = 1);
 

@@ -17,6 +17,13 @@ constexpr std::ptrdiff_t steps_shown_last = 8;
 std::string describe_host(const Plugin& plugin, const HostSetup& host)
 {
   std::string text = std::to_string(host.sample_rate);
+  if (host.withholds_features) {
+    return text + ", with no features";
+  }
+  if (host.worker != WorkerMode::after_run) {
+    text += fmt::format(", worker {}", name_in(worker_names, host.worker));
+  }
+  text += host.has_tight_outputs ? ", smallest event outputs" : "";
   if (host.nominal_block != host.max_block) {
     text += fmt::format(", nominal block {}", host.nominal_block);
   }
@@ -41,6 +48,44 @@ std::string describe_connection(const step::Connect& connection, const HostSetup
            : fmt::format("{} at an offset of {} bytes", text, connection.misalignment * sizeof(float));
 }
 
+std::string describe_value(const message::Set& set)
+{
+  if (set.type == ValueType::path) {
+    return set.file == SampleFile::wav ? "a WAV file"
+                                       : (set.file == SampleFile::empty ? "an empty file" : "a missing file");
+  }
+  return set.type == ValueType::string ? fmt::format("\"{}\"", shortened(set.text, 20))
+                                       : fmt::format("{:g}", set.number);
+}
+
+std::string describe_message(const Message& content)
+{
+  return std::visit(
+    Overloaded{[](const message::Position& position) {
+                 return fmt::format("transport at frame {} with speed {} and {} bpm", position.transport_frame,
+                                    position.speed, position.tempo);
+               },
+               [](const message::Unknown& unknown) {
+                 return fmt::format("an unknown {} of {} bytes", unknown.is_object ? "object" : "event", unknown.size);
+               },
+               [](const message::NonPod&) { return std::string{"an event of type 0"}; },
+               [](const message::Set& set) {
+                 return fmt::format("patch:Set {} = {}", local_name(set.property), describe_value(set));
+               },
+               [](const message::Get& get) {
+                 return fmt::format("patch:Get {}", get.property.empty() ? "all" : local_name(get.property));
+               }},
+    content);
+}
+
+std::string describe_restoration(const step::Restore& restore)
+{
+  if (restore.source == step::StateSource::preset) {
+    return fmt::format("restore the preset <{}>", restore.preset);
+  }
+  return restore.source == step::StateSource::empty ? "restore with no keys" : "restore";
+}
+
 std::string describe(const Plugin& plugin, const HostSetup& host, const Step& step)
 {
   using Text = std::string;
@@ -53,7 +98,8 @@ std::string describe(const Plugin& plugin, const HostSetup& host, const Step& st
       [](const step::RestoreDefaultState&) { return Text{"restore default state"}; },
       [&](const step::Connect& connection) { return describe_connection(connection, host); },
       [](const step::Activate&) { return Text{"activate"}; },
-      [](const step::Deactivate&) { return Text{"deactivate"}; }, [](const step::Cleanup&) { return Text{"cleanup"}; },
+      [](const step::Deactivate&) { return Text{"deactivate"}; },
+      [](const step::Cleanup&) { return Text{"cleanup"}; },
       [&](const step::SetControl& set) { return fmt::format("set {} = {}", plugin.ports[set.port].symbol, set.value); },
       [](const step::SetSignal& set) {
         return fmt::format("feed {}", signal_names.at(static_cast<std::size_t>(set.signal)));
@@ -61,6 +107,26 @@ std::string describe(const Plugin& plugin, const HostSetup& host, const Step& st
       [](const step::SendMidi& midi) {
         return fmt::format("MIDI {} at {}", shortened(hex_bytes(midi.bytes), 23), midi.frame);
       },
+      [](const step::Send& send) { return describe_message(send.message); },
+      [](const step::Save&) { return Text{"save"}; },
+      [](const step::Restore& restore) { return describe_restoration(restore); },
+      [](const step::Reopen& reopening) {
+        return fmt::format("save{} and restore into a new instance",
+                           reopening.saves_with_decimal_comma ? " under a decimal comma" : "");
+      },
+      [](const step::RunDuringState& run) {
+        return fmt::format("{} during run({})", run.is_restore ? "restore" : "save", run.frames);
+      },
+      [](const step::GetOptions&) { return Text{"get options"}; },
+      [](const step::SetBlockLength& change) { return fmt::format("set the block length to {}", change.frames); },
+      [&](const step::Morph& morph) {
+        return fmt::format("morph {} to {}", plugin.ports[morph.port].symbol, name_in(buffer_type_names, morph.type));
+      },
+      [](const step::OpenUi& opening) {
+        return Text{opening.omits_optional ? "open the UI with only its required features" : "open the UI"};
+      },
+      [](const step::IdleUi& idle) { return fmt::format("{} x idle", idle.rounds); },
+      [](const step::CloseUi&) { return Text{"close the UI"}; },
       [](const step::Run& run) {
         return run.blocks == 1 ? fmt::format("run({})", run.frames)
                                : fmt::format("{} x run({})", run.blocks, run.frames);

@@ -3,15 +3,20 @@
 #include "validator/model/plugin.hpp"
 #include "validator/protocol/script.hpp"
 
+#include "validator/base/containers.hpp"
 #include <array>
 #include <string>
 #include <string_view>
 
 namespace lv2check {
 
-/// In the order of the Signal enumeration.
+// Each in the order of its enumeration.
 constexpr std::array<std::string_view, 7> signal_names{"tone", "silence",    "noise",    "impulses",
                                                        "dc",   "full-scale", "denormals"};
+
+constexpr std::array<std::string_view, 5> worker_names{"after-run", "at-once", "threaded", "delayed", "full"};
+constexpr std::array<std::string_view, 3> sample_file_names{"wav", "empty", "missing"};
+constexpr std::array<std::string_view, 6> buffer_type_names{"none", "audio", "control", "cv", "sequence", "event"};
 
 /// The steps up to and including `last_step` in one line. The middle of a long script is left out.
 std::string describe_steps(const Plugin& plugin, const Script& script, std::uint32_t last_step);

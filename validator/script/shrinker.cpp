@@ -16,7 +16,7 @@ namespace {
 template<class... Kinds>
 void erase_all(std::vector<Step>& steps)
 {
-  std::erase_if(steps, [](const Step& step) { return (std::holds_alternative<Kinds>(step) || ...); });
+  std::erase_if(steps, is_any<Kinds...>);
 }
 
 /// The positions of the steps that are inputs rather than calls of the instance's life.
@@ -24,9 +24,9 @@ std::vector<std::size_t> loose_steps(const Script& script)
 {
   std::vector<std::size_t> positions;
   for (std::size_t position = 0; position < script.steps.size(); ++position) {
-    const Step& step = script.steps[position];
-    if (std::holds_alternative<step::SetControl>(step) || std::holds_alternative<step::SetSignal>(step) ||
-        std::holds_alternative<step::SendMidi>(step) || std::holds_alternative<step::Run>(step)) {
+    if (!is_any<step::Instantiate, step::RestoreDefaultState, step::Connect, step::Activate, step::Deactivate,
+                step::Cleanup, step::Select, step::RunTogether, step::Reload, step::OpenUi, step::CloseUi>(
+          script.steps[position])) {
       positions.push_back(position);
     }
   }
@@ -69,6 +69,16 @@ void keep_last_state(Script& script)
   script.steps.assign(kept.rbegin(), kept.rend());
 }
 
+/// The order that most hosts keep.
+void connect_before_activating(Script& script)
+{
+  const auto activation = std::find_if(script.steps.begin(), script.steps.end(), is_any<step::Activate, step::Connect>);
+  const auto connection = std::find_if(activation, script.steps.end(), is_any<step::Connect>);
+  if (connection != script.steps.end()) {
+    std::rotate(activation, connection, connection + 1);
+  }
+}
+
 class Shrinker {
 public:
   Shrinker(const Plugin& plugin, Script script, const std::function<bool(const Script&)>& still_fails, int budget)
@@ -81,6 +91,7 @@ public:
     // Most faults need none of a whole kind of step, which one attempt each finds out.
     attempt([](Script& script) { erase_all<step::SetControl>(script.steps); });
     attempt([](Script& script) { erase_all<step::SendMidi>(script.steps); });
+    attempt([](Script& script) { erase_all<step::Send>(script.steps); });
     attempt([](Script& script) { erase_all<step::SetSignal>(script.steps); });
     remove_life_steps();
     for (std::size_t size = 0; size != best_.steps.size() && budget_ > 0;) {
@@ -89,6 +100,7 @@ public:
       remove_loose_steps();
       remove_life_steps();
     }
+    attempt(connect_before_activating);
     simplify_host();
     for (std::size_t position = 0; position < best_.steps.size(); ++position) {
       simplify_step(position);
@@ -162,6 +174,8 @@ private:
     const HostSetup usual = usual_host(plugin_);
     attempt([&](Script& script) { script.host.sample_rate = usual.sample_rate; });
     attempt([&](Script& script) { script.host.buffers = usual.buffers; });
+    attempt([&](Script& script) { script.host.worker = usual.worker; });
+    attempt([](Script& script) { script.host.has_tight_outputs = false; });
     attempt([&](Script& script) { script.host.nominal_block = script.host.max_block; });
     attempt([&](Script& script) { script.host.features = usual.features; });
     for (const std::string& feature : usual.features) {
@@ -185,6 +199,7 @@ private:
 
   void simplify_step(std::size_t position)
   {
+    attempt_at<step::OpenUi>(position, [](auto& opening) { opening.omits_optional = false; });
     attempt_at<step::Connect>(position, [](auto& connection) { connection.is_in_place = false; });
     attempt_at<step::Connect>(position, [](auto& connection) { connection.omits_optional = false; });
     attempt_at<step::Connect>(position, [](auto& connection) { connection.misalignment = 0; });

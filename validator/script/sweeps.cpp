@@ -13,6 +13,7 @@
 #include <lv2/port-props/port-props.h>
 
 #include <limits>
+#include <numeric>
 
 namespace lv2check {
 namespace {
@@ -107,7 +108,13 @@ Script each_marked_value(const Plugin& plugin, Random& random)
       script.set(*port, control_range(*port, script.host().sample_rate).initial);
     }
   }
-  return script.finish();
+  // A host that smooths its controls passes through the values between the steps.
+  for (std::size_t index = 0; index < std::min(marks.size(), value_limit / 8); ++index) {
+    if (const auto& [port, values] = marks[index]; values.size() > 1) {
+      script.set(*port, std::midpoint(values[0], values[1]));
+    }
+  }
+  return script.run(256).finish();
 }
 
 /// Any two controls differ in some bit of their positions, so a row for each bit and its opposite pairs all extremes.
@@ -261,9 +268,13 @@ std::vector<Trial> memory_trials(const Plugin& plugin, Method method)
   ScriptBuilder extremes{plugin, usual_host(plugin, 8192)};
   extremes.start().notes_on().run(1).run(8192).set_all(1).notes_on().run(1024).set_all(0).run(1024);
   const std::string tool{method_names.at(static_cast<std::size_t>(method))};
-  return {{tool + ": plain processing", plain.finish(), method},
-          {tool + ": cleanup without activate", ScriptBuilder{plugin}.instantiate().finish(), method},
-          {tool + ": extremes", extremes.finish(), method}};
+  std::vector<Trial> trials{{tool + ": plain processing", plain.finish(), method},
+                            {tool + ": cleanup without activate", ScriptBuilder{plugin}.instantiate().finish(), method},
+                            {tool + ": extremes", extremes.finish(), method}};
+  if (const std::optional<Script> tour = extension_tour(plugin)) {
+    trials.push_back({tool + ": state and parameters", *tour, method});
+  }
+  return trials;
 }
 
 std::vector<Trial> wild_trials(const Plugin& plugin)

@@ -1,4 +1,4 @@
-#include "validator/script/default_state.hpp"
+#include "validator/script/state_data.hpp"
 
 #include "validator/base/c_handle.hpp"
 #include "validator/model/serd_text.hpp"
@@ -59,7 +59,7 @@ private:
 
 LV2_URID map_uri(void* handle, const char* uri)
 {
-  std::vector<std::string>& uris = static_cast<State*>(handle)->uris;
+  auto& uris = *static_cast<std::vector<std::string>*>(handle);
   const auto index = std::find(uris.begin(), uris.end(), uri) - uris.begin();
   if (static_cast<std::size_t>(index) == uris.size()) {
     uris.emplace_back(uri);
@@ -87,17 +87,16 @@ bool has_default_state(const Plugin& plugin)
   return plugin.resource.has(LV2_STATE__state);
 }
 
-std::optional<State> read_default_state(const Plugin& plugin)
+std::optional<State> read_state(const Resource& owner, std::vector<std::string>& uris)
 {
-
-  const Term subject = plugin.resource.value(LV2_STATE__state);
+  const Term subject = owner.value(LV2_STATE__state);
   Extract extract;
   if (!extract.add_description(subject, 0)) {
     return std::nullopt;
   }
 
   State state;
-  LV2_URID_Map map{&state, map_uri};
+  LV2_URID_Map map{&uris, map_uri};
   const CHandle<Sratom, sratom_free> sratom{sratom_new(&map)};
   for (const Statement* statement : Graph::about(subject)) {
     std::string bytes;
@@ -107,8 +106,8 @@ std::optional<State> read_default_state(const Plugin& plugin)
     sratom_read(sratom.get(), &forge, extract.world(), extract.model(), extract.copy(statement->object));
     if (LV2_Atom atom{}; bytes.size() >= sizeof atom) {
       std::memcpy(&atom, bytes.data(), sizeof atom);
-      const LV2_URID key = map_uri(&state, std::string{statement->predicate.text()}.c_str());
-      state.properties.push_back({key, atom.type, bytes.substr(sizeof atom, atom.size)});
+      const LV2_URID key = map_uri(&uris, std::string{statement->predicate.text()}.c_str());
+      state.push_back({key, atom.type, bytes.substr(sizeof atom, atom.size)});
     }
   }
   return state;

@@ -1,0 +1,149 @@
+#include "reports/json_reader.hpp"
+
+#include "validator/base/json_fields.hpp"
+
+namespace lv2check {
+namespace {
+
+template<class Read>
+auto read_list(const Json& object, const char* key, Read read)
+{
+  std::vector<decltype(read(object))> all;
+  if (object.contains(key)) {
+    for (const Json& element : list_field(object, key)) {
+      all.push_back(read(element));
+    }
+  }
+  return all;
+}
+
+std::vector<std::string> read_texts(const Json& object, const char* key)
+{
+  return read_list(object, key, [&](const Json& element) { return text_field({{key, element}}, key); });
+}
+
+template<class Enumeration>
+Enumeration read_choice(const Json& object, const char* key, const auto& names)
+{
+  field(object, key);
+  return static_cast<Enumeration>(choice_field(object, key, names));
+}
+
+Location read_location(const Json& json)
+{
+  Location location{text_field(json, "file"),
+                    number_field(json, "line"),
+                    number_field(json, "column"),
+                    {},
+                    optional_text_field(json, "label"),
+                    optional_text_field(json, "port"),
+                    optional_text_field(json, "fingerprint")};
+  if (const std::vector<std::string> parts = read_texts(json, "excerpt"); parts.size() == 3) {
+    location.excerpt = {parts[0], parts[1], parts[2]};
+  }
+  return location;
+}
+
+Frame read_frame(const Json& json)
+{
+  return {text_field(json, "module"), number_field<std::uint64_t>(json, "offset"),
+          optional_text_field(json, "function"), optional_text_field(json, "file"),
+          number_field<std::uint32_t>(json, "line", 0)};
+}
+
+Finding read_finding(const Json& json)
+{
+  Finding finding{text_field(json, "rule"),
+                  read_choice<Severity>(json, "severity", severity_names),
+                  text_field(json, "message"),
+                  optional_text_field(json, "help"),
+                  read_list(json, "locations", read_location),
+                  read_list(json, "stack", read_frame),
+                  optional_text_field(json, "output")};
+  if (finding.locations.empty() && json.contains("location")) {
+    finding.locations.push_back(read_location(json["location"]));
+  }
+  if (json.contains("reproducer")) {
+    list_field(json["reproducer"], "steps");
+    finding.reproducer = {optional_text_field(json["reproducer"], "summary"), json["reproducer"].dump()};
+  }
+  finding.is_intermittent = flag_field(json, "intermittent");
+  finding.habits = read_list(json, "habits", [](const Json& name) {
+    return read_choice<Habit>({{"habits", name}}, "habits", habit_names);
+  });
+  finding.fingerprint = optional_text_field(json, "fingerprint");
+  if (json.contains("suppressed")) {
+    finding.suppression = {read_choice<Suppression::By>(json["suppressed"], "by", suppressor_names),
+                           text_field(json["suppressed"], "reason")};
+  }
+  return finding;
+}
+
+std::vector<Finding> read_findings(const Json& json)
+{
+  field(json, "findings");
+  return read_list(json, "findings", read_finding);
+}
+
+Skip read_skip(const Json& json)
+{
+  return {text_field(json, "check"), text_field(json, "reason")};
+}
+
+Prediction read_prediction(const Json& json)
+{
+  return {text_field(json, "host"), read_choice<Prospect>(json, "prediction", prospect_names),
+          optional_text_field(json, "reason"), read_texts(json, "hits")};
+}
+
+PluginReport read_plugin_report(const Json& json)
+{
+  return {text_field(json, "uri"),
+          text_field(json, "name"),
+          read_choice<Status>(json, "status", status_names),
+          read_findings(json),
+          read_list(json, "skipped", read_skip),
+          read_list(json, "hosts", read_prediction),
+          number_field<std::uint32_t>(json, "position", 0)};
+}
+
+BundleReport read_bundle_report(const Json& json)
+{
+  field(json, "plugins");
+  return {text_field(json, "path"), read_findings(json), read_list(json, "skipped", read_skip),
+          read_list(json, "plugins", read_plugin_report), number_field<std::uint32_t>(json, "position", 0)};
+}
+
+Shard read_shard(const Json& json)
+{
+  Shard shard{number_field(json, "number"), number_field(json, "count"), text_field(json, "work")};
+  if (shard.number < 1 || shard.number > shard.count) {
+    throw Failure{"there is no shard {} of {}", shard.number, shard.count};
+  }
+  return shard;
+}
+
+} // namespace
+
+Report read_json_report(std::string_view document)
+{
+  const Json json = parse_json(document);
+  require_version(json, "schema", "report");
+  field(json, "bundles");
+  return {.level = std::string{level_names.at(choice_field(json, "level", level_names))},
+          .seed = number_field(json, "seed"),
+          .is_static = flag_field(json, "static"),
+          .is_strict = flag_field(json, "strict"),
+          .bundles = read_list(json, "bundles", read_bundle_report),
+          .failures = read_texts(json, "failures"),
+          .hosts = read_list(
+            json, "hosts",
+            [](const Json& host) {
+              return HostDescription{text_field(host, "id"), text_field(host, "name"), read_texts(host, "sources")};
+            }),
+          .unused_suppressions = read_texts(json, "unused_suppressions"),
+          .shard = json.contains("shard") ? std::optional{read_shard(json["shard"])} : std::nullopt,
+          .version = text_field(field(json, "tool"), "version")};
+}
+
+} // namespace lv2check

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "validator/base/embedded_file.hpp"
+#include "validator/findings/report.hpp"
+
+#include <string>
+#include <vector>
+
+// The parts of the site. Text from a report goes through `html` on its way into any of them.
+namespace lv2check {
+
+/// What has a page: a plugin, or a bundle that has findings and no plugin.
+struct SiteEntry {
+  const BundleReport& bundle;
+  const PluginReport* plugin;
+  std::string slug;
+  std::string name;
+  Summary summary{}; ///< With the bundle's own findings, which concern each of its plugins.
+  Status status = Status::pass;
+
+  std::vector<const Finding*> findings() const;
+};
+
+/// How one page refers to the rest.
+struct Links {
+  bool is_single_file = false;
+  std::string root{}; ///< From this page to the site's folder.
+
+  std::string overview() const { return is_single_file ? "#overview" : root + "index.html"; }
+  std::string matrix() const { return is_single_file ? "#hosts" : root + "hosts.html"; }
+  std::string page(const SiteEntry& entry) const { return is_single_file ? "#" + entry.slug : root + page_path(entry); }
+  std::string file(const std::string& path, std::string_view media_type, std::string_view contents) const;
+
+  static std::string page_path(const SiteEntry& entry) { return "plugins/" + entry.slug + ".html"; }
+  static std::string badge_path(const SiteEntry& entry) { return "badges/" + entry.slug + ".svg"; }
+  static std::string reproducer_path(const SiteEntry& entry, std::size_t finding_index);
+};
+
+std::string html(std::string_view text);
+
+std::string status_pill(Status status);
+
+/// The class that shows a prediction in colour.
+std::string_view prediction_class(const Prediction& prediction);
+
+std::string overview_section(const Report& report, const std::vector<SiteEntry>& entries, const std::string& title,
+                             const Links& links);
+std::string matrix_section(const Report& report, const std::vector<SiteEntry>& entries, const Links& links);
+std::string plugin_section(const Report& report, const SiteEntry& entry, const Links& links);
+
+std::string badge_image(const SiteEntry& entry);
+
+/// site.css and site.js.
+std::vector<EmbeddedFile> site_assets();
+
+} // namespace lv2check

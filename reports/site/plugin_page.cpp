@@ -1,0 +1,159 @@
+#include "reports/site/page.hpp"
+
+#include "reports/wording.hpp"
+#include "validator/base/containers.hpp"
+#include "validator/base/files.hpp"
+#include "validator/base/text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace lv2check {
+namespace {
+
+constexpr std::size_t places_on_page = 50;
+
+/// Tabs are only layout.
+std::string source_html(std::string text)
+{
+  std::replace(text.begin(), text.end(), '\t', ' ');
+  return html(text);
+}
+
+std::string excerpt_html(const Location& location)
+{
+  return fmt::format(
+    R"(<figure><figcaption>{}:{}:{}<span>{}</span></figcaption><pre><i>{}</i>{}<mark>{}</mark>{}</pre></figure>)",
+    html(location.file), location.line, location.column, html(location.label), location.line,
+    source_html(location.excerpt.before), source_html(location.excerpt.marked), source_html(location.excerpt.after));
+}
+
+std::string places_html(const std::vector<Location>& locations)
+{
+  std::string more;
+  for (std::size_t index = 1; index < std::min(locations.size(), places_on_page); ++index) {
+    more += excerpt_html(locations[index]);
+  }
+  more += locations.size() > places_on_page ? "<p>The rest are in the JSON report.</p>" : "";
+  return (locations.empty() ? "" : excerpt_html(locations.front())) +
+         (more.empty() ? ""
+                       : fmt::format("<details><summary>{}</summary>{}</details>",
+                                     counted(locations.size() - 1, "more place"), more));
+}
+
+std::string fact(std::string_view term, const std::string& markup)
+{
+  return markup.empty() ? "" : fmt::format("<dt>{}</dt><dd>{}</dd>", term, markup);
+}
+
+std::string block_of(const std::vector<std::string>& lines)
+{
+  std::string text;
+  for (const std::string& line : lines) {
+    text += source_html(line) + "<br>";
+  }
+  return lines.empty() ? "" : "<pre>" + text + "</pre>";
+}
+
+std::string finding_html(const SiteEntry& entry, const Finding& finding, std::size_t index, const Links& links)
+{
+  std::vector<std::string> frames;
+  for (const Frame& frame : telling_frames(finding.stack)) {
+    frames.push_back(frame_text(frame));
+  }
+  const std::vector<std::string_view> printed = split(finding.output, '\n');
+  std::string facts = fact("Suppressed", finding.suppression ? html(finding.suppression->reason) : "") +
+                      fact("Stack", block_of(frames)) + fact("Printed", block_of({printed.begin(), printed.end()}));
+  if (finding.reproducer) {
+    const std::string path = Links::reproducer_path(entry, index);
+    facts += fact(
+      "After",
+      fmt::format(
+        R"(<code>{}</code><br><a href="{}" download="{}">Download the reproducer</a> for <code>lv2check replay</code>)",
+        html(finding.reproducer->summary), links.file(path, "application/json", finding.reproducer->json),
+        file_name(path)));
+  }
+  facts += fact("Help", html(finding.help));
+  if (const Rule* rule = find_rule(finding.rule)) {
+    facts += fact("Rule", fmt::format(R"({}. <a href="{}" rel="noreferrer">Specification</a>)", html(rule->summary),
+                                      html(rule->spec)));
+  }
+  return fmt::format(
+    R"(<article class="finding {0}"><p><span class="pill {0}">{0}</span> <code>{1}</code>{2}</p><h3>{3}</h3>{4}<dl class="facts">{5}</dl></article>)"
+    "\n",
+    severity_name(finding.severity), html(finding.rule), finding.is_intermittent ? " <em>intermittent</em>" : "",
+    html(finding.message), places_html(finding.locations), facts);
+}
+
+std::string findings_html(const SiteEntry& entry, const Links& links)
+{
+  const std::vector<const Finding*> findings = entry.findings();
+  std::string counting;
+  std::string others;
+  for (const Severity severity : {Severity::error, Severity::warning, Severity::note}) {
+    for (std::size_t index = 0; index < findings.size(); ++index) {
+      if (const Finding& finding = *findings[index]; finding.severity == severity) {
+        (finding.suppression || severity == Severity::note ? others : counting) +=
+          finding_html(entry, finding, index, links);
+      }
+    }
+  }
+  const std::size_t suppressed = entry.summary.suppressed + entry.summary.known;
+  return (counting.empty() ? R"(<p class="clear">No errors and no warnings.</p>)" : counting) +
+         (others.empty()
+            ? ""
+            : fmt::format("<details><summary>{}{}</summary>{}</details>", counted(entry.summary.notes, "note"),
+                          suppressed > 0 ? ", " + counted(suppressed, "suppressed finding") : "", others));
+}
+
+std::string predictions_html(const Report& report, const PluginReport& plugin)
+{
+  std::string rows;
+  for (const Prediction& prediction : plugin.predictions) {
+    rows += fmt::format(R"(<dt><i class="dot {}"></i>{}</dt><dd>{}</dd>)", prediction_class(prediction),
+                        html(host_name(report, prediction.host)), html(prediction_text(plugin, prediction)));
+  }
+  return rows.empty()
+           ? ""
+           : fmt::format(
+               R"(<h2>Hosts</h2><p class="lead">Predicted from each host's source. No host was run.</p><dl class="facts card">{}</dl>)",
+               rows);
+}
+
+std::string coverage_html(const Report& report, const SiteEntry& entry)
+{
+  std::string checked = "The bundle's data and the files of its libraries";
+  if (!report.is_static && entry.plugin != nullptr) {
+    checked += report.level == "quick"
+                 ? "; fixed call sequences, with real-time and output checks"
+                 : "; fixed and random call sequences, extensions, real-time behaviour, output and memory";
+  }
+  std::string facts = fact("Checked", checked + ", except as listed below");
+  const auto add_skips = [&](const std::vector<Skip>& skips) {
+    for (const Skip& skip : skips) {
+      facts += fact("Not checked", fmt::format("<code>{}</code> {}", html(skip.check), html(skip.reason)));
+    }
+  };
+  if (entry.plugin != nullptr) {
+    add_skips(entry.plugin->skipped);
+  }
+  add_skips(entry.bundle.skipped);
+  return fmt::format(R"(<h2>What was checked</h2><dl class="facts card">{}</dl>)", facts);
+}
+
+} // namespace
+
+std::string plugin_section(const Report& report, const SiteEntry& entry, const Links& links)
+{
+  const std::string badge = links.file(Links::badge_path(entry), "image/svg+xml", badge_image(entry));
+  return fmt::format(
+    R"(<section id="{}"><h1>{} {}</h1><p class="lead"><code>{}</code> in {}</p><p><a href="{}"><img src="{}" alt="Badge" height="20"></a></p>)"
+    "<h2>Findings</h2>\n{}{}{}</section>\n",
+    entry.slug, html(entry.name), status_pill(entry.status),
+    html(entry.plugin != nullptr ? entry.plugin->uri : "no plugin"), html(file_name(entry.bundle.path)), badge, badge,
+    findings_html(entry, links), entry.plugin != nullptr ? predictions_html(report, *entry.plugin) : "",
+    coverage_html(report, entry));
+}
+
+} // namespace lv2check

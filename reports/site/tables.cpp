@@ -1,0 +1,161 @@
+// The two pages that list every plugin.
+
+#include "reports/site/page.hpp"
+
+#include "reports/wording.hpp"
+#include "validator/base/containers.hpp"
+#include "validator/base/files.hpp"
+#include "validator/base/text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+namespace lv2check {
+namespace {
+
+std::set<std::string> broken_rules(const SiteEntry& entry)
+{
+  std::set<std::string> rules;
+  for (const Finding* finding : entry.findings()) {
+    if (!finding->suppression && finding->severity != Severity::note) {
+      rules.insert(finding->rule);
+    }
+  }
+  return rules;
+}
+
+std::string filter_form(const std::vector<SiteEntry>& entries)
+{
+  std::map<std::string, std::size_t> counts;
+  for (const SiteEntry& entry : entries) {
+    for (const std::string& rule : broken_rules(entry)) {
+      ++counts[rule];
+    }
+  }
+  std::string options;
+  for (const auto& [rule, count] : counts) {
+    options += fmt::format(R"(<option value="{0}">{0} ({1})</option>)", html(rule), count);
+  }
+  return fmt::format(
+    R"(<form class="filters" hidden><input type="search" name="q" placeholder="Search by name, URI or bundle" aria-label="Search">)"
+    R"(<select name="status" aria-label="Status"><option value="">Any status</option><option>pass</option><option>fail</option><option>incomplete</option></select>)"
+    R"(<select name="rule" aria-label="Rule"><option value="">Any rule</option>{}</select><output aria-live="polite"></output></form>)",
+    options);
+}
+
+std::string row_start(const SiteEntry& entry, const Links& links)
+{
+  const std::set<std::string> rules = broken_rules(entry);
+  const std::string uri = entry.plugin != nullptr ? entry.plugin->uri : entry.bundle.path;
+  return fmt::format(
+    R"(<tr data-status="{}" data-rules="{}" data-text="{}"><th scope="row"><a href="{}">{}</a><small>{}</small></th>)",
+    name_in(status_names, entry.status), html(join({rules.begin(), rules.end()}, " ")),
+    html(fmt::format("{} {} {}", entry.name, uri, file_name(entry.bundle.path))), links.page(entry), html(entry.name),
+    html(uri));
+}
+
+std::string column(std::string_view title, std::string_view classes = {})
+{
+  return fmt::format(R"(<th scope="col" class="{}"><button type="button">{}</button></th>)", classes, html(title));
+}
+
+std::string count_cell(std::size_t count, std::string_view kind)
+{
+  return fmt::format(R"(<td class="number {}" data-key="{}">{}</td>)", count > 0 ? kind : "zero", count, count);
+}
+
+std::string overview_row(const SiteEntry& entry, const Links& links)
+{
+  const std::vector<Prediction> none;
+  const std::vector<Prediction>& predictions = entry.plugin != nullptr ? entry.plugin->predictions : none;
+  const auto loading = std::count_if(predictions.begin(), predictions.end(),
+                                     [](const Prediction& one) { return one.prospect != Prospect::refused; });
+  return fmt::format(R"({}<td class="wide">{}</td><td>{}</td>{}{}<td class="number wide" data-key="{}">{}</td></tr>)"
+                     "\n",
+                     row_start(entry, links), html(file_name(entry.bundle.path)), status_pill(entry.status),
+                     count_cell(entry.summary.errors, "error"), count_cell(entry.summary.warnings, "warning wide"),
+                     loading, predictions.empty() ? "" : fmt::format("{} of {}", loading, predictions.size()));
+}
+
+std::string figures(const std::vector<SiteEntry>& entries)
+{
+  std::string cards;
+  std::string bar;
+  for (const Status status : {Status::pass, Status::fail, Status::incomplete}) {
+    const auto count =
+      std::count_if(entries.begin(), entries.end(), [&](const SiteEntry& entry) { return entry.status == status; });
+    cards += fmt::format(R"(<div class="{0}"><b>{1}</b>{0}</div>)", name_in(status_names, status), count);
+    bar += fmt::format(R"(<i class="{}" style="flex:{}"></i>)", name_in(status_names, status), count);
+  }
+  return fmt::format(R"(<div class="figures">{}</div><div class="bar">{}</div>)", cards, bar);
+}
+
+std::string matrix_cell(const PluginReport& plugin, const HostDescription& host)
+{
+  constexpr std::array<std::string_view, 3> marks{"\u2713", "\u25D0", "\u2715"};
+  for (const Prediction& prediction : plugin.predictions) {
+    if (prediction.host == host.id) {
+      return fmt::format(R"(<td class="{}" data-key="{}" title="{}">{}</td>)", prediction_class(prediction),
+                         2 * static_cast<int>(prediction.prospect) + (prediction.hits.empty() ? 0 : 1),
+                         html(prediction_text(plugin, prediction)),
+                         prediction.hits.empty() ? name_in(marks, prediction.prospect) : "!");
+    }
+  }
+  return "<td></td>";
+}
+
+} // namespace
+
+std::string overview_section(const Report& report, const std::vector<SiteEntry>& entries, const std::string& title,
+                             const Links& links)
+{
+  std::string failures;
+  for (const std::string& failure : report.failures) {
+    failures += fmt::format(R"(<p class="notice">lv2check could not do part of the job: {}</p>)", html(failure));
+  }
+  std::string rows;
+  for (const SiteEntry& entry : entries) {
+    rows += overview_row(entry, links);
+  }
+  return fmt::format(R"(<section id="overview"><h1>{}</h1><p class="lead">{}</p>{}{}{})"
+                     R"(<div class="sheet"><table class="listing"><thead><tr>{}{}{}{}{}{}</tr></thead><tbody>)"
+                     "\n{}</tbody></table></div></section>\n",
+                     html(title), tally(report, false), failures, figures(entries), filter_form(entries),
+                     column("Plugin"), column("Bundle", "wide"), column("Status"), column("Errors", "number"),
+                     column("Warnings", "number wide"), column("Hosts", "number wide"), rows);
+}
+
+std::string matrix_section(const Report& report, const std::vector<SiteEntry>& entries, const Links& links)
+{
+  std::string columns;
+  std::string sources;
+  for (const HostDescription& host : report.hosts) {
+    columns += column(host.name);
+    sources += fmt::format("<dt>{}</dt><dd>{}</dd>", html(host.name), html(join(host.sources, "; ")));
+  }
+  std::string rows;
+  for (const SiteEntry& entry : entries) {
+    if (entry.plugin != nullptr) {
+      rows += row_start(entry, links);
+      for (const HostDescription& host : report.hosts) {
+        rows += matrix_cell(*entry.plugin, host);
+      }
+      rows += "</tr>\n";
+    }
+  }
+  return fmt::format(
+    R"(<section id="hosts"><h1>Host compatibility</h1><p class="lead">These are <strong>predictions</strong>, from each )"
+    R"(plugin's data and each host's source. No host was run, and newer versions may differ.</p>)"
+    R"(<p class="legend"><span><b class="loads">&#x2713;</b> loads</span><span><b class="loads-without-ui">&#x25D0;</b> loads without its UI</span>)"
+    R"(<span><b class="hit">!</b> loads, and would hit a finding</span><span><b class="refused">&#x2715;</b> refused</span></p>{})"
+    R"(<div class="sheet"><table class="listing matrix"><thead><tr>{}{}</tr></thead><tbody>)"
+    "\n{}</tbody></table></div>"
+    R"(<h2>Sources</h2><dl class="facts">{}</dl></section>)"
+    "\n",
+    filter_form(entries), column("Plugin"), columns, rows, sources);
+}
+
+} // namespace lv2check

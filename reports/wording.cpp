@@ -1,0 +1,129 @@
+#include "reports/wording.hpp"
+
+#include "validator/base/containers.hpp"
+#include "validator/base/files.hpp"
+#include "validator/base/text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace lv2check {
+namespace {
+
+std::string shortest_path(const std::string& path, const std::string& working_folder)
+{
+  const std::string whole = absolute_path(path.starts_with('/') ? path : working_folder + "/" + path);
+  return whole.starts_with(working_folder + "/") ? whole.substr(working_folder.size() + 1) : whole;
+}
+
+} // namespace
+
+std::string_view verdict_word(const Report& report)
+{
+  constexpr std::array<std::string_view, 3> words{"passed", "failed", "could not finish"};
+  return name_in(words, exit_status(report));
+}
+
+std::string tally(const Report& report, bool counts_notes)
+{
+  const Summary summary = summarise(report);
+  std::string text = fmt::format("{}, {}", counted(summary.errors, "error"), counted(summary.warnings, "warning"));
+  text += counts_notes ? ", " + counted(summary.notes, "note") : "";
+  text += " in " + counted(summary.plugins, "plugin");
+  text += report.shard ? fmt::format(" of shard {}/{}", report.shard->number, report.shard->count) : "";
+  for (const auto& [count, what] : {std::pair{summary.incomplete, "incomplete"},
+                                    {summary.suppressed, "suppressed"},
+                                    {summary.known, "in the baseline"}}) {
+    text += count > 0 ? fmt::format(", {} {}", count, what) : "";
+  }
+  return text;
+}
+
+std::string headline(const PlacedFinding& placed)
+{
+  const std::string subject = placed.plugin != nullptr
+                                ? fmt::format("<{}>: ", placed.plugin->uri)
+                                : (placed.finding.locations.empty() ? placed.bundle.path + ": " : "");
+  return subject + placed.finding.message + (placed.finding.is_intermittent ? " (intermittent)" : "");
+}
+
+std::string frame_text(const Frame& frame)
+{
+  const std::string where = frame.file.empty() ? fmt::format("{}+{:#x}", file_name(frame.module), frame.offset)
+                                               : fmt::format("{}:{}", file_name(frame.file), frame.line);
+  return frame.function.empty() ? where : fmt::format("{}  {}", shortened(frame.function, 120), where);
+}
+
+std::span<const Frame> telling_frames(const Stack& stack)
+{
+  const auto own = std::find_if_not(stack.begin(), stack.end(), is_in_standard_library);
+  return {own == stack.end() || own == stack.begin() ? stack.begin() : std::prev(own), stack.end()};
+}
+
+std::string_view host_name(const Report& report, std::string_view id)
+{
+  const auto host = std::find_if(report.hosts.begin(), report.hosts.end(),
+                                 [&](const HostDescription& known) { return known.id == id; });
+  return host != report.hosts.end() ? host->name : id;
+}
+
+std::string prediction_text(const PluginReport& plugin, const Prediction& prediction)
+{
+  constexpr std::array<std::string_view, 3> words{"loads", "loads without its UI", "refused"};
+  std::string text{name_in(words, prediction.prospect)};
+  text += prediction.reason.empty() ? "" : ": " + prediction.reason;
+  for (const Finding& finding : plugin.findings) {
+    if (contains(prediction.hits, finding.fingerprint) && !finding.habits.empty()) {
+      text += fmt::format("; would hit {} ({})", finding.rule, name_in(habit_names, finding.habits.front()));
+    }
+  }
+  return text;
+}
+
+FilePosition position_of(const BundleReport& bundle, const Location& location, const std::string& working_folder)
+{
+  return {shortest_path(bundle.path + "/" + location.file, working_folder), std::max(location.line, 1U),
+          location.column};
+}
+
+FilePosition best_position(const PlacedFinding& placed, const std::string& working_folder)
+{
+  for (const Frame& frame : placed.finding.stack) {
+    if (frame.file.starts_with(working_folder + "/") && frame.line > 0 && !is_in_standard_library(frame)) {
+      return {shortest_path(frame.file, working_folder), frame.line};
+    }
+  }
+  const std::vector<Location>& locations = placed.finding.locations;
+  return position_of(placed.bundle, locations.empty() ? Location{"manifest.ttl"} : locations.front(), working_folder);
+}
+
+std::string escape_markup(std::string_view text)
+{
+  std::string escaped;
+  for (; !text.empty(); text.remove_prefix(1)) {
+    // XML forbids these two characters even as references.
+    if (text.starts_with("\uFFFE") || text.starts_with("\uFFFF")) {
+      escaped += "\uFFFD";
+      text.remove_prefix(2);
+    } else if (has_substring("<>&\"'", text.substr(0, 1))) {
+      escaped += fmt::format("&#{};", int{text.front()});
+    } else {
+      escaped += text.front();
+    }
+  }
+  return escaped;
+}
+
+std::string percent_encoded(std::string_view text)
+{
+  std::string encoded;
+  for (const char letter : text) {
+    const auto byte = static_cast<unsigned char>(letter);
+    const bool is_plain = (byte < 0x80 && std::isalnum(byte) != 0) || has_substring("/-._~", {&letter, 1});
+    encoded += is_plain ? std::string(1, letter) : fmt::format("%{:02X}", byte);
+  }
+  return encoded;
+}
+
+} // namespace lv2check

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "validator/findings/report.hpp"
+
+#include <span>
+#include <string>
+
+namespace lv2check {
+
+// What several formats say alike.
+
+/// "passed", "failed" or "could not finish".
+std::string_view verdict_word(const Report& report);
+
+/// "1 error, 0 warnings in 2 plugins", and what was left out of that count.
+std::string tally(const Report& report, bool counts_notes);
+
+/// The message, after the plugin or bundle that it is about.
+std::string headline(const PlacedFinding& placed);
+
+std::string frame_text(const Frame& frame);
+
+/// A stack without the standard library's frames on top, but for the one that the plugin called.
+std::span<const Frame> telling_frames(const Stack& stack);
+
+std::string_view host_name(const Report& report, std::string_view id);
+
+/// "refused: the host lacks ...", with the findings that the host would run into.
+std::string prediction_text(const PluginReport& plugin, const Prediction& prediction);
+
+struct FilePosition {
+  std::string path; ///< Relative to the working folder, if it is inside.
+  std::uint32_t line = 1;
+  std::uint32_t column = 0; ///< 0 if it is not known.
+};
+
+FilePosition position_of(const BundleReport& bundle, const Location& location, const std::string& working_folder);
+
+/// Where a code review should show a finding: in the plugin's own source if possible, or else in its data.
+FilePosition best_position(const PlacedFinding& placed, const std::string& working_folder);
+
+/// For the text and attributes of XML and HTML. `inert` has to come first for anything that is not ours.
+std::string escape_markup(std::string_view text);
+
+/// Escapes all but letters, digits and "/-._~".
+std::string percent_encoded(std::string_view text);
+
+} // namespace lv2check

@@ -1,0 +1,74 @@
+#include "validator/cli/input.hpp"
+
+#include "reports/json_reader.hpp"
+#include "validator/base/failure.hpp"
+#include "validator/base/files.hpp"
+#include "validator/gate/gate.hpp"
+
+namespace lv2check {
+namespace {
+
+constexpr std::size_t config_size_limit = std::size_t{16} << 20U;
+constexpr std::size_t report_size_limit = std::size_t{512} << 20U;
+
+Report read_report_file(const std::string& file)
+{
+  const std::string document = read_file(file, report_size_limit);
+  try {
+    return read_json_report(document);
+  } catch (const Failure& failure) {
+    throw Failure{"cannot read the report {}: {}", file, failure.what()};
+  }
+}
+
+void add_rule_settings(const std::string& option, const std::vector<std::string>& globs,
+                       std::optional<Severity> severity, Config& config)
+{
+  for (const std::string& glob : globs) {
+    if (!matches_some_rule(glob)) {
+      throw Failure{"{}: {}", option, describe_unknown_rule(glob)};
+    }
+    config.rules.push_back({glob, severity, fmt::format("{} {}", option, glob), true});
+  }
+}
+
+} // namespace
+
+void GateInput::apply_to(Report& report) const
+{
+  apply_gate(config, baseline ? &*baseline : nullptr, report);
+}
+
+GateInput read_gate_input(const GateOptions& options)
+{
+  GateInput input;
+  if (const std::string file =
+        options.config_file.empty() && !options.ignores_config ? find_config(".") : options.config_file;
+      !file.empty()) {
+    input.config = parse_config(read_file(file, config_size_limit), file);
+  }
+  input.config.is_strict = input.config.is_strict || options.is_strict;
+  add_rule_settings("--ignore", options.ignored_rules, std::nullopt, input.config);
+  add_rule_settings("--error", options.error_rules, Severity::error, input.config);
+  if (!options.baseline_file.empty()) {
+    input.baseline = read_report_file(options.baseline_file);
+    for (const PlacedFinding& old : all_findings(*input.baseline)) {
+      if (old.finding.fingerprint.empty()) {
+        throw Failure{"cannot use {} as a baseline: a finding has no \"fingerprint\"", options.baseline_file};
+      }
+    }
+  }
+  return input;
+}
+
+std::vector<NamedReport> read_reports(const std::vector<std::string>& files)
+{
+  std::vector<NamedReport> reports;
+  reports.reserve(files.size());
+  for (const std::string& file : files) {
+    reports.push_back({file, read_report_file(file)});
+  }
+  return reports;
+}
+
+} // namespace lv2check

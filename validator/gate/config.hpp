@@ -1,0 +1,48 @@
+#pragma once
+
+#include "validator/findings/report.hpp"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace lv2check {
+
+constexpr std::uint32_t config_format_version = 1;
+
+struct RuleSetting {
+  std::string glob;
+  std::optional<Severity> severity; ///< Empty for "off".
+  std::string origin;               ///< Where it was set.
+  bool is_from_command_line = false;
+};
+
+/// Each of the four is a glob, or empty to match anything.
+struct SuppressionEntry {
+  std::string rule;
+  std::string plugin;
+  std::string port;
+  std::string frame;
+  std::string reason;
+  std::string position; ///< "lv2check.toml:12"
+};
+
+/// What lv2check.toml says.
+struct Config {
+  std::optional<Level> level{};
+  std::optional<std::uint32_t> seed{};
+  std::optional<double> timeout{};
+  bool is_strict = false;
+  std::vector<RuleSetting> rules{};
+  std::vector<SuppressionEntry> suppressions{};
+};
+
+/// The nearest lv2check.toml in a folder or above it, or "".
+std::string find_config(const std::string& folder);
+
+/// Throws Failure for anything that it does not understand.
+Config parse_config(std::string_view text, const std::string& path);
+
+bool matches_some_rule(const std::string& glob);
+
+} // namespace lv2check

@@ -1,0 +1,186 @@
+#include "validator/gate/gate.hpp"
+
+#include "validator/base/files.hpp"
+#include "validator/base/text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <functional>
+#include <set>
+#include <tuple>
+#include <utility>
+
+namespace lv2check {
+namespace {
+
+/// Of the settings that match, the command line's come first, and then the one that spells out most of the id.
+const RuleSetting* setting_for(const std::vector<RuleSetting>& settings, const std::string& rule)
+{
+  const auto rank = [&](const RuleSetting& setting) {
+    return std::tuple{matches_glob(setting.glob, rule), setting.is_from_command_line, setting.glob == rule,
+                      setting.glob.size(), setting.severity};
+  };
+  const auto best = std::max_element(settings.begin(), settings.end(),
+                                     [&](const auto& left, const auto& right) { return rank(left) < rank(right); });
+  return best != settings.end() && matches_glob(best->glob, rule) ? &*best : nullptr;
+}
+
+bool matches_frame(const std::string& glob, const Frame& frame)
+{
+  return matches_glob(glob, frame.function) || matches_glob(glob, frame.file) ||
+         matches_glob(glob, std::string{file_name(frame.file)}) ||
+         matches_glob(glob, std::string{file_name(frame.module)});
+}
+
+/// In all but the port.
+bool matches_entry(const SuppressionEntry& entry, const Finding& finding, const std::string& plugin)
+{
+  return (entry.rule.empty() || matches_glob(entry.rule, finding.rule)) &&
+         (entry.plugin.empty() || (!plugin.empty() && matches_glob(entry.plugin, plugin))) &&
+         (entry.frame.empty() || std::any_of(finding.stack.begin(), finding.stack.end(),
+                                             [&](const Frame& frame) { return matches_frame(entry.frame, frame); }));
+}
+
+std::string describe_entry(const SuppressionEntry& entry)
+{
+  std::vector<std::string> parts;
+  for (const auto& [key, glob] :
+       {std::pair{"rule", entry.rule}, {"plugin", entry.plugin}, {"port", entry.port}, {"frame", entry.frame}}) {
+    if (!glob.empty()) {
+      parts.push_back(fmt::format("{} = \"{}\"", key, glob));
+    }
+  }
+  return fmt::format("{}: {}", entry.position, join(parts, ", "));
+}
+
+/// Suppresses the places of a finding that are covered.
+void suppress_places(std::vector<Finding>& findings, std::size_t index, const Suppression& suppression,
+                     const std::function<bool(const Location&)>& is_covered)
+{
+  std::vector<Location> covered;
+  std::vector<Location> others;
+  bool is_first_covered = false;
+  for (const Location& location : findings[index].locations) {
+    (is_covered(location) ? covered : others).push_back(location);
+    is_first_covered = is_first_covered || (others.empty() && !covered.empty());
+  }
+  if (covered.empty() || others.empty()) {
+    findings[index].suppression = covered.empty() ? std::nullopt : std::optional{suppression};
+    return;
+  }
+  Finding& part = findings.emplace_back(Finding{findings[index]});
+  part.suppression = suppression;
+  part.locations = std::move(covered);
+  findings[index].locations = std::move(others);
+  // The message is about the first place, and each further one has its own as its label.
+  Finding& headless = is_first_covered ? findings[index] : part;
+  headless.message = std::exchange(headless.locations.front().label, {});
+}
+
+bool counts_by_place(const Finding& finding)
+{
+  return !finding.locations.empty() && !finding.locations.front().fingerprint.empty();
+}
+
+class Gate {
+public:
+  Gate(const Config& config, const Report* baseline) : config_{config}
+  {
+    for (const PlacedFinding& old : baseline != nullptr ? all_findings(*baseline) : std::vector<PlacedFinding>{}) {
+      if (!counts_by_place(old.finding)) {
+        known_.insert(old.finding.fingerprint);
+      }
+      for (const Location& location : old.finding.locations) {
+        known_.insert(location.fingerprint);
+      }
+    }
+  }
+
+  void apply(std::vector<Finding>& findings, const std::string& plugin)
+  {
+    for (std::size_t index = 0, count = findings.size(); index < count; ++index) {
+      apply_rule_setting(findings[index]);
+      for (const SuppressionEntry& entry : config_.suppressions) {
+        apply_entry(entry, findings, index, plugin);
+      }
+      apply_baseline(findings, index);
+    }
+    std::stable_sort(findings.begin(), findings.end(),
+                     [](const Finding& left, const Finding& right) { return left.severity > right.severity; });
+  }
+
+  std::vector<std::string> unused_entries() const
+  {
+    std::vector<std::string> unused;
+    for (const SuppressionEntry& entry : config_.suppressions) {
+      if (!used_.contains(&entry)) {
+        unused.push_back(describe_entry(entry));
+      }
+    }
+    return unused;
+  }
+
+private:
+  void apply_rule_setting(Finding& finding) const
+  {
+    if (const RuleSetting* setting = setting_for(config_.rules, finding.rule);
+        setting != nullptr && setting->severity) {
+      finding.severity = *setting->severity;
+    } else if (setting != nullptr) {
+      finding.suppression = {Suppression::By::rule, "turned off by " + setting->origin};
+    }
+  }
+
+  void apply_entry(const SuppressionEntry& entry, std::vector<Finding>& findings, std::size_t index,
+                   const std::string& plugin)
+  {
+    const auto is_on_port = [&](const Location& location) {
+      return !location.port.empty() && matches_glob(entry.port, location.port);
+    };
+    Finding& finding = findings[index];
+    if (!matches_entry(entry, finding, plugin) ||
+        (!entry.port.empty() && std::none_of(finding.locations.begin(), finding.locations.end(), is_on_port))) {
+      return;
+    }
+    used_.insert(&entry);
+    if (!finding.suppression && entry.port.empty()) {
+      finding.suppression = {Suppression::By::entry, entry.reason};
+    } else if (!finding.suppression) {
+      suppress_places(findings, index, {Suppression::By::entry, entry.reason}, is_on_port);
+    }
+  }
+
+  /// Each old finding excuses one new one, so that a second fault of the same look is still new.
+  void apply_baseline(std::vector<Finding>& findings, std::size_t index)
+  {
+    const Suppression old{Suppression::By::baseline, "it is in the baseline"};
+    const auto take = [&](const std::string& fingerprint) { return !known_.extract(fingerprint).empty(); };
+    if (Finding& finding = findings[index]; !finding.suppression && counts_by_place(finding)) {
+      suppress_places(findings, index, old, [&](const Location& location) { return take(location.fingerprint); });
+    } else if (!finding.suppression && take(finding.fingerprint)) {
+      finding.suppression = old;
+    }
+  }
+
+  const Config& config_;
+  std::multiset<std::string> known_;
+  std::set<const SuppressionEntry*> used_;
+};
+
+} // namespace
+
+void apply_gate(const Config& config, const Report* baseline, Report& report)
+{
+  Gate gate{config, baseline};
+  for (BundleReport& bundle : report.bundles) {
+    gate.apply(bundle.findings, "");
+    for (PluginReport& plugin : bundle.plugins) {
+      gate.apply(plugin.findings, plugin.uri);
+    }
+  }
+  report.unused_suppressions = gate.unused_entries();
+  settle_statuses(report);
+}
+
+} // namespace lv2check

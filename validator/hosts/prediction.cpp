@@ -1,0 +1,199 @@
+#include "validator/hosts/prediction.hpp"
+
+#include "validator/base/containers.hpp"
+#include "validator/base/text.hpp"
+#include "validator/hosts/profiles.hpp"
+#include "validator/model/uris.hpp"
+#include "validator/script/hosting.hpp"
+#include "validator/script/uis.hpp"
+
+#include <fmt/format.h>
+#include <lv2/core/lv2.h>
+#include <lv2/options/options.h>
+
+#include "validator/base/files.hpp"
+#include <map>
+
+namespace lv2check {
+namespace {
+
+/// With an error of one of these, no host gets an instance.
+constexpr auto fatal_to_loading =
+  std::to_array<std::string_view>({"binary/entry-point", "binary/load", "binary/missing-descriptor",
+                                   "binary/null-function", "plugin/undescribed", "port/index"});
+
+std::vector<std::string> terms_of(const Resource& resource, std::string_view predicate)
+{
+  std::vector<std::string> terms;
+  for (const Statement* statement : resource.all(predicate)) {
+    terms.push_back(short_uri(statement->object.text()));
+  }
+  return terms;
+}
+
+const std::string* first_not_in(const std::vector<std::string>& terms, const KnownTerms& known)
+{
+  const auto found =
+    std::find_if(terms.begin(), terms.end(), [&](const std::string& term) { return known && !contains(*known, term); });
+  return found != terms.end() ? &*found : nullptr;
+}
+
+class Predictor {
+public:
+  Predictor(const Plugin& plugin, const PluginReport& report) : plugin_{plugin}, report_{report}
+  {
+    for (const Port& port : plugin.ports) {
+      const Statements types = port.kind == PortKind::control ? Statements{} : data_types(port);
+      if (!types.empty() && !port.is_optional()) {
+        const std::string type = short_uri(types.front()->object.text());
+        port_types_.push_back(type);
+        port_counts_[{type, port.is_input()}] += port.has_property(LV2_CORE_PREFIX "isSideChain") ? 0U : 1U;
+      }
+    }
+  }
+
+  Prediction predict_for(const HostProfile& host) const
+  {
+    Prediction prediction{host.description.id};
+    for (const std::string& reason :
+         {refusal_for_findings(host), refusal_for_features(host), refusal_for_ports(host)}) {
+      if (!reason.empty()) {
+        return {host.description.id, Prospect::refused, reason};
+      }
+    }
+    prediction.reason = obstacle_to_uis(host);
+    prediction.prospect = prediction.reason.empty() ? Prospect::loads : Prospect::loads_without_ui;
+    for (const Finding& finding : report_.findings) {
+      const auto is_habit = [&](Habit habit) { return contains(host.habits, habit); };
+      if (!finding.habits.empty() && std::all_of(finding.habits.begin(), finding.habits.end(), is_habit)) {
+        prediction.hits.push_back(finding.fingerprint);
+      }
+    }
+    return prediction;
+  }
+
+private:
+  std::string refusal_for_findings(const HostProfile& host) const
+  {
+    for (const Finding& finding : report_.findings) {
+      if ((finding.severity == Severity::error && contains(fatal_to_loading, finding.rule)) ||
+          finding.rule == "run/refused" || contains(host.refused_findings, finding.rule)) {
+        return fmt::format("{} ({})", finding.message, finding.rule);
+      }
+    }
+    if (report_.is_unreadable) {
+      return "the plugin's data does not parse";
+    }
+    return file_kind(plugin_.binary) != FileKind::regular ? "the plugin has no library" : "";
+  }
+
+  std::string refusal_for_features(const HostProfile& host) const
+  {
+    for (const std::string& feature : host.refused_features) {
+      if (contains(terms_of(plugin_.resource, LV2_CORE__requiredFeature), feature) ||
+          contains(terms_of(plugin_.resource, LV2_CORE__optionalFeature), feature)) {
+        return "the host takes no plugin with " + feature;
+      }
+    }
+    // A host that does not check leaves it to the plugin, which notices only the lack of a service, if that.
+    const bool carries_on = std::any_of(report_.findings.begin(), report_.findings.end(), [](const Finding& finding) {
+      return finding.rule == "run/required-feature" && finding.severity == Severity::note;
+    });
+    for (const Statement* need : plugin_.resource.all(LV2_CORE__requiredFeature)) {
+      const std::string_view uri = need->object.text();
+      const bool is_noticed = host.checks_features || (!carries_on && (is_service(uri) || !can_offer_feature(uri)));
+      if (is_noticed && !contains(host.features, short_uri(uri))) {
+        return "the host lacks the feature " + short_uri(uri);
+      }
+    }
+    const std::vector<std::string> options = terms_of(plugin_.resource, LV2_OPTIONS__requiredOption);
+    const std::string* option = first_not_in(options, host.options);
+    return option != nullptr ? "the host lacks the option " + *option : "";
+  }
+
+  std::string refusal_for_ports(const HostProfile& host) const
+  {
+    if (const std::string* type = first_not_in(port_types_, host.port_types)) {
+      return "the host cannot connect a port of type " + *type;
+    }
+    for (const PortLimit& limit : host.limits) {
+      const auto found = port_counts_.find({limit.type, limit.is_input});
+      const std::uint32_t count = found != port_counts_.end() ? found->second : 0;
+      if (count < limit.least || count > limit.most.value_or(count)) {
+        return fmt::format(
+          "the host {} {} of type {}", count < limit.least ? "needs at least" : "takes at most",
+          counted(count < limit.least ? limit.least : *limit.most, limit.is_input ? "input" : "output"), limit.type);
+      }
+    }
+    return {};
+  }
+
+  /// Empty if the plugin has no UI, or one that the host may show.
+  std::string obstacle_to_uis(const HostProfile& host) const
+  {
+    std::string obstacle;
+    for (const Resource& ui : uis_of(plugin_)) {
+      const std::vector<std::string> types = terms_of(ui, uri::rdf_type);
+      const std::vector<std::string> features = terms_of(ui, LV2_CORE__requiredFeature);
+      std::vector<std::string> unmet = features;
+      std::erase_if(unmet, [&](const std::string& feature) { return contains(host.features, feature); });
+      const auto is_shown = [&](const std::string& type) { return !host.ui_types || contains(*host.ui_types, type); };
+
+      if (host.ui_types && host.ui_types->empty()) {
+        obstacle = "the host shows no UI of a plugin's own";
+      } else if (!types.empty() && std::none_of(types.begin(), types.end(), is_shown)) {
+        obstacle = "the host does not show a UI of type " + types.front();
+      } else if (const std::string* feature = first_not_in(unmet, host.ui_features)) {
+        obstacle = "the host lacks the UI feature " + *feature;
+      } else {
+        return {};
+      }
+    }
+    return obstacle;
+  }
+
+  const Plugin& plugin_;
+  const PluginReport& report_;
+  std::vector<std::string> port_types_; ///< Of the mandatory ports other than controls, which every host takes.
+  std::map<std::pair<std::string, bool>, std::uint32_t> port_counts_;
+};
+
+} // namespace
+
+std::vector<Prediction> predict(const Plugin& plugin, const PluginReport& report)
+{
+  const Predictor predictor{plugin, report};
+  std::vector<Prediction> predictions;
+  for (const HostProfile& host : host_profiles()) {
+    predictions.push_back(predictor.predict_for(host));
+  }
+  return predictions;
+}
+
+std::vector<Habit> habits_in(const Plugin& plugin, const Script& script)
+{
+  std::array<bool, habit_names.size()> is_needed{};
+  const auto need = [&](Habit habit, bool is_met) { is_needed.at(static_cast<std::size_t>(habit)) |= is_met; };
+  bool is_connected = false;
+  for (const Step& step : script.steps) {
+    if (const auto* connection = std::get_if<step::Connect>(&step)) {
+      if (connection->omits_optional) {
+        return {};
+      }
+      need(Habit::in_place, connection->is_in_place);
+      need(Habit::moves_buffers, is_connected);
+    }
+    need(Habit::empty_blocks, is_any<step::Run>(step) && std::get<step::Run>(step).frames == 0);
+    need(Habit::activate_before_connect, is_any<step::Activate>(step) && !is_connected && !plugin.ports.empty());
+    is_connected = is_any<step::Connect>(step) || (is_connected && !is_any<step::Instantiate, step::Select>(step));
+  }
+  std::vector<Habit> habits;
+  for (std::size_t index = 0; index < is_needed.size(); ++index) {
+    if (is_needed[index]) {
+      habits.push_back(static_cast<Habit>(index));
+    }
+  }
+  return habits;
+}
+
+} // namespace lv2check

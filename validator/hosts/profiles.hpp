@@ -1,0 +1,42 @@
+#pragma once
+
+#include "validator/base/embedded_file.hpp"
+#include "validator/findings/report.hpp"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace lv2check {
+
+/// Terms as `short_uri` writes them. Empty where the host's source did not tell.
+using KnownTerms = std::optional<std::vector<std::string>>;
+
+/// How many mandatory ports of a kind a host takes.
+struct PortLimit {
+  std::string type;
+  bool is_input = false;
+  std::uint32_t least = 0;
+  std::optional<std::uint32_t> most{};
+};
+
+/// One file of reports/hosts, which docs/hosts.md describes.
+struct HostProfile {
+  HostDescription description;
+  std::vector<std::string> features{};
+  bool checks_features = true;
+  std::vector<std::string> refused_features{};
+  KnownTerms options{};
+  KnownTerms port_types{};
+  std::vector<PortLimit> limits{};
+  std::vector<std::string> refused_findings{};
+  KnownTerms ui_types{};
+  KnownTerms ui_features{};
+  std::vector<Habit> habits{};
+};
+
+const std::vector<HostProfile>& host_profiles();
+
+std::vector<EmbeddedFile> embedded_profiles();
+
+} // namespace lv2check

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <variant>
+
+namespace lv2check {
+
+enum class ValueType : std::uint8_t { float32, float64, int32, int64, boolean, string, path };
+
+/// The files that the runner makes for a path parameter.
+enum class SampleFile : std::uint8_t { wav, empty, missing };
+
+/// The events other than MIDI that a script can send.
+namespace message {
+
+/// A time:Position. Its bar and beat follow from the frame and the tempo.
+struct Position {
+  std::uint32_t transport_frame = 0;
+  float speed = 1;
+  float tempo = 120;
+  std::uint8_t beats_per_bar = 4;
+  bool operator==(const Position&) const = default;
+};
+
+/// An atom of a type that no plugin knows, or an object of such a class.
+struct Unknown {
+  bool is_object = false;
+  std::uint8_t size = 0; ///< Of the atom, or of the object's one value.
+  bool operator==(const Unknown&) const = default;
+};
+
+/// The old event extension's event of type 0, whose references are counted.
+struct NonPod {
+  bool operator==(const NonPod&) const = default;
+};
+
+/// A patch:Set. Its type says which of the three values counts.
+struct Set {
+  std::string property{};
+  ValueType type = ValueType::float32;
+  double number = 0;
+  std::string text{};
+  SampleFile file = SampleFile::wav;
+
+  static void fields(auto& self, auto& visit) { visit(self.property, self.type, self.number, self.text, self.file); }
+  bool operator==(const Set&) const = default;
+};
+
+/// A patch:Get, which asks for everything if it names no property.
+struct Get {
+  std::string property{};
+
+  static void fields(auto& self, auto& visit) { visit(self.property); }
+  bool operator==(const Get&) const = default;
+};
+
+} // namespace message
+
+using Message = std::variant<message::Position, message::Unknown, message::NonPod, message::Set, message::Get>;
+
+} // namespace lv2check

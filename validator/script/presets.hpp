@@ -1,0 +1,23 @@
+#pragma once
+
+#include "validator/model/bundle.hpp"
+#include "validator/script/random.hpp"
+#include "validator/script/trial.hpp"
+
+#include <string>
+#include <vector>
+
+namespace lv2check {
+
+struct Preset {
+  Resource resource;
+  step::Restore restoration; ///< The step that restores its state, which also names it.
+};
+
+/// A bundle's presets for a plugin. `bundle_path` is what reproducers call the bundle, and "" for the plugin's own.
+std::vector<Preset> find_presets(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin);
+
+/// Loads and plays each preset, or a seeded sample if there are more than `limit`.
+std::vector<Trial> preset_trials(const Plugin& plugin, std::vector<Preset> presets, std::size_t limit, Random& random);
+
+} // namespace lv2check
