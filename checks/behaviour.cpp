@@ -1,7 +1,6 @@
-#include "checks/runtime_checks.hpp"
-
 #include "checks/evidence.hpp"
 #include "checks/renders.hpp"
+#include "checks/runtime_checks.hpp"
 
 #include <lv2/core/lv2.h>
 

@@ -1,5 +1,4 @@
 #include "checks/data_checks.hpp"
-
 #include "validator/base/text.hpp"
 
 #include <lv2/core/lv2.h>

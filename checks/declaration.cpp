@@ -1,5 +1,4 @@
 #include "checks/data_checks.hpp"
-
 #include "checks/typos.hpp"
 #include "validator/model/uris.hpp"
 

@@ -1,6 +1,5 @@
-#include "checks/library_checks.hpp"
-
 #include "checks/evidence.hpp"
+#include "checks/library_checks.hpp"
 #include "checks/library_files.hpp"
 #include "checks/runtime_checks.hpp"
 #include "validator/base/containers.hpp"

@@ -1,7 +1,6 @@
 #include "checks/data_checks.hpp"
-#include "checks/library_checks.hpp"
-
 #include "checks/evidence.hpp"
+#include "checks/library_checks.hpp"
 #include "checks/library_files.hpp"
 #include "checks/runtime_checks.hpp"
 #include "validator/model/contents.hpp"

@@ -1,8 +1,7 @@
 // What a plugin writes to its atom ports, and to those of the old event extension.
 
-#include "checks/runtime_checks.hpp"
-
 #include "checks/evidence.hpp"
+#include "checks/runtime_checks.hpp"
 #include "checks/verdicts.hpp"
 #include "validator/protocol/old_extensions.hpp"
 

@@ -2,10 +2,10 @@
 
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
+#include "validator/script/legality.hpp"
 
 #include <lv2/core/lv2.h>
 
-#include "validator/script/legality.hpp"
 #include <algorithm>
 #include <cstring>
 

@@ -1,5 +1,4 @@
 #include "checks/data_checks.hpp"
-
 #include "validator/base/containers.hpp"
 #include "validator/base/symbol_names.hpp"
 #include "validator/base/text.hpp"

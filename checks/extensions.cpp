@@ -1,5 +1,4 @@
 #include "checks/library_checks.hpp"
-
 #include "checks/typos.hpp"
 #include "validator/model/spelling.hpp"
 #include "validator/model/uris.hpp"

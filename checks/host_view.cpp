@@ -1,5 +1,4 @@
 #include "checks/library_checks.hpp"
-
 #include "checks/reported.hpp"
 #include "validator/base/containers.hpp"
 #include "validator/model/contents.hpp"

@@ -1,7 +1,6 @@
-#include "checks/runtime_checks.hpp"
-
 #include "checks/evidence.hpp"
 #include "checks/reported.hpp"
+#include "checks/runtime_checks.hpp"
 #include "validator/base/containers.hpp"
 #include "validator/base/text.hpp"
 #include "validator/model/uris.hpp"

@@ -1,8 +1,7 @@
 // How findings relate to the input that they need, and to each other.
 
-#include "checks/runtime_checks.hpp"
-
 #include "checks/evidence.hpp"
+#include "checks/runtime_checks.hpp"
 #include "validator/script/controls.hpp"
 
 #include <algorithm>

@@ -1,5 +1,4 @@
 #include "checks/data_checks.hpp"
-
 #include "checks/ranges.hpp"
 #include "checks/typos.hpp"
 #include "validator/base/text.hpp"

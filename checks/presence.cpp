@@ -1,7 +1,6 @@
 // Whether hosts find each plugin once, with its description.
 
 #include "checks/data_checks.hpp"
-
 #include "checks/typos.hpp"
 #include "validator/base/text.hpp"
 #include "validator/model/uris.hpp"

@@ -1,5 +1,4 @@
 #include "checks/data_checks.hpp"
-
 #include "checks/labels.hpp"
 #include "checks/ranges.hpp"
 #include "checks/symbols.hpp"

@@ -1,6 +1,5 @@
-#include "checks/runtime_checks.hpp"
-
 #include "checks/evidence.hpp"
+#include "checks/runtime_checks.hpp"
 
 #include <lv2/core/lv2.h>
 

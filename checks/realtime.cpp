@@ -1,6 +1,5 @@
-#include "checks/runtime_checks.hpp"
-
 #include "checks/evidence.hpp"
+#include "checks/runtime_checks.hpp"
 #include "validator/base/c_handle.hpp"
 #include "validator/base/files.hpp"
 

@@ -1,8 +1,7 @@
 // What a plugin does in save() and restore(), and what comes of it.
 
-#include "checks/runtime_checks.hpp"
-
 #include "checks/evidence.hpp"
+#include "checks/runtime_checks.hpp"
 #include "checks/verdicts.hpp"
 #include "validator/model/uris.hpp"
 

@@ -1,5 +1,4 @@
 #include "checks/data_checks.hpp"
-
 #include "checks/reported.hpp"
 #include "validator/model/spelling.hpp"
 #include "validator/model/uris.hpp"

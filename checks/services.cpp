@@ -1,8 +1,7 @@
 // How a plugin uses the host's features, and answers for its own options and parameters.
 
-#include "checks/runtime_checks.hpp"
-
 #include "checks/evidence.hpp"
+#include "checks/runtime_checks.hpp"
 #include "checks/verdicts.hpp"
 #include "validator/model/uris.hpp"
 

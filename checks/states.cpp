@@ -1,7 +1,6 @@
 // Plugin state as it is written in Turtle: a plugin's default state, and the state in presets.
 
 #include "checks/data_checks.hpp"
-
 #include "checks/ranges.hpp"
 #include "checks/typos.hpp"
 #include "validator/base/containers.hpp"

@@ -1,7 +1,6 @@
 // Strings that hosts interpret or have little room for.
 
 #include "checks/data_checks.hpp"
-
 #include "validator/base/c_handle.hpp"
 #include "validator/base/text.hpp"
 

@@ -1,15 +1,14 @@
-#include "reports/json_report.hpp"
-#include "reports/text_report.hpp"
-
 #include "fixtures/support/expectations.hpp"
 #include "reports/github_report.hpp"
-#include "validator/base/text.hpp"
-
+#include "reports/json_report.hpp"
 #include "reports/junit_report.hpp"
 #include "reports/markdown_report.hpp"
 #include "reports/sarif_report.hpp"
 #include "reports/site/site.hpp"
+#include "reports/text_report.hpp"
 #include "validator/base/c_handle.hpp"
+#include "validator/base/text.hpp"
+
 #include <expat.h>
 
 namespace lv2check {

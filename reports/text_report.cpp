@@ -1,11 +1,11 @@
 #include "reports/text_report.hpp"
 
+#include "reports/wording.hpp"
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
 
 #include <fmt/core.h>
 
-#include "reports/wording.hpp"
 #include <algorithm>
 #include <map>
 

@@ -1,5 +1,4 @@
 #include "reports/site/page.hpp"
-
 #include "reports/wording.hpp"
 #include "validator/base/containers.hpp"
 #include "validator/base/files.hpp"

@@ -1,7 +1,6 @@
 // The two pages that list every plugin.
 
 #include "reports/site/page.hpp"
-
 #include "reports/wording.hpp"
 #include "validator/base/containers.hpp"
 #include "validator/base/files.hpp"

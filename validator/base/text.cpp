@@ -1,10 +1,10 @@
 #include "validator/base/text.hpp"
 
 #include <fmt/core.h>
+#include <fnmatch.h>
 
 #include <algorithm>
 #include <cstdint>
-#include <fnmatch.h>
 #include <numeric>
 
 namespace lv2check {

@@ -1,9 +1,11 @@
 #include "reports/json_report.hpp"
 #include "reports/rule_pages.hpp"
+#include "reports/site/site.hpp"
 #include "validator/base/failure.hpp"
 #include "validator/base/interruption.hpp"
 #include "validator/base/text.hpp"
 #include "validator/cli/command_line.hpp"
+#include "validator/cli/input.hpp"
 #include "validator/cli/output.hpp"
 #include "validator/engine/check.hpp"
 #include "validator/engine/diff.hpp"
@@ -12,8 +14,6 @@
 #include <malloc.h>
 #include <unistd.h>
 
-#include "reports/site/site.hpp"
-#include "validator/cli/input.hpp"
 #include <csignal>
 
 namespace lv2check {

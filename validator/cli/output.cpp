@@ -1,6 +1,10 @@
 #include "validator/cli/output.hpp"
 
+#include "reports/github_report.hpp"
 #include "reports/json_report.hpp"
+#include "reports/junit_report.hpp"
+#include "reports/markdown_report.hpp"
+#include "reports/sarif_report.hpp"
 #include "reports/text_report.hpp"
 #include "validator/base/failure.hpp"
 #include "validator/base/files.hpp"
@@ -9,10 +13,6 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "reports/github_report.hpp"
-#include "reports/junit_report.hpp"
-#include "reports/markdown_report.hpp"
-#include "reports/sarif_report.hpp"
 #include <cstdlib>
 #include <filesystem>
 

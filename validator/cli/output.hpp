@@ -1,9 +1,9 @@
 #pragma once
 
+#include "reports/site/site.hpp"
 #include "validator/cli/command_line.hpp"
 #include "validator/findings/report.hpp"
 
-#include "reports/site/site.hpp"
 #include <string_view>
 
 namespace lv2check {

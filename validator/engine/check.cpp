@@ -9,11 +9,11 @@
 #include "validator/engine/lilv_comparison.hpp"
 #include "validator/engine/plugin_run.hpp"
 #include "validator/engine/work.hpp"
+#include "validator/findings/fingerprint.hpp"
+#include "validator/hosts/profiles.hpp"
 #include "validator/model/vocabularies.hpp"
 #include "validator/process/runtime.hpp"
 
-#include "validator/findings/fingerprint.hpp"
-#include "validator/hosts/profiles.hpp"
 #include <chrono>
 #include <mutex>
 

@@ -3,10 +3,10 @@
 #include "validator/findings/findings.hpp"
 #include "validator/model/bundle.hpp"
 #include "validator/process/supervisor.hpp"
+#include "validator/script/presets.hpp"
 #include "validator/script/references.hpp"
 #include "validator/script/trial.hpp"
 
-#include "validator/script/presets.hpp"
 #include <map>
 
 namespace lv2check {

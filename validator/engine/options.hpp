@@ -1,8 +1,8 @@
 #pragma once
 
+#include "validator/findings/report.hpp"
 #include "validator/process/watchdog.hpp"
 
-#include "validator/findings/report.hpp"
 #include <array>
 #include <cstdint>
 #include <string>

@@ -4,11 +4,11 @@
 #include "checks/runtime_checks.hpp"
 #include "validator/base/containers.hpp"
 #include "validator/engine/reduction.hpp"
+#include "validator/model/contents.hpp"
 #include "validator/script/fuzzer.hpp"
 #include "validator/script/scenarios.hpp"
-
-#include "validator/model/contents.hpp"
 #include "validator/script/uis.hpp"
+
 #include <array>
 #include <chrono>
 #include <set>

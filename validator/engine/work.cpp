@@ -4,6 +4,7 @@
 #include "validator/base/failure.hpp"
 #include "validator/base/files.hpp"
 #include "validator/hosts/prediction.hpp"
+
 #include <map>
 
 namespace lv2check {

@@ -1,8 +1,8 @@
 #include "validator/findings/findings.hpp"
 
 #include "validator/base/text.hpp"
-
 #include "validator/findings/fingerprint.hpp"
+
 #include <algorithm>
 #include <map>
 #include <set>

@@ -2,8 +2,10 @@
 
 #include "validator/base/containers.hpp"
 #include "validator/base/text.hpp"
-#include <algorithm>
+
 #include <fmt/format.h>
+
+#include <algorithm>
 
 namespace lv2check {
 namespace {

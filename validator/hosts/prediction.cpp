@@ -1,6 +1,7 @@
 #include "validator/hosts/prediction.hpp"
 
 #include "validator/base/containers.hpp"
+#include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
 #include "validator/hosts/profiles.hpp"
 #include "validator/model/uris.hpp"
@@ -11,7 +12,6 @@
 #include <lv2/core/lv2.h>
 #include <lv2/options/options.h>
 
-#include "validator/base/files.hpp"
 #include <map>
 
 namespace lv2check {

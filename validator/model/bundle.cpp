@@ -7,7 +7,6 @@
 #include "validator/model/uris.hpp"
 
 #include <lv2/core/lv2.h>
-
 #include <lv2/state/state.h>
 #include <lv2/ui/ui.h>
 #include <sys/stat.h>

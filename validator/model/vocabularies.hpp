@@ -1,8 +1,8 @@
 #pragma once
 
+#include "validator/base/embedded_file.hpp"
 #include "validator/model/ontology.hpp"
 
-#include "validator/base/embedded_file.hpp"
 #include <string>
 #include <string_view>
 #include <vector>

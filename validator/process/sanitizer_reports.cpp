@@ -1,7 +1,6 @@
-#include "validator/process/tool_reports.hpp"
-
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
+#include "validator/process/tool_reports.hpp"
 
 #include <fmt/core.h>
 #include <re2/re2.h>

@@ -1,5 +1,4 @@
 #include "validator/process/shared_journal.hpp"
-
 #include "validator/protocol/wire.hpp"
 
 #include <gtest/gtest.h>

@@ -1,7 +1,6 @@
-#include "validator/process/tool_reports.hpp"
-
 #include "validator/base/c_handle.hpp"
 #include "validator/base/symbol_names.hpp"
+#include "validator/process/tool_reports.hpp"
 
 #include <expat.h>
 

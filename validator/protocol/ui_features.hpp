@@ -7,11 +7,11 @@
 #include <lv2/instance-access/instance-access.h>
 #include <lv2/log/log.h>
 #include <lv2/options/options.h>
+#include <lv2/parameters/parameters.h>
 #include <lv2/ui/ui.h>
 #include <lv2/urid/urid.h>
 
 #include <array>
-#include <lv2/parameters/parameters.h>
 #include <string_view>
 
 namespace lv2check {

@@ -1,6 +1,5 @@
-#include "validator/script/scenarios.hpp"
-
 #include "validator/script/controls.hpp"
+#include "validator/script/scenarios.hpp"
 #include "validator/script/script_builder.hpp"
 
 #include <lv2/core/lv2.h>

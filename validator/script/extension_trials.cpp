@@ -1,9 +1,8 @@
-#include "validator/script/scenarios.hpp"
-
 #include "validator/base/containers.hpp"
 #include "validator/protocol/old_extensions.hpp"
 #include "validator/script/abilities.hpp"
 #include "validator/script/hosting.hpp"
+#include "validator/script/scenarios.hpp"
 #include "validator/script/script_builder.hpp"
 
 #include <lv2/core/lv2.h>

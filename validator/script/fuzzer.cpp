@@ -1,5 +1,7 @@
 #include "validator/script/fuzzer.hpp"
 
+#include "validator/base/containers.hpp"
+#include "validator/script/abilities.hpp"
 #include "validator/script/controls.hpp"
 #include "validator/script/hosting.hpp"
 #include "validator/script/legality.hpp"
@@ -8,14 +10,12 @@
 #include "validator/script/script_text.hpp"
 
 #include <lv2/core/lv2.h>
+#include <lv2/options/options.h>
+#include <lv2/state/state.h>
 
-#include "validator/base/containers.hpp"
-#include "validator/script/abilities.hpp"
 #include <array>
 #include <cmath>
 #include <limits>
-#include <lv2/options/options.h>
-#include <lv2/state/state.h>
 
 namespace lv2check {
 namespace {

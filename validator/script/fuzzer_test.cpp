@@ -1,18 +1,17 @@
-#include "validator/script/fuzzer.hpp"
-
 #include "fixtures/support/temporary_folder.hpp"
 #include "validator/model/bundle.hpp"
 #include "validator/model/vocabularies.hpp"
 #include "validator/script/controls.hpp"
+#include "validator/script/fuzzer.hpp"
 #include "validator/script/legality.hpp"
 #include "validator/script/references.hpp"
 #include "validator/script/scenarios.hpp"
 #include "validator/script/script_json.hpp"
 #include "validator/script/shrinker.hpp"
+#include "validator/script/uis.hpp"
 
 #include <gtest/gtest.h>
 
-#include "validator/script/uis.hpp"
 #include <set>
 
 namespace lv2check {

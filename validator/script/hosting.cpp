@@ -1,6 +1,7 @@
 #include "validator/script/hosting.hpp"
 
 #include "validator/base/containers.hpp"
+#include "validator/protocol/old_extensions.hpp"
 #include "validator/script/state_data.hpp"
 
 #include <fmt/core.h>
@@ -17,7 +18,6 @@
 #include <lv2/urid/urid.h>
 #include <lv2/worker/worker.h>
 
-#include "validator/protocol/old_extensions.hpp"
 #include <array>
 
 namespace lv2check {

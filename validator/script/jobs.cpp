@@ -2,13 +2,13 @@
 
 #include "validator/base/containers.hpp"
 #include "validator/base/failure.hpp"
+#include "validator/script/abilities.hpp"
 #include "validator/script/controls.hpp"
 #include "validator/script/hosting.hpp"
 #include "validator/script/legality.hpp"
 #include "validator/script/state_data.hpp"
-
-#include "validator/script/abilities.hpp"
 #include "validator/script/uis.hpp"
+
 #include <lv2/atom/atom.h>
 #include <lv2/morph/morph.h>
 #include <lv2/port-props/port-props.h>

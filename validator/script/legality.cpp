@@ -2,8 +2,8 @@
 
 #include "validator/base/containers.hpp"
 #include "validator/model/uris.hpp"
-
 #include "validator/script/hosting.hpp"
+#include "validator/script/lifecycle.hpp"
 
 #include <fmt/core.h>
 #include <lv2/buf-size/buf-size.h>
@@ -11,7 +11,6 @@
 #include <lv2/state/state.h>
 #include <lv2/urid/urid.h>
 
-#include "validator/script/lifecycle.hpp"
 #include <array>
 #include <bit>
 #include <map>

@@ -1,9 +1,8 @@
-#include "validator/script/legality.hpp"
-
 #include "fixtures/support/expectations.hpp"
 #include "fixtures/support/temporary_folder.hpp"
 #include "validator/model/bundle.hpp"
 #include "validator/model/vocabularies.hpp"
+#include "validator/script/legality.hpp"
 #include "validator/script/midi_messages.hpp"
 #include "validator/script/script_builder.hpp"
 

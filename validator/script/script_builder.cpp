@@ -1,6 +1,7 @@
 #include "validator/script/script_builder.hpp"
 
 #include "validator/base/containers.hpp"
+#include "validator/script/abilities.hpp"
 #include "validator/script/controls.hpp"
 #include "validator/script/hosting.hpp"
 #include "validator/script/legality.hpp"
@@ -10,7 +11,6 @@
 #include <lv2/core/lv2.h>
 #include <lv2/urid/urid.h>
 
-#include "validator/script/abilities.hpp"
 #include <algorithm>
 #include <array>
 #include <bit>

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "validator/base/containers.hpp"
 #include "validator/model/plugin.hpp"
 #include "validator/protocol/script.hpp"
 
-#include "validator/base/containers.hpp"
 #include <array>
 #include <string>
 #include <string_view>

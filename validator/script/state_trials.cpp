@@ -1,6 +1,5 @@
-#include "validator/script/scenarios.hpp"
-
 #include "validator/script/abilities.hpp"
+#include "validator/script/scenarios.hpp"
 #include "validator/script/script_builder.hpp"
 
 #include <lv2/state/state.h>

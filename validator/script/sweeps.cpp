@@ -1,11 +1,10 @@
-#include "validator/script/scenarios.hpp"
-
 #include "validator/base/containers.hpp"
 #include "validator/model/uris.hpp"
 #include "validator/script/controls.hpp"
 #include "validator/script/hosting.hpp"
 #include "validator/script/legality.hpp"
 #include "validator/script/midi_messages.hpp"
+#include "validator/script/scenarios.hpp"
 #include "validator/script/script_builder.hpp"
 
 #include <fmt/core.h>
