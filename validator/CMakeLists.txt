@@ -23,6 +23,8 @@ endfunction()
 file(GLOB keeper_sources CONFIGURE_DEPENDS keeper/*.cpp)
 lv2check_helper(lv2check-keeper ${keeper_sources})
 target_link_libraries(lv2check-keeper PRIVATE PkgConfig::SECCOMP)
+# It starts for every plugin, and loading the C++ library would take longer than all that it does.
+target_link_options(lv2check-keeper PRIVATE -static-libstdc++ -static-libgcc LINKER:--as-needed)
 
 lv2check_helper(lv2check-lilv lilv_probe/main.cpp)
 target_link_libraries(lv2check-lilv PRIVATE base PkgConfig::LILV)

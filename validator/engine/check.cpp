@@ -47,11 +47,12 @@ public:
     options_.seconds_per_plugin =
       options_.duration_seconds * std::min(1.0, options_.jobs / std::max(static_cast<double>(total_), 1.0));
 
+    HostViewer viewer;
     std::vector<std::function<void()>> tasks;
     for (BundleWork& work : bundles_) {
       if (work.bundle && is_reported(work)) {
         LilvComparison& comparison = comparisons_.emplace_back(work);
-        tasks.emplace_back([this, &comparison] { comparison.ask(options_.is_static); });
+        tasks.emplace_back([this, &viewer, &comparison] { comparison.ask(viewer, options_.is_static); });
         if (work.is_in_shard) {
           tasks.emplace_back([this, &work] { check_bundle(work); });
         }

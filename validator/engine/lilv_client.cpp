@@ -11,27 +11,53 @@
 #include <optional>
 
 namespace lv2check {
-namespace {
 
-using namespace std::chrono_literals;
+class LilvProbe {
+public:
+  explicit LilvProbe(std::vector<std::string> arguments, std::vector<std::string> environment = {})
+    : process_{
+        {.command = with_program(std::move(arguments)), .environment = std::move(environment), .is_sandboxed = false}}
+  {}
 
-/// What the probe wrote to its channel, or nothing if it did not finish.
-std::optional<std::string> ask(Launch launch, std::string_view request = {})
-{
-  launch.command.insert(launch.command.begin(), helper_path("lv2check-lilv"));
-  ContainedProcess probe{launch};
-  probe.send(request);
-  const auto deadline = std::chrono::steady_clock::now() + 120s;
-  while (probe.exchange(1s)) {
-    if (std::chrono::steady_clock::now() > deadline) {
-      return std::nullopt;
+  /// Empty if the probe ends or hangs first.
+  template<class Answer>
+  std::optional<Answer> ask(std::string_view request)
+  {
+    using namespace std::chrono_literals;
+    process_.send(request);
+    const auto deadline = std::chrono::steady_clock::now() + 120s;
+    while (!has_hung_ && process_.exchange(1s)) {
+      std::string& received = process_.received();
+      if (!has_greeted_ && received.starts_with(probe_greeting)) {
+        has_greeted_ = true;
+        received.erase(0, 1);
+      }
+      if (Answer answer; has_greeted_ && take_message(received, answer)) {
+        return answer;
+      }
+      has_hung_ = std::chrono::steady_clock::now() > deadline;
     }
+    if (!has_greeted_) {
+      throw Failure{"the helper that asks lilv does not work: {}", shortened(trimmed(process_.take_output()), 500)};
+    }
+    return std::nullopt;
   }
-  if (!probe.received().starts_with(probe_greeting)) {
-    throw Failure{"the helper that asks lilv does not work: {}", shortened(trimmed(probe.take_output()), 500)};
+
+  bool has_hung() const { return has_hung_; }
+
+private:
+  static std::vector<std::string> with_program(std::vector<std::string> arguments)
+  {
+    arguments.insert(arguments.begin(), helper_path("lv2check-lilv"));
+    return arguments;
   }
-  return probe.received().substr(1);
-}
+
+  ContainedProcess process_;
+  bool has_greeted_ = false;
+  bool has_hung_ = false;
+};
+
+namespace {
 
 std::vector<std::string> search_environment()
 {
@@ -55,7 +81,7 @@ std::vector<std::string> search_environment()
 
 std::string find_installed_plugin(const std::string& uri)
 {
-  const auto answer = ask({.command = {"find", uri}, .environment = search_environment(), .is_sandboxed = false});
+  const auto answer = LilvProbe{{"find", uri}, search_environment()}.ask<std::string>({});
   if (!answer) {
     throw Failure{"cannot look for <{}>: lilv does not finish reading the installed bundles", uri};
   }
@@ -66,12 +92,35 @@ std::string find_installed_plugin(const std::string& uri)
   return absolute_path(*answer);
 }
 
-std::optional<HostView> view_as_host(const std::string& bundle_folder, const std::vector<std::string>& plugin_uris)
+HostViewer::HostViewer() = default;
+HostViewer::~HostViewer() = default;
+
+std::unique_ptr<LilvProbe> HostViewer::take_idle()
 {
-  const auto answer =
-    ask({.command = {"view", file_uri(bundle_folder + "/")}, .is_sandboxed = false}, framed(plugin_uris));
-  HostView view;
-  return answer && wire::decode(*answer, view) ? std::optional{view} : std::nullopt;
+  const std::lock_guard lock{mutex_};
+  if (idle_.empty()) {
+    return nullptr;
+  }
+  std::unique_ptr<LilvProbe> probe = std::move(idle_.back());
+  idle_.pop_back();
+  return probe;
+}
+
+std::optional<HostView> HostViewer::view(const std::string& bundle_folder, const std::vector<std::string>& plugin_uris)
+{
+  const std::string request = framed(ViewRequest{file_uri(bundle_folder + "/"), plugin_uris});
+  std::unique_ptr<LilvProbe> probe = take_idle();
+  std::optional<HostView> view = probe ? probe->ask<HostView>(request) : std::nullopt;
+  // A crash in a used process may be the work of an earlier bundle.
+  if (!view && (!probe || !probe->has_hung())) {
+    probe = std::make_unique<LilvProbe>(std::vector<std::string>{"view"});
+    view = probe->ask<HostView>(request);
+  }
+  if (view) {
+    const std::lock_guard lock{mutex_};
+    idle_.push_back(std::move(probe));
+  }
+  return view;
 }
 
 } // namespace lv2check

@@ -1,7 +1,6 @@
 #include "validator/engine/lilv_comparison.hpp"
 
 #include "checks/library_checks.hpp"
-#include "validator/engine/lilv_client.hpp"
 #include "validator/model/contents.hpp"
 #include "validator/model/uris.hpp"
 
@@ -37,7 +36,7 @@ bool is_plainly_written(const Bundle& bundle, const Plugin& plugin)
 
 } // namespace
 
-void LilvComparison::ask(bool is_brief)
+void LilvComparison::ask(HostViewer& viewer, bool is_brief)
 {
   // lilv would block on a FIFO and overflow its stack on deep nesting, and has nothing to add to such errors.
   const Bundle& bundle = *work_.bundle;
@@ -53,7 +52,7 @@ void LilvComparison::ask(bool is_brief)
     }
   }
   asking_.attempt("lilv", [&] {
-    view_ = view_as_host(bundle.folder, loaded_uris_);
+    view_ = viewer.view(bundle.folder, loaded_uris_);
     was_asked_ = true;
   });
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "validator/engine/lilv_client.hpp"
 #include "validator/engine/work.hpp"
 #include "validator/protocol/host_view.hpp"
 
@@ -15,7 +16,7 @@ public:
   /// Changes nothing in the bundle's work, so it can run beside the other checks.
   ///
   /// lilv reads far more slowly than we do. With `is_brief`, a large bundle's plainly written plugins are only sampled.
-  void ask(bool is_brief);
+  void ask(HostViewer& viewer, bool is_brief);
 
   /// For when the plugins' data checks are done.
   void compare();

@@ -23,6 +23,10 @@ bool is_child(pid_t process)
 std::vector<pid_t> children()
 {
   std::vector<pid_t> found;
+  if (siginfo_t state{}; waitid(P_ALL, 0, &state, WEXITED | WNOHANG | WNOWAIT) != 0) {
+    return found;
+  }
+
   const CHandle<DIR, closedir> processes{opendir("/proc")};
   while (const dirent* entry = processes ? readdir(processes.get()) : nullptr) {
     const auto process = static_cast<pid_t>(std::strtol(entry->d_name, nullptr, 10));

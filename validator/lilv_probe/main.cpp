@@ -1,7 +1,7 @@
 // Asks lilv, the library that most hosts use, and writes its answer to the channel. It loads no plugin code.
 //
 // Usage: lv2check-lilv find PLUGIN_URI     the path of the installed bundle
-//        lv2check-lilv view BUNDLE_URI     a HostView of the plugins whose URIs arrive on the channel
+//        lv2check-lilv view                a HostView for each ViewRequest that arrives on the channel
 
 #include "validator/base/c_handle.hpp"
 #include "validator/base/containers.hpp"
@@ -24,6 +24,14 @@ namespace {
 
 using Node = CHandle<LilvNode, lilv_node_free>;
 using Nodes = CHandle<LilvNodes, lilv_nodes_free>;
+using World = CHandle<LilvWorld, lilv_world_free>;
+
+World new_world()
+{
+  World world{lilv_world_new()};
+  lilv_world_set_option(world.get(), LILV_OPTION_DYN_MANIFEST, Node{lilv_new_bool(world.get(), false)}.get());
+  return world;
+}
 
 std::string path_of(const LilvNode* uri)
 {
@@ -81,38 +89,36 @@ HostPlugin view_plugin(LilvWorld* world, const LilvPlugin* plugin)
   return view;
 }
 
-std::string view_bundle(LilvWorld* world, const LilvNode* uri)
+HostView view_bundle(LilvWorld* world, const ViewRequest& request)
 {
-  std::vector<std::string> wanted;
-  receive_message(wanted);
-  lilv_world_load_bundle(world, uri);
+  lilv_world_load_bundle(world, Node{lilv_new_uri(world, request.bundle_uri.c_str())}.get());
   HostView view;
   const LilvPlugins* plugins = lilv_world_get_all_plugins(world);
   LILV_FOREACH(plugins, position, plugins)
   {
     const LilvPlugin* plugin = lilv_plugins_get(plugins, position);
-    const std::string plugin_uri = lilv_node_as_string(lilv_plugin_get_uri(plugin));
-    view.plugins.push_back(contains(wanted, plugin_uri) ? view_plugin(world, plugin) : HostPlugin{plugin_uri});
+    const std::string uri = lilv_node_as_string(lilv_plugin_get_uri(plugin));
+    view.plugins.push_back(contains(request.plugin_uris, uri) ? view_plugin(world, plugin) : HostPlugin{uri});
   }
-  return wire::encode(view);
+  return view;
 }
 
 int answer(std::span<char*> arguments)
 {
-  if (arguments.size() != 3 || !write_all(channel_descriptor, {&probe_greeting, 1})) {
+  if (arguments.size() < 2 || !write_all(channel_descriptor, {&probe_greeting, 1})) {
     std::fputs("This program is a part of lv2check, which starts it.\n", stderr);
     return EXIT_FAILURE;
   }
-  const CHandle<LilvWorld, lilv_world_free> world{lilv_world_new()};
-  const Node no{lilv_new_bool(world.get(), false)};
-  lilv_world_set_option(world.get(), LILV_OPTION_DYN_MANIFEST, no.get());
-  if (const Node uri{lilv_new_uri(world.get(), arguments[2])}) {
-    const bool is_search = std::string_view{arguments[1]} == "find";
-    write_all(channel_descriptor,
-              is_search ? find_bundle(world.get(), uri.get()) : view_bundle(world.get(), uri.get()));
+  if (std::string_view{arguments[1]} == "find" && arguments.size() == 3) {
+    const World world = new_world();
+    const Node uri{lilv_new_uri(world.get(), arguments[2])};
+    write_all(channel_descriptor, framed(uri ? find_bundle(world.get(), uri.get()) : ""));
   }
-  // Freeing a large world takes a good part of the time that loading it did.
-  std::_Exit(EXIT_SUCCESS);
+  for (ViewRequest request; receive_message(request);) {
+    const World world = new_world();
+    write_all(channel_descriptor, framed(view_bundle(world.get(), request)));
+  }
+  return EXIT_SUCCESS;
 }
 
 } // namespace

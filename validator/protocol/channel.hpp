@@ -7,7 +7,7 @@
 
 #include <cerrno>
 
-// Messages from lv2check to a helper program.
+// Messages between lv2check and a helper program.
 namespace lv2check {
 
 template<class Message>
@@ -15,6 +15,19 @@ std::string framed(const Message& message)
 {
   const std::string bytes = wire::encode(message);
   return wire::encode(bytes.size()) + bytes;
+}
+
+/// Removes what `framed` made from the start of `bytes`. Returns false until all of it is there.
+template<class Message>
+bool take_message(std::string& bytes, Message& message)
+{
+  std::size_t size = 0;
+  if (!wire::decode(bytes, size) || bytes.size() - sizeof size < size ||
+      !wire::decode(std::string_view{bytes}.substr(sizeof size, size), message)) {
+    return false;
+  }
+  bytes.erase(0, sizeof size + size);
+  return true;
 }
 
 inline bool receive_bytes(void* buffer, std::size_t size)

@@ -37,6 +37,13 @@ struct HostView {
   static void fields(auto& self, auto& visit) { visit(self.plugins); }
 };
 
+struct ViewRequest {
+  std::string bundle_uri;
+  std::vector<std::string> plugin_uris{}; ///< Those whose data is to be loaded.
+
+  static void fields(auto& self, auto& visit) { visit(self.bundle_uri, self.plugin_uris); }
+};
+
 /// The probe's first byte, which tells a crash in lilv from a probe that never started.
 constexpr char probe_greeting = '!';
 
