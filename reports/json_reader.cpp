@@ -96,6 +96,11 @@ Prediction read_prediction(const Json& json)
           optional_text_field(json, "reason"), read_texts(json, "hits")};
 }
 
+Fuzzing read_fuzzing(const Json& json)
+{
+  return {number_field<std::uint64_t>(json, "scripts", 0), number_field<std::uint64_t>(json, "runs", 0)};
+}
+
 PluginReport read_plugin_report(const Json& json)
 {
   return {text_field(json, "uri"),
@@ -104,7 +109,8 @@ PluginReport read_plugin_report(const Json& json)
           read_findings(json),
           read_list(json, "skipped", read_skip),
           read_list(json, "hosts", read_prediction),
-          number_field<std::uint32_t>(json, "position", 0)};
+          number_field<std::uint32_t>(json, "position", 0),
+          json.contains("fuzzing") ? read_fuzzing(field(json, "fuzzing")) : Fuzzing{}};
 }
 
 BundleReport read_bundle_report(const Json& json)

@@ -95,6 +95,9 @@ Json plugin_json(const PluginReport& plugin, bool is_shard)
             {"skipped", array_of(plugin.skipped, skip_json)},
             {"findings", array_of(plugin.findings, finding_json)},
             {"hosts", array_of(plugin.predictions, prediction_json)}};
+  if (plugin.fuzzing.scripts > 0) {
+    json["fuzzing"] = {{"scripts", plugin.fuzzing.scripts}, {"runs", plugin.fuzzing.runs}};
+  }
   if (is_shard) {
     json["position"] = plugin.position;
   }

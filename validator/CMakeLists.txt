@@ -8,7 +8,7 @@ lv2check_library(gate gate findings toml)
 lv2check_library(hosts hosts findings script toml)
 lv2check_library(engine engine checks hosts process script)
 lv2check_library(cli cli engine gate reports CLI11::CLI11)
-set_source_files_properties(findings/report.cpp PROPERTIES COMPILE_DEFINITIONS LV2CHECK_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(findings PRIVATE LV2CHECK_VERSION="${PROJECT_VERSION}")
 
 add_executable(lv2check cli/main.cpp)
 target_link_libraries(lv2check PRIVATE cli)

@@ -147,8 +147,9 @@ private:
     std::unique_lock lock{progress_mutex_};
     on_progress_(done_, total_, work.plugin->uri);
     lock.unlock();
-    work.attempt(
-      "run", [&] { run_plugin(*owner.bundle, owner.target.path, *work.plugin, catalogue_, options_, work.findings); });
+    work.attempt("run", [&] {
+      work.fuzzing = run_plugin(*owner.bundle, owner.target.path, *work.plugin, catalogue_, options_, work.findings);
+    });
     lock.lock();
     ++done_;
   }

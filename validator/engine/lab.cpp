@@ -100,7 +100,8 @@ Outcome Lab::play(Job job, Method method, const Care& care)
   job.may_preload = may_preload_ && method != Method::uninitialised && !job.shifts_heap;
   const Runtime& chosen = runtime(method);
   // Shrinking tries the same small scripts for each finding, and the same reference for each candidate.
-  const std::string key = care.needs_fresh_play ? "" : wire::encode(&chosen) + wire::encode(job);
+  const std::string key =
+    care.needs_fresh_play ? "" : fmt::format("{} {}", static_cast<const void*>(&chosen), wire::encode(job));
   if (const auto known = remembered_.find(key); known != remembered_.end()) {
     return known->second;
   }

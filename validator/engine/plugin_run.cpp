@@ -6,6 +6,7 @@
 #include "validator/engine/reduction.hpp"
 #include "validator/model/contents.hpp"
 #include "validator/script/fuzzer.hpp"
+#include "validator/script/legality.hpp"
 #include "validator/script/scenarios.hpp"
 #include "validator/script/uis.hpp"
 
@@ -62,11 +63,11 @@ public:
       lab_{bundle, plugin, options.limits, all_presets(bundle, plugin, catalogue)}, random_{options.seed, plugin.uri}
   {}
 
-  void run()
+  Fuzzing run()
   {
     const auto start = std::chrono::steady_clock::now();
     if (!lab_.discover(findings_) || !check_hostable(plugin_, findings_)) {
-      return;
+      return {};
     }
     play_all(fixed_scenarios(plugin_));
     if (options_.level == Level::quick) {
@@ -86,10 +87,8 @@ public:
       play_all(memory_trials(plugin_, Method::valgrind));
     }
     play_uis();
-    while (!is_stopped_ &&
-           std::chrono::steady_clock::now() - start < std::chrono::duration<double>{options_.seconds_per_plugin}) {
-      fuzz(true);
-    }
+    const Fuzzing fuzzing = fuzz_until_time_is_up(start);
+
     if (options_.level != Level::quick) {
       play_wild_trials();
     }
@@ -97,6 +96,7 @@ public:
     for (Draft& draft : found_) {
       findings_.add(std::move(draft));
     }
+    return fuzzing;
   }
 
 private:
@@ -141,8 +141,25 @@ private:
     }
   }
 
+  Fuzzing fuzz_until_time_is_up(std::chrono::steady_clock::time_point start)
+  {
+    Fuzzing fuzzing;
+    const std::uint64_t runs_before = runs_;
+    for (const std::chrono::duration<double> time{options_.seconds_per_plugin};
+         !is_stopped_ && std::chrono::steady_clock::now() - start < time; ++fuzzing.scripts) {
+      fuzz(true);
+    }
+    fuzzing.runs = runs_ - runs_before;
+    return fuzzing;
+  }
+
   void fuzz(bool follows_leads)
   {
+    if (follows_leads && random_.one_in(10)) {
+      play({"fuzzing", long_random_script(plugin_, random_)});
+      return;
+    }
+
     const bool is_sequel = follows_leads && !leads_.empty() && !random_.one_in(3);
     const Script script =
       is_sequel ? random_sequel(plugin_, random_.pick(leads_), random_) : random_script(plugin_, random_, false);
@@ -199,6 +216,8 @@ private:
       return;
     }
     has_instantiated_ = true;
+    runs_ += outcome.is_whole() ? count_runs(trial.script) : 0;
+
     findings_.add_skips_of(examination.findings);
     outcome.each<seen::Levels>([&](const seen::Levels& levels, const Observation& /*observation*/) {
       behaviours_.emplace(levels.port, levels.bits);
@@ -249,6 +268,7 @@ private:
   std::set<std::pair<std::uint32_t, std::uint32_t>> behaviours_;
   std::vector<Script> leads_; ///< Random scripts that showed new behaviour.
   std::vector<Step> fatal_settings_;
+  std::uint64_t runs_ = 0;
   double patience_ = 1;
   int unplayed_count_ = 0;
   bool has_instantiated_ = false;
@@ -270,8 +290,8 @@ std::string obstacle_to_running(const Bundle& bundle, const Plugin& plugin)
            : "there is no library that this machine can load the plugin from";
 }
 
-void run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin, const Catalogue& catalogue,
-                const CheckOptions& options, Findings& findings)
+Fuzzing run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin,
+                   const Catalogue& catalogue, const CheckOptions& options, Findings& findings)
 {
   if (options.is_static) {
     findings.skip("run", "--static was given");
@@ -280,8 +300,9 @@ void run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plug
   } else if (findings.is_incomplete()) {
     findings.give_up("run", "the plugin has no usable description");
   } else {
-    PluginRun{bundle, bundle_path, plugin, catalogue, options, findings}.run();
+    return PluginRun{bundle, bundle_path, plugin, catalogue, options, findings}.run();
   }
+  return {};
 }
 
 } // namespace lv2check

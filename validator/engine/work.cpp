@@ -65,6 +65,7 @@ PluginReport report_on(const PluginWork& work, const Bundle& bundle)
           .findings = work.findings.merged({work.plugin->uri, bundle.folder, port_at}),
           .skipped = work.findings.skips(),
           .position = work.position,
+          .fuzzing = work.fuzzing,
           .is_incomplete = work.findings.is_incomplete(),
           .is_unreadable = !bundle.is_whole(work.plugin->resource.term()) && !bundle.turtle_errors.empty()};
 }

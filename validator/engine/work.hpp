@@ -25,6 +25,7 @@ struct Work {
 
 struct PluginWork : Work {
   const Plugin* plugin = nullptr;
+  Fuzzing fuzzing{};
   bool has_sound_data = false;
 };
 

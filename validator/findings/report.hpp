@@ -39,6 +39,12 @@ struct HostDescription {
   std::vector<std::string> sources{};
 };
 
+/// What the time of --duration was enough for.
+struct Fuzzing {
+  std::uint64_t scripts = 0;
+  std::uint64_t runs = 0; ///< Calls of run() in those that were played to their end.
+};
+
 struct PluginReport {
   std::string uri;
   std::string name;
@@ -47,6 +53,7 @@ struct PluginReport {
   std::vector<Skip> skipped{};
   std::vector<Prediction> predictions{};
   std::uint32_t position = 0; ///< Among its bundle's plugins, for merging shards.
+  Fuzzing fuzzing{};
   bool is_incomplete = false;
   bool is_unreadable = false; ///< The error that says why is its bundle's.
 };

@@ -212,7 +212,7 @@ std::string PathFeatures::make(const char* name)
   }
   const std::lock_guard lock{made_paths_mutex};
   made_folder_ = made_folder_.empty() ? files_.new_folder() : made_folder_;
-  const std::string path = made_folder_ + "/" + name;
+  std::string path = made_folder_ + "/" + name;
   make_parents(path);
   const std::size_t slash = path.rfind('/');
   const std::string_view last = std::string_view{path}.substr(slash + 1);

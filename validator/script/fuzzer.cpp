@@ -24,6 +24,9 @@ constexpr std::uint32_t frames_per_script = 6000;
 constexpr int actions_per_script = 24;
 constexpr std::size_t longest_parent = 400;
 
+constexpr std::uint32_t frames_per_long_script = 96000;
+constexpr std::size_t calls_per_long_script = 16000;
+
 HostSetup random_host(const Plugin& plugin, Random& random)
 {
   HostSetup host =
@@ -55,6 +58,22 @@ public:
     for (Step& step : start.steps) {
       take(std::move(step));
     }
+  }
+
+  Script finish_slowly()
+  {
+    // A call costs about as much again for every 32 ports.
+    const auto limit = static_cast<std::uint32_t>(calls_per_long_script / (1 + plugin_.ports.size() / 32));
+    for (std::uint32_t calls = 0; calls < limit && frames_ < frames_per_long_script;) {
+      act();
+      run();
+      const std::uint32_t frames = script_.nearest_block(1 + random_.below(random_.one_in(4) ? 32 : 4));
+      const std::uint32_t blocks = 1 + random_.below(std::min(limit, frames_per_long_script / frames) / 4 + 1);
+      script_.run(frames, blocks);
+      calls += blocks;
+      frames_ += frames * blocks;
+    }
+    return script_.finish();
   }
 
   Script finish()
@@ -218,6 +237,11 @@ private:
 Script random_script(const Plugin& plugin, Random& random, bool is_wild)
 {
   return Fuzzer{plugin, {random_host(plugin, random)}, random, is_wild}.finish();
+}
+
+Script long_random_script(const Plugin& plugin, Random& random)
+{
+  return Fuzzer{plugin, {random_host(plugin, random)}, random, false}.finish_slowly();
 }
 
 Script random_sequel(const Plugin& plugin, const Script& parent, Random& random)

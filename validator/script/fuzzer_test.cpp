@@ -70,6 +70,7 @@ TEST_P(Scripts, RandomScriptsAreLegalAndSurviveBeingStored)
     const Script script = random_script(plugin, random, round % 2 == 0);
     ASSERT_EQ(violation(script), "") << round;
     ASSERT_EQ(violation(random_sequel(plugin, script, random)), "") << round;
+    ASSERT_EQ(violation(long_random_script(plugin, random)), "") << round;
     const std::string json = reproducer_json("p.lv2", plugin, "run/crash", {"", script});
     ASSERT_TRUE(read_trial(read_reproducers(json).at(0), plugin).script == script) << json;
     for (const Step& step : script.steps) {

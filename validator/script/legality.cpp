@@ -115,6 +115,15 @@ Script cut_after(Script script, std::uint32_t step)
   return finished(std::move(script));
 }
 
+std::uint64_t count_runs(const Script& script)
+{
+  std::uint64_t count = 0;
+  for (const Step& step : script.steps) {
+    count += is_any<step::Run>(step) ? std::get<step::Run>(step).blocks : 0;
+  }
+  return count;
+}
+
 std::size_t open_length(const Script& script)
 {
   const auto last = std::find_if_not(script.steps.rbegin(), script.steps.rend(),

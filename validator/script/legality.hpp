@@ -25,4 +25,7 @@ Script cut_after(Script script, std::uint32_t step);
 /// The number of steps before those that only close the instances again.
 std::size_t open_length(const Script& script);
 
+/// How often the script calls run() with nothing else going on.
+std::uint64_t count_runs(const Script& script);
+
 } // namespace lv2check

@@ -58,15 +58,28 @@ void keep_last_state(Script& script)
   std::set<std::uint32_t> ports;
   bool has_run = false;
   std::vector<Step> kept;
-  for (auto step = script.steps.rbegin(); step != script.steps.rend(); ++step) {
-    const auto* set = std::get_if<step::SetControl>(&*step);
+  for (; !script.steps.empty(); script.steps.pop_back()) {
+    Step& step = script.steps.back();
+    const auto* set = std::get_if<step::SetControl>(&step);
     const bool is_outdated = set != nullptr ? !ports.insert(set->port).second
-                                            : std::holds_alternative<step::Run>(*step) && std::exchange(has_run, true);
+                                            : std::holds_alternative<step::Run>(step) && std::exchange(has_run, true);
     if (!is_outdated) {
-      kept.push_back(std::move(*step));
+      kept.push_back(std::move(step));
     }
   }
   script.steps.assign(kept.rbegin(), kept.rend());
+}
+
+/// Thousands of runs in all become as many of the last one, since a fault that needs them may only count calls.
+void gather_runs(Script& script)
+{
+  constexpr std::uint32_t many_runs = 1000;
+  const std::uint64_t count = count_runs(script);
+  if (count >= many_runs) {
+    keep_last_state(script);
+    std::get<step::Run>(*std::find_if(script.steps.begin(), script.steps.end(), is_any<step::Run>)).blocks =
+      static_cast<std::uint32_t>(count);
+  }
 }
 
 /// The order that most hosts keep.
@@ -88,6 +101,7 @@ public:
   Script run() &&
   {
     attempt(keep_last_state);
+    attempt(gather_runs);
     // Most faults need none of a whole kind of step, which one attempt each finds out.
     attempt([](Script& script) { erase_all<step::SetControl>(script.steps); });
     attempt([](Script& script) { erase_all<step::SendMidi>(script.steps); });
