@@ -61,9 +61,10 @@ std::string column(std::string_view title, std::string_view classes = {})
   return fmt::format(R"(<th scope="col" class="{}"><button type="button">{}</button></th>)", classes, html(title));
 }
 
-std::string count_cell(std::size_t count, std::string_view kind)
+std::string count_cell(std::size_t count, std::string_view kind, std::string_view classes = {})
 {
-  return fmt::format(R"(<td class="number {}" data-key="{}">{}</td>)", count > 0 ? kind : "zero", count, count);
+  return fmt::format(R"(<td class="number {} {}" data-key="{}">{}</td>)", count > 0 ? kind : "zero", classes, count,
+                     count);
 }
 
 std::string overview_row(const SiteEntry& entry, const Links& links)
@@ -75,7 +76,7 @@ std::string overview_row(const SiteEntry& entry, const Links& links)
   return fmt::format(R"({}<td class="wide">{}</td><td>{}</td>{}{}<td class="number wide" data-key="{}">{}</td></tr>)"
                      "\n",
                      row_start(entry, links), html(file_name(entry.bundle.path)), status_pill(entry.status),
-                     count_cell(entry.summary.errors, "error"), count_cell(entry.summary.warnings, "warning wide"),
+                     count_cell(entry.summary.errors, "error"), count_cell(entry.summary.warnings, "warning", "wide"),
                      loading, predictions.empty() ? "" : fmt::format("{} of {}", loading, predictions.size()));
 }
 
@@ -84,8 +85,10 @@ std::string figures(const std::vector<SiteEntry>& entries)
   std::string cards;
   std::string bar;
   for (const Status status : {Status::pass, Status::fail, Status::incomplete}) {
-    const auto count =
-      std::count_if(entries.begin(), entries.end(), [&](const SiteEntry& entry) { return entry.status == status; });
+    // These add up to the plugins, but a bundle without any must not fail unseen.
+    const auto count = std::count_if(entries.begin(), entries.end(), [&](const SiteEntry& entry) {
+      return entry.status == status && (entry.plugin != nullptr || status != Status::pass);
+    });
     cards += fmt::format(R"(<div class="{0}"><b>{1}</b>{0}</div>)", name_in(status_names, status), count);
     bar += fmt::format(R"(<i class="{}" style="flex:{}"></i>)", name_in(status_names, status), count);
   }
