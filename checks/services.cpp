@@ -105,7 +105,8 @@ const auto service_verdicts = std::to_array<Verdict>({
   {Oddity::options_unfilled, &options_use, "{call} returns success for {detail}, but gives no value",
    Severity::warning},
   {Oddity::morph_changed, &morph_by_itself, "{port} changes its type by itself"},
-  {Oddity::schedule_outside_audio, &scheduling, "{call} schedules work, outside the audio calls"},
+  {Oddity::schedule_outside_audio, &scheduling,
+   "{call} uses the scheduler of instantiate(), which is only for the audio calls"},
   {Oddity::schedule_expired, &scheduling, "{call} uses the scheduler of a restore() that has returned"},
 });
 

@@ -94,6 +94,22 @@ std::string Lab::obstacle(Method method) const
   return runtime(method).missing.empty() ? "" : runtime(method).missing + " is not installed";
 }
 
+bool Lab::is_clean_under_sanitizer(const Script& script)
+{
+  if (&runtime(Method::sanitizer) != &sanitizer_ || !sanitizer_.missing.empty() || find_violation(plugin_, script)) {
+    return false;
+  }
+  Job job = job_for(script, Method::sanitizer);
+  job.leak_search = LeakSearch::once;
+  const Runtime hasty = with_short_stacks(sanitizer_);
+  const Outcome outcome = Supervisor{limits_, hasty}.play(std::move(job), 1);
+  const Observation* check = outcome.find<seen::LeakCheck>();
+  Findings findings;
+  check_memory_pass({plugin_, script, outcome}, findings);
+  return outcome.is_whole() && findings.drafts().empty() && check != nullptr &&
+         std::get<seen::LeakCheck>(check->fact).has_leaks == 0;
+}
+
 Outcome Lab::play(Job job, Method method, const Care& care)
 {
   // Preloaded, a library would have set itself up before the heap was shifted or its junk chosen.
@@ -141,7 +157,7 @@ Job Lab::job_for(const Script& script, Method method) const
   Job job = playing_job(bundle_, plugin_, script, presets_);
   job.capture = capture_for(method);
   job.measures_time = method == Method::timing;
-  job.checks_leaks = method == Method::sanitizer;
+  job.leak_search = method == Method::sanitizer ? LeakSearch::growing : LeakSearch::none;
   return job;
 }
 

@@ -41,6 +41,9 @@ public:
 
   Examination examine(const Trial& trial, const Care& care = {});
 
+  /// A cheap look that tells nothing of what is wrong. If this is false, trials have to show whether anything is.
+  bool is_clean_under_sanitizer(const Script& script);
+
   const Runtime& runtime(Method method) const;
   Job job_for(const Script& script, Method method) const;
 

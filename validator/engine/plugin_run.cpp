@@ -69,7 +69,9 @@ public:
       for (int count = 0; count < effort_.random_scripts; ++count) {
         fuzz(options_.level == Level::deep);
       }
-      play_all(memory_trials(plugin_, Method::sanitizer));
+      if (investigation_.is_stopped() || !lab_.is_clean_under_sanitizer(memory_survey(plugin_))) {
+        play_all(memory_trials(plugin_, Method::sanitizer));
+      }
     }
     if (options_.uses_valgrind) {
       play_all(memory_trials(plugin_, Method::valgrind));

@@ -112,12 +112,13 @@ Launch Runtime::launch() const
                 "handle_sigfpe=0:use_sigaltstack=0:allocator_may_return_null=1:halt_on_error=0",
                 tool_report_name);
   if (tool != Tool::none || is_instrumented) {
-    launch.environment = {"ASAN_OPTIONS=" + common +
-                            ":detect_leaks=1:leak_check_at_exit=0:fast_unwind_on_malloc=0:malloc_context_size=12:"
-                            "detect_odr_violation=0:print_legend=0:max_malloc_fill_size=4194304",
-                          "LSAN_OPTIONS=use_stacks=0:use_registers=0",
-                          "UBSAN_OPTIONS=" + common + ":print_stacktrace=1",
-                          "TSAN_OPTIONS=" + common + ":die_after_fork=0:report_thread_leaks=0:report_signal_unsafe=0"};
+    launch.environment = {
+      "ASAN_OPTIONS=" + common +
+        (has_short_stacks ? ":malloc_context_size=2" : ":fast_unwind_on_malloc=0:malloc_context_size=12") +
+        ":detect_leaks=1:leak_check_at_exit=0:"
+        "detect_odr_violation=0:print_legend=0:max_malloc_fill_size=4194304",
+      "LSAN_OPTIONS=use_stacks=0:use_registers=0", "UBSAN_OPTIONS=" + common + ":print_stacktrace=1",
+      "TSAN_OPTIONS=" + common + ":die_after_fork=0:report_thread_leaks=0:report_signal_unsafe=0"};
   }
   if (tool == Tool::none) {
     // Each script sets the plugin up anew, and with small pages most of that time goes into page faults.
@@ -171,6 +172,12 @@ Runtime valgrind_runtime()
 {
   return {
     .tool = Runtime::Tool::valgrind, .slowness = 30, .missing = find_program("valgrind").empty() ? "valgrind" : ""};
+}
+
+Runtime with_short_stacks(Runtime runtime)
+{
+  runtime.has_short_stacks = true;
+  return runtime;
 }
 
 Runtime with_display(Runtime runtime)

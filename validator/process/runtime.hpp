@@ -18,6 +18,7 @@ struct Runtime {
   double slowness = 1;          ///< By how much the limits on time are stretched.
   std::string missing{};        ///< If not empty, what would have to be installed for this to work.
   bool has_display = false;
+  bool has_short_stacks = false;
 
   /// The command and environment, without a bundle or journal.
   Launch launch() const;
@@ -33,6 +34,9 @@ Runtime valgrind_runtime();
 
 /// The same runtime, with a way to the user's X display.
 Runtime with_display(Runtime runtime);
+
+/// The same runtime, but without the slow unwinding that tells where each block was allocated.
+Runtime with_short_stacks(Runtime runtime);
 
 bool has_display();
 

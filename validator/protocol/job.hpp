@@ -88,6 +88,12 @@ enum class Task : std::uint8_t {
   generate      ///< Has a dynamic manifest write its subjects, and then data for each of `subjects`.
 };
 
+enum class LeakSearch : std::uint8_t {
+  none,
+  once,    ///< Plays the script and checks. What the library lost while it set itself up counts too.
+  growing, ///< Plays the script twice and checks. If there are leaks, plays and checks once more.
+};
+
 /// Which samples of the first instance go into the journal. "Everything" adds the audio inputs and the latency.
 enum class Capture : std::uint8_t { nothing, outputs, everything };
 
@@ -113,8 +119,7 @@ struct Job {
   std::string generator{}; ///< A dynamic manifest that has to be open for the plugin to exist.
   Capture capture = Capture::nothing;
   bool measures_time = false;
-  bool checks_leaks =
-    false; ///< Plays the script twice and checks for leaks. If there are any, plays and checks once more.
+  LeakSearch leak_search = LeakSearch::none;
   bool shifts_heap = false;   ///< Gives the plugin other addresses, which it might use as a random seed.
   bool is_under_tool = false; ///< A sanitizer or valgrind is in charge of the heap and of signals.
   bool may_preload =
@@ -124,7 +129,7 @@ struct Job {
   {
     visit(self.binary, self.bundle_path, self.plugin_uri, self.ports, self.has_worker, self.uris, self.default_state,
           self.presets, self.uis, self.longest_block, self.script, self.task, self.queries, self.subjects,
-          self.generator, self.capture, self.measures_time, self.checks_leaks, self.shifts_heap, self.is_under_tool,
+          self.generator, self.capture, self.measures_time, self.leak_search, self.shifts_heap, self.is_under_tool,
           self.may_preload);
   }
 };

@@ -27,14 +27,15 @@ Original find_original(const char* name) noexcept
 } // namespace
 
 // The original is looked up at start-up, since dlsym could later wait on a lock that a loading plugin holds.
-#define INTERCEPT(fact, name)                                                                                          \
+#define INTERCEPT_AS(fact, name, shown_name)                                                                           \
   static Original original_##name = find_original(#name);                                                              \
   Word intercept_##name(Word, Word, Word, Word, Word, Word) asm(#name);                                                \
   Word intercept_##name(Word a, Word b, Word c, Word d, Word e, Word f)                                                \
   {                                                                                                                    \
-    const Interception interception{seen::fact{}, #name};                                                              \
+    const Interception interception{seen::fact{}, shown_name};                                                         \
     return (original_##name != nullptr ? original_##name : find_original(#name))(a, b, c, d, e, f);                    \
   }
+#define INTERCEPT(fact, name) INTERCEPT_AS(fact, name, #name)
 
 INTERCEPT(BlockingCall, pthread_mutex_lock)
 INTERCEPT(BlockingCall, pthread_mutex_timedlock)
@@ -79,7 +80,7 @@ INTERCEPT(StdioCall, putchar)
 INTERCEPT(StdioCall, perror)
 INTERCEPT(StdioCall, vprintf)
 INTERCEPT(StdioCall, vfprintf)
-INTERCEPT(StdioCall, __vfprintf_chk)
+INTERCEPT_AS(StdioCall, __vfprintf_chk, "vfprintf")
 
 INTERCEPT(RandomNumber, rand)
 INTERCEPT(RandomNumber, random)

@@ -85,7 +85,9 @@ int serve()
     std::fputs("This program is a part of lv2check, which starts it.\n", stderr);
     return EXIT_FAILURE;
   }
-  for (Job job; receive_message(job);) {
+  // The leak check ignores stacks, and would take a job there for lost.
+  static Job job;
+  while (receive_message(job)) {
     if (job.may_preload) {
       preload_library(job.binary);
     }

@@ -233,17 +233,31 @@ private:
   bool has_lost_responses_ = false;
 };
 
-/// What a library loses once, while it sets itself up, is lost by the first check already. An instance's losses grow.
-void play_for_leaks(Player& player)
+/// Returns whether there are leaks that the plugin can be charged with.
+bool check_leaks(const Player& player)
 {
-  const auto check_leaks = find_function<int (*)()>(RTLD_DEFAULT, "__lsan_do_recoverable_leak_check");
-  // Two instances come before the first check, since the first one's memory may be known until the second replaces it.
-  bool can_go_on = player.play();
-  for (int round = 0; round < 2 && can_go_on && player.play() && check_leaks != nullptr && !player.has_lost_responses();
-       ++round) {
-    const PluginCall call{Call::leak_check};
-    can_go_on = check_leaks() != 0;
-    record(seen::LeakCheck{can_go_on ? 1U : 0U});
+  const auto check = find_function<int (*)()>(RTLD_DEFAULT, "__lsan_do_recoverable_leak_check");
+  if (check == nullptr || player.has_lost_responses()) {
+    return false;
+  }
+  const PluginCall call{Call::leak_check};
+  const bool has_leaks = check() != 0;
+  record(seen::LeakCheck{has_leaks ? 1U : 0U});
+  return has_leaks;
+}
+
+void play_and_search(Player& player, LeakSearch search)
+{
+  if (!player.play()) {
+    return;
+  }
+  if (search == LeakSearch::once) {
+    check_leaks(player);
+  }
+  // What a library loses once is lost by the first check already, but an instance's losses grow. Two instances come
+  // before that check, since the first one's memory may be known until the second replaces it.
+  if (search == LeakSearch::growing && player.play() && check_leaks(player) && player.play()) {
+    check_leaks(player);
   }
 }
 
@@ -255,11 +269,7 @@ void play(const Job& job)
   static Player* player = nullptr;
   player = new Player{job};
   if (player->load()) {
-    if (job.checks_leaks) {
-      play_for_leaks(*player);
-    } else {
-      player->play();
-    }
+    play_and_search(*player, job.leak_search);
   }
   player->close_library();
 }

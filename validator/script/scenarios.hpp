@@ -35,6 +35,9 @@ std::vector<Trial> behaviour_trials(const Plugin& plugin);
 /// A few scripts that reach as much of a plugin as they can, for the slow memory checkers.
 std::vector<Trial> memory_trials(const Plugin& plugin, Method method);
 
+/// The calls of all those with only two instances, since setting one up is what takes the time under a sanitizer.
+Script memory_survey(const Plugin& plugin);
+
 /// Controls beyond their ranges, and at NaN and infinity.
 std::vector<Trial> wild_trials(const Plugin& plugin);
 

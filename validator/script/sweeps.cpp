@@ -267,13 +267,29 @@ std::vector<Trial> memory_trials(const Plugin& plugin, Method method)
   ScriptBuilder extremes{plugin, usual_host(plugin, 8192)};
   extremes.start().notes_on().run(1).run(8192).set_all(1).notes_on().run(1024).set_all(0).run(1024);
   const std::string tool{method_names.at(static_cast<std::size_t>(method))};
-  std::vector<Trial> trials{{tool + ": plain processing", plain.finish(), method},
-                            {tool + ": cleanup without activate", ScriptBuilder{plugin}.instantiate().finish(), method},
-                            {tool + ": extremes", extremes.finish(), method}};
+  std::vector<Trial> trials{{tool + ": plain processing", plain.finish(), method}};
   if (const std::optional<Script> tour = extension_tour(plugin)) {
     trials.push_back({tool + ": state and parameters", *tour, method});
   }
+  trials.push_back({tool + ": extremes", extremes.finish(), method});
+  trials.push_back({tool + ": cleanup without activate", ScriptBuilder{plugin}.instantiate().finish(), method});
   return trials;
+}
+
+Script memory_survey(const Plugin& plugin)
+{
+  ScriptBuilder script{plugin, usual_host(plugin, 8192)};
+  script.instantiate();
+  for (const Trial& trial : memory_trials(plugin, Method::sanitizer)) {
+    for (const Step& step : trial.script.steps) {
+      if (const auto* run = std::get_if<step::Run>(&step)) {
+        script.run(run->frames, run->blocks);
+      } else if (!is_any<step::Instantiate, step::RestoreDefaultState, step::Cleanup>(step)) {
+        script.add(step);
+      }
+    }
+  }
+  return script.add(step::Cleanup{}).instantiate().finish();
 }
 
 std::vector<Trial> wild_trials(const Plugin& plugin)
