@@ -75,6 +75,12 @@ void weigh_input(const Plugin& plugin, const Script& script, Draft& draft)
       .advising(
         "check for room before writing each event, and state the room that the port needs with rsz:minimumSize");
     draft.finding.message += ", given a small event output";
+  } else if (script.host.is_hasty) {
+    // It comes and goes with the load on the machine, and a gate must not.
+    draft.lowered_to(Severity::warning)
+      .advising("a call may come while your threads are starting or at work; wait for them before you stop them or "
+                "free what they use");
+    draft.finding.message += ", if the host outruns the plugin's threads";
   }
 }
 

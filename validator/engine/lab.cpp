@@ -16,7 +16,13 @@ namespace {
 /// A plugin has to repeat itself this much more closely than two renders have to differ.
 constexpr float repeatability = 10;
 
+/// A thread of the plugin's that races with run() may give just two renders, which often repeat by chance.
+constexpr int rounds_with_threads = 6;
+
 constexpr std::size_t remembered_bytes_limit = std::size_t{16} << 20U;
+
+/// After so many, the plugin is taken to have a thread that never rests, and nothing waits for that any more.
+constexpr int restless_plays_limit = 2;
 
 std::size_t size_of(const Outcome& outcome)
 {
@@ -115,6 +121,7 @@ Outcome Lab::play(Job job, Method method, const Care& care)
   // Preloaded, a library would have set itself up before the heap was shifted or its junk chosen.
   job.may_preload = may_preload_ && method != Method::uninitialised && !job.shifts_heap;
   const Runtime& chosen = runtime(method);
+  job.seconds_for_threads = restless_plays_ < restless_plays_limit ? job.seconds_for_threads : 0;
   // Shrinking tries the same small scripts for each finding, and the same reference for each candidate.
   const std::string key =
     care.needs_fresh_play ? "" : fmt::format("{} {}", static_cast<const void*>(&chosen), wire::encode(job));
@@ -123,6 +130,8 @@ Outcome Lab::play(Job job, Method method, const Care& care)
   }
   Outcome outcome =
     supervisors_.try_emplace(&chosen, limits_, chosen).first->second.play(std::move(job), care.patience);
+  has_own_threads_ = has_own_threads_ || (&chosen == &own_ && outcome.has_any<seen::OwnThreads>());
+  restless_plays_ += outcome.has_any<seen::RestlessThreads>() ? 1 : 0;
   if (!key.empty() && remembered_bytes_ < remembered_bytes_limit && !outcome.has_any<seen::Hang, seen::Overtime>()) {
     remembered_bytes_ += key.size() + size_of(outcome);
     remembered_.emplace(key, outcome);
@@ -191,10 +200,13 @@ void Lab::compare(const Trial& trial, const Comparison& plan, const Care& care, 
     const std::optional<Render> again = render(plan.subject, false);
     return again && find_difference(*again, *reference);
   };
-  if (care.proves_determinism && (!(is_racing ? still_differs() : repeats(plan.subject, subject, false)) ||
-                                  !repeats(plan.reference, *reference, true))) {
-    examination.findings.skip("comparing renders", "the plugin's output differs from one run to the next");
-    return;
+  const int rounds = has_own_threads_ ? rounds_with_threads : 1;
+  for (int round = 0; care.proves_determinism && round < rounds; ++round) {
+    if (!(is_racing ? still_differs() : repeats(plan.subject, subject, false)) ||
+        !repeats(plan.reference, *reference, true)) {
+      examination.findings.skip("comparing renders", "the plugin's output differs from one run to the next");
+      return;
+    }
   }
   if (const std::optional<Render> control = plan.control ? render(*plan.control, false) : reference;
       !control || find_difference(*control, *reference, repeatability)) {

@@ -33,6 +33,9 @@ public:
   const Plugin& plugin() const { return plugin_; }
   const std::vector<Preset>& presets() const { return presets_; }
 
+  /// Whether the plugin has started a thread in a trial so far.
+  bool has_own_threads() const { return has_own_threads_; }
+
   /// Loads the plugin without instantiating it. Returns whether trials can be played.
   bool discover(Findings& findings);
 
@@ -63,6 +66,8 @@ private:
   std::map<std::string, Outcome> remembered_; ///< By runtime and job.
   std::size_t remembered_bytes_ = 0;
   bool may_preload_ = false;
+  bool has_own_threads_ = false;
+  int restless_plays_ = 0;
 };
 
 } // namespace lv2check

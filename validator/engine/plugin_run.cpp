@@ -119,6 +119,9 @@ private:
   void play_wild_trials()
   {
     investigation_.turn_wild(std::min(1.0, wild_call_seconds / options_.limits.call_seconds));
+    if (lab_.has_own_threads()) {
+      play_all(hasty_trials(plugin_));
+    }
     play_all(unusual_trials(plugin_));
     const std::vector<Trial> trials = wild_trials(plugin_);
     play_all(trials);

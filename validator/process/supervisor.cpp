@@ -39,6 +39,7 @@ Outcome Supervisor::play(Job job, double patience)
   limits.call_seconds =
     std::max(limits.call_seconds * patience, std::min(limits.call_seconds, least_timeout)) * runtime_.slowness;
   limits.memory_mebibytes *= job.is_under_tool ? 2 : 1;
+  job.seconds_for_threads = std::min(job.seconds_for_threads, limits.call_seconds);
   // Such a signal may have come from outside, as when memory runs out. It is the plugin's doing only if it recurs.
   Outcome outcome = play_once(job, limits);
   return was_killed(outcome) ? play_once(job, limits) : outcome;

@@ -186,6 +186,12 @@ struct UnwatchedSystemCalls {};
 /// Loading the library started no thread and opened no file.
 struct QuietLoad {};
 
+/// The plugin has started a thread.
+struct OwnThreads {};
+
+/// Its threads did not come to rest in time.
+struct RestlessThreads {};
+
 struct InputWritten {
   std::uint32_t port = 0;
 };
@@ -285,6 +291,7 @@ using Fact =
                seen::StdioCall, seen::RandomNumber, seen::SystemCall, seen::UnwatchedSystemCalls, seen::QuietLoad,
                seen::InputWritten, seen::Unwritten, seen::Samples, seen::Levels, seen::Timing, seen::ProcessChange,
                seen::LeakCheck, seen::ToolReport, seen::ToolError, seen::Odd, seen::Stored, seen::StateResult,
-               seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal>;
+               seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal, seen::OwnThreads,
+               seen::RestlessThreads>;
 
 } // namespace lv2check

@@ -120,17 +120,18 @@ struct Job {
   Capture capture = Capture::nothing;
   bool measures_time = false;
   LeakSearch leak_search = LeakSearch::none;
-  bool shifts_heap = false;   ///< Gives the plugin other addresses, which it might use as a random seed.
-  bool is_under_tool = false; ///< A sanitizer or valgrind is in charge of the heap and of signals.
-  bool may_preload =
-    false; ///< Loading has been seen to start no thread and open no file, so players can share one load.
+  double seconds_for_threads = 2; ///< How long the plugin's own threads get to come to rest after a call.
+  bool shifts_heap = false;       ///< Gives the plugin other addresses, which it might use as a random seed.
+  bool is_under_tool = false;     ///< A sanitizer or valgrind is in charge of the heap and of signals.
+  /// Loading has been seen to start no thread and open no file, so players can share one load.
+  bool may_preload = false;
 
   static void fields(auto& self, auto& visit)
   {
     visit(self.binary, self.bundle_path, self.plugin_uri, self.ports, self.has_worker, self.uris, self.default_state,
           self.presets, self.uis, self.longest_block, self.script, self.task, self.queries, self.subjects,
-          self.generator, self.capture, self.measures_time, self.leak_search, self.shifts_heap, self.is_under_tool,
-          self.may_preload);
+          self.generator, self.capture, self.measures_time, self.leak_search, self.seconds_for_threads,
+          self.shifts_heap, self.is_under_tool, self.may_preload);
   }
 };
 

@@ -42,11 +42,12 @@ struct HostSetup {
   WorkerMode worker = WorkerMode::after_run;
   bool has_tight_outputs = false;  ///< Event outputs get no more room than they ask for, and no size is announced.
   bool withholds_features = false; ///< Passes none, which a host may not do, to see that the plugin refuses.
+  bool is_hasty = false;           ///< Calls do not wait for the plugin's own threads to come to rest.
 
   static void fields(auto& self, auto& visit)
   {
     visit(self.sample_rate, self.min_block, self.max_block, self.nominal_block, self.features, self.buffers,
-          self.heap_junk, self.worker, self.has_tight_outputs, self.withholds_features);
+          self.heap_junk, self.worker, self.has_tight_outputs, self.withholds_features, self.is_hasty);
   }
   bool operator==(const HostSetup&) const = default;
 };

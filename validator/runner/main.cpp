@@ -6,6 +6,7 @@
 #include "validator/runner/fatal_events.hpp"
 #include "validator/runner/library.hpp"
 #include "validator/runner/player.hpp"
+#include "validator/runner/plugin_threads.hpp"
 #include "validator/runner/process_state.hpp"
 #include "validator/runner/realtime_monitor.hpp"
 #include "validator/runner/recorder.hpp"
@@ -36,6 +37,7 @@ void notify(Notice::Kind kind, int value)
 {
   begin_recording();
   set_heap_junk(job.script.host.heap_junk);
+  set_patience_with_threads(job.script.host.is_hasty ? 0 : job.seconds_for_threads, !job.measures_time);
   static std::vector<std::string> padding;
   for (std::size_t size = 24; job.shifts_heap && size < 100000; size += size / 8) {
     padding.emplace_back(size, ' ');

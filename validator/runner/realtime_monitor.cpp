@@ -28,12 +28,12 @@ thread_local std::size_t known_count = 0;
 std::uint8_t heap_junk = HostSetup{}.heap_junk;
 
 /// A sanitizer maps each large block afresh, and with small pages most of the time goes into page faults.
-void ask_for_huge_pages(const void* block, std::size_t size)
+void ask_for_huge_pages(void* block, std::size_t size)
 {
   constexpr std::size_t huge_page = 2U << 20U;
   if (size >= 2 * huge_page) {
     const std::size_t slack = -reinterpret_cast<std::uintptr_t>(block) % huge_page;
-    madvise(const_cast<char*>(static_cast<const char*>(block)) + slack, size - slack, MADV_HUGEPAGE);
+    madvise(static_cast<char*>(block) + slack, size - slack, MADV_HUGEPAGE);
   }
 }
 
@@ -63,14 +63,14 @@ void note_realtime_call(const Fact& fact, const char* function, bool is_in_signa
 
 void watch_sanitizer_heap()
 {
-  using Install = int (*)(void (*)(const void*, std::size_t), void (*)(const void*));
+  using Install = int (*)(void (*)(void*, std::size_t), void (*)(void*));
   if (const auto install = find_function<Install>(RTLD_DEFAULT, "__sanitizer_install_malloc_and_free_hooks")) {
     install(
-      [](const void* block, std::size_t size) {
+      [](void* block, std::size_t size) {
         const Interception interception{seen::HeapCall{}, "malloc"};
         ask_for_huge_pages(block, size);
       },
-      [](const void* /*block*/) {
+      [](void* /*block*/) {
         const Interception interception{seen::HeapCall{}, "free"};
       });
   }

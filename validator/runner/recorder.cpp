@@ -2,6 +2,7 @@
 
 #include "validator/protocol/job.hpp"
 #include "validator/protocol/journal.hpp"
+#include "validator/runner/plugin_threads.hpp"
 #include "validator/runner/process_state.hpp"
 
 #include <pthread.h>
@@ -251,6 +252,13 @@ PluginCall::~PluginCall()
     check_process_state();
   }
   set_moment(call_, Phase::after_call);
+  if (call_ != Call::connect_port && call_ != Call::discover && call_ != Call::ui_port_event) {
+    const int error_number = errno;
+    // The watchdog must not take the wait for a call that hangs.
+    await_plugin_threads(is_audio_call(call_),
+                         [] { journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed); });
+    errno = error_number;
+  }
 }
 
 HostWork::HostWork() : was_realtime_{is_realtime}

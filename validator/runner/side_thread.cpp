@@ -1,6 +1,7 @@
 #include "validator/runner/side_thread.hpp"
 
 #include "validator/runner/fatal_events.hpp"
+#include "validator/runner/plugin_threads.hpp"
 #include "validator/runner/recorder.hpp"
 
 #include <cerrno>
@@ -26,10 +27,17 @@ void Gate::wait_briefly()
 
 SideThread::SideThread(std::function<void()> task) : task_{std::move(task)}
 {
+  count_side_threads(1);
   if (pthread_create(&thread_, nullptr, run, this) != 0) {
     give_up("cannot start a thread");
   }
   has_started_.wait();
+}
+
+SideThread::~SideThread()
+{
+  pthread_join(thread_, nullptr);
+  count_side_threads(-1);
 }
 
 void* SideThread::run(void* self)

@@ -31,7 +31,7 @@ public:
   explicit SideThread(std::function<void()> task);
   SideThread(const SideThread&) = delete;
   SideThread& operator=(const SideThread&) = delete;
-  ~SideThread() { pthread_join(thread_, nullptr); }
+  ~SideThread();
 
 private:
   static void* run(void* self);

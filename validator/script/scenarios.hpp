@@ -32,6 +32,9 @@ std::vector<Trial> unusual_trials(const Plugin& plugin);
 /// The comparisons and measurements of what the plugin puts out.
 std::vector<Trial> behaviour_trials(const Plugin& plugin);
 
+/// Scripts that end an instance while the plugin's own threads may still be starting or at work.
+std::vector<Trial> hasty_trials(const Plugin& plugin);
+
 /// A few scripts that reach as much of a plugin as they can, for the slow memory checkers.
 std::vector<Trial> memory_trials(const Plugin& plugin, Method method);
 

@@ -24,6 +24,7 @@ std::string describe_host(const Plugin& plugin, const HostSetup& host)
     text += fmt::format(", worker {}", name_in(worker_names, host.worker));
   }
   text += host.has_tight_outputs ? ", smallest event outputs" : "";
+  text += host.is_hasty ? ", with no pause between calls" : "";
   if (host.nominal_block != host.max_block) {
     text += fmt::format(", nominal block {}", host.nominal_block);
   }

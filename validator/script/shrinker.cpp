@@ -190,6 +190,7 @@ private:
     attempt([&](Script& script) { script.host.buffers = usual.buffers; });
     attempt([&](Script& script) { script.host.worker = usual.worker; });
     attempt([](Script& script) { script.host.has_tight_outputs = false; });
+    attempt([](Script& script) { script.host.is_hasty = false; });
     attempt([&](Script& script) { script.host.nominal_block = script.host.max_block; });
     attempt([&](Script& script) { script.host.features = usual.features; });
     for (const std::string& feature : usual.features) {

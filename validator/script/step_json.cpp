@@ -246,6 +246,7 @@ struct FieldList {
     fields.optional_count("heap_junk", host.heap_junk);
     fields.choice("worker", host.worker, worker_names);
     fields.flag("tight_outputs", host.has_tight_outputs);
+    fields.flag("hasty", host.is_hasty);
     fields.flag("withhold_features", host.withholds_features);
   }
 };

@@ -292,6 +292,19 @@ Script memory_survey(const Plugin& plugin)
   return script.add(step::Cleanup{}).instantiate().finish();
 }
 
+std::vector<Trial> hasty_trials(const Plugin& plugin)
+{
+  HostSetup host = usual_host(plugin);
+  host.is_hasty = true;
+  ScriptBuilder scans{plugin, host};
+  for (int count = 0; count < 4; ++count) {
+    scans.instantiate().add(step::Cleanup{});
+  }
+  return {{"hasty scans", scans.finish()},
+          {"a hasty reactivation", ScriptBuilder{plugin, host}.start().run(256).deactivate().activate().finish()},
+          {"a hasty end after changes", ScriptBuilder{plugin, host}.start().run(256).set_all(1).run(256).finish()}};
+}
+
 std::vector<Trial> wild_trials(const Plugin& plugin)
 {
   if (!has_port(plugin, is_settable)) {
