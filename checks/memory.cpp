@@ -147,6 +147,11 @@ void report_port_fault(const Playback& playback, const seen::Crash& fact, const 
 
 } // namespace
 
+bool is_leak(const Draft& draft)
+{
+  return draft.finding.rule == leak.id;
+}
+
 void check_memory(const Playback& playback, Findings& findings)
 {
   playback.outcome.each<seen::Crash>([&](const seen::Crash& fact, const Observation& observation) {

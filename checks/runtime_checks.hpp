@@ -73,6 +73,8 @@ void weigh_lost_responses(const Playback& playback, Findings& findings);
 /// Whether the fault cost a whole time or memory limit.
 bool is_stall(const Draft& draft);
 
+bool is_leak(const Draft& draft);
+
 /// Whether the fault ended its script.
 bool is_fatal(const Draft& draft);
 

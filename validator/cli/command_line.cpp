@@ -135,7 +135,8 @@ void add_limit_options(CLI::App& app, Limits& limits, auto& timeout)
 void describe(CLI::App& app, CheckCommand& command)
 {
   CheckOptions& options = command.options;
-  options.jobs = available_cores();
+  // Plugins that sleep, as many do to stop a thread, would leave a core idle.
+  options.jobs = available_cores() + 1;
   app.description("Checks LV2 audio plugins against the specification.");
   app.footer(other_commands);
   app.set_version_flag("--version", fmt::format("lv2check {}", tool_version()));
@@ -151,7 +152,7 @@ void describe(CLI::App& app, CheckCommand& command)
   add_number<std::uint32_t>(app, "--seed", "N", command.seed, {0, 4294967295.0},
                             "The same seed gives the same findings (default: 1)");
   add_number<unsigned>(app, "-j,--jobs", "N", options.jobs, {1, 1024},
-                       "Plugins to check at once (default: one for each core)");
+                       "Plugins to check at once (default: one more than there are cores)");
   app
     .add_option_function<std::string>(
       "--duration", [&options](const std::string& given) { options.duration_seconds = seconds_in(given); },

@@ -67,9 +67,9 @@ const Draft* Examination::find(const Draft& like) const
 
 Lab::Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits, std::vector<Preset> presets)
   : bundle_{bundle}, plugin_{plugin}, limits_{limits}, presets_{std::move(presets)},
-    own_{own_runtime(bundle.binaries.at(plugin.binary))},
-    sanitizer_{stock_sanitizer_runtime(bundle.binaries.at(plugin.binary))}, valgrind_{valgrind_runtime()},
-    graphical_{with_display(own_)}
+    own_{own_runtime(bundle.binaries.at(plugin.binary))}, sanitizer_{stock_sanitizer_runtime(
+                                                            bundle.binaries.at(plugin.binary))},
+    brief_sanitizer_{with_short_stacks(sanitizer_)}, valgrind_{valgrind_runtime()}, graphical_{with_display(own_)}
 {}
 
 const Runtime& Lab::runtime(Method method) const
@@ -107,8 +107,7 @@ bool Lab::is_clean_under_sanitizer(const Script& script)
   }
   Job job = job_for(script, Method::sanitizer);
   job.leak_search = LeakSearch::once;
-  const Runtime hasty = with_short_stacks(sanitizer_);
-  const Outcome outcome = Supervisor{limits_, hasty}.play(std::move(job), 1);
+  const Outcome outcome = play(std::move(job), Method::sanitizer, {.needs_leak_stacks = false});
   const Observation* check = outcome.find<seen::LeakCheck>();
   Findings findings;
   check_memory_pass({plugin_, script, outcome}, findings);
@@ -120,7 +119,11 @@ Outcome Lab::play(Job job, Method method, const Care& care)
 {
   // Preloaded, a library would have set itself up before the heap was shifted or its junk chosen.
   job.may_preload = may_preload_ && method != Method::uninitialised && !job.shifts_heap;
-  const Runtime& chosen = runtime(method);
+  const Runtime& chosen =
+    &runtime(method) == &sanitizer_ && !care.needs_leak_stacks ? brief_sanitizer_ : runtime(method);
+  if (!care.needs_closing) {
+    job.script.steps.resize(open_length(job.script));
+  }
   job.seconds_for_threads = restless_plays_ < restless_plays_limit ? job.seconds_for_threads : 0;
   // Shrinking tries the same small scripts for each finding, and the same reference for each candidate.
   const std::string key =

@@ -23,6 +23,8 @@ struct Care {
   double patience = 1;            ///< The share of the timeout that a call gets.
   bool proves_determinism = true; ///< Whether a difference counts only once both sides have repeated themselves.
   bool needs_fresh_play = true;   ///< If not, the outcome of an equal job that did not need one either will do.
+  bool needs_closing = true;      ///< If not, the calls that only close the instances again are left out.
+  bool needs_leak_stacks = true;  ///< Unwinding for them at every allocation is most of the sanitizer's time.
 };
 
 /// Plays trials to one plugin, each under the runtime that its method needs, and has them judged.
@@ -60,6 +62,7 @@ private:
   std::vector<Preset> presets_;
   Runtime own_;
   Runtime sanitizer_;
+  Runtime brief_sanitizer_;
   Runtime valgrind_;
   Runtime graphical_;
   std::map<const Runtime*, Supervisor> supervisors_;

@@ -32,13 +32,17 @@ public:
 
   Trial shrunk(Trial trial, int budget, bool is_hang)
   {
+    const Care care{.patience = is_hang ? patience_ * patience_with_hangs : patience_,
+                    .proves_determinism = false,
+                    .needs_fresh_play = false,
+                    .needs_closing = draft_.step.value_or(0) >= open_length(trial.script),
+                    .needs_leak_stacks = is_leak(draft_)};
     int hangs = 0;
     const auto still_fails = [&](const Script& script) {
       if (hangs >= hangs_while_shrinking) {
         return false;
       }
-      const Examination examination =
-        lab_.examine({"", script, trial.method}, {is_hang ? patience_ * patience_with_hangs : patience_, false, false});
+      const Examination examination = lab_.examine({"", script, trial.method}, care);
       // A fault that is no hang must not be bought with whole timeouts.
       hangs += examination.outcome.has_any<seen::Hang, seen::MemoryLimit, seen::Overtime>()
                  ? (is_hang ? 1 : hangs_while_shrinking)

@@ -6,6 +6,7 @@
 #include "validator/script/legality.hpp"
 #include "validator/script/references.hpp"
 #include "validator/script/scenarios.hpp"
+#include "validator/script/script_builder.hpp"
 #include "validator/script/script_json.hpp"
 #include "validator/script/shrinker.hpp"
 #include "validator/script/uis.hpp"
@@ -111,6 +112,23 @@ TEST_P(Scripts, ShrinkingTriesOnlyLegalScriptsAndKeepsTheFault)
     }
   }
   EXPECT_GT(shrunk, 10);
+}
+
+TEST_P(Scripts, ShrinkingSoonGivesUpOnAFaultThatNeedsEveryStep)
+{
+  ScriptBuilder builder{plugin};
+  builder.start();
+  for (int count = 0; count < 400; ++count) {
+    builder.add(step::SetSignal{count % 2 == 0 ? Signal::noise : Signal::silence});
+  }
+  int tries = 0;
+  const auto has_them_all = [&](const Script& candidate) {
+    ++tries;
+    return std::count_if(candidate.steps.begin(), candidate.steps.end(), is_any<step::SetSignal>) == 400;
+  };
+  const Script shrunk = shrink(plugin, builder.finish(), has_them_all, 500);
+  EXPECT_LT(tries, 100);
+  EXPECT_TRUE(has_them_all(shrunk));
 }
 
 TEST_P(Scripts, ASeedFixesTheScript)

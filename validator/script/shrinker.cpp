@@ -13,6 +13,9 @@
 namespace lv2check {
 namespace {
 
+/// A fault that needs some step from each of this many parts of its script needs its sheer bulk.
+constexpr std::size_t parts_of_a_bulky_fault = 12;
+
 template<class... Kinds>
 void erase_all(std::vector<Step>& steps)
 {
@@ -150,6 +153,7 @@ private:
     for (std::size_t chunk = (loose_steps(best_).size() + 1) / 2; chunk > 0 && budget_ > 0;
          chunk = chunk == 1 ? 0 : (chunk + 1) / 2) {
       std::vector<std::size_t> positions = loose_steps(best_);
+      const std::size_t count = positions.size();
       for (std::size_t first = 0; first < positions.size() && budget_ > 0;) {
         const bool is_removed = attempt([&](Script& script) {
           for (std::size_t index = std::min(first + chunk, positions.size()); index-- > first;) {
@@ -158,6 +162,9 @@ private:
         });
         positions = is_removed ? loose_steps(best_) : positions;
         first += is_removed ? 0 : chunk;
+      }
+      if (positions.size() == count && count / chunk >= parts_of_a_bulky_fault) {
+        return;
       }
     }
   }
