@@ -32,7 +32,7 @@ target_link_libraries(lv2check-lilv PRIVATE base PkgConfig::LILV)
 # The runner shares only the C library with a plugin, so that it hides no library that the plugin forgot to link.
 # It has no exception tables, so that what a plugin throws ends in std::terminate at the throw, as in a C host.
 file(GLOB runner_sources CONFIGURE_DEPENDS runner/*.cpp)
-list(FILTER runner_sources EXCLUDE REGEX "heap_interceptors|tool_start")
+list(FILTER runner_sources EXCLUDE REGEX "heap_interceptors|host_heap|tool_start")
 add_library(runner OBJECT ${runner_sources} base/utf8.cpp)
 target_include_directories(runner SYSTEM PRIVATE ${X11_INCLUDE_DIRS})
 # One of these redefines the C library, and the other brings in the macros of Xlib.
@@ -40,7 +40,10 @@ set_source_files_properties(runner/interceptors.cpp runner/x_display.cpp PROPERT
 target_compile_options(runner PUBLIC -fno-exceptions -fasynchronous-unwind-tables -fno-sanitize=all -U_FORTIFY_SOURCE)
 target_link_options(runner PUBLIC
   -fno-sanitize=all -static-libstdc++ -static-libgcc LINKER:--as-needed,--exclude-libs,ALL,-z,now)
+# In an archive, its operators are hidden from plugins like those of the C++ runtime.
+add_library(host-heap STATIC runner/host_heap.cpp)
+target_compile_options(host-heap PRIVATE -fno-exceptions -fno-sanitize=all)
 lv2check_helper(lv2check-runner runner/heap_interceptors.cpp)
-target_link_libraries(lv2check-runner PRIVATE runner)
+target_link_libraries(lv2check-runner PRIVATE runner host-heap)
 lv2check_helper(lv2check-tool-runner runner/tool_start.cpp)
 target_link_libraries(lv2check-tool-runner PRIVATE runner)

@@ -14,6 +14,9 @@ namespace {
 constexpr double patience_with_hangs = 0.1;
 constexpr int hangs_while_shrinking = 7;
 
+/// A race with one of the plugin's threads often goes the same way twice.
+constexpr int further_confirmations_with_threads = 4;
+
 bool is_measurement(Method method)
 {
   return method == Method::latency || method == Method::bypass || method == Method::timing;
@@ -32,11 +35,10 @@ public:
 
   Trial shrunk(Trial trial, int budget, bool is_hang)
   {
-    const Care care{.patience = is_hang ? patience_ * patience_with_hangs : patience_,
-                    .proves_determinism = false,
-                    .needs_fresh_play = false,
-                    .needs_closing = draft_.step.value_or(0) >= open_length(trial.script),
-                    .needs_leak_stacks = is_leak(draft_)};
+    Care care = least_care(trial);
+    care.patience *= is_hang ? patience_with_hangs : 1;
+    care.proves_determinism = false;
+    care.needs_fresh_play = false;
     int hangs = 0;
     const auto still_fails = [&](const Script& script) {
       if (hangs >= hangs_while_shrinking) {
@@ -53,7 +55,23 @@ public:
     return trial;
   }
 
+  bool recurs_each_time(const Trial& trial, int times)
+  {
+    while (times > 0 && lab_.examine(trial, least_care(trial)).find(draft_) != nullptr) {
+      --times;
+    }
+    return times == 0;
+  }
+
 private:
+  /// Enough to tell whether the fault is there, though not to describe it.
+  Care least_care(const Trial& trial) const
+  {
+    return {.patience = patience_,
+            .needs_closing = draft_.step.value_or(0) >= open_length(trial.script),
+            .needs_leak_stacks = is_leak(draft_)};
+  }
+
   Lab& lab_;
   const Draft& draft_;
   double patience_;
@@ -96,11 +114,14 @@ std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination&
     return confirmed;
   }
   const Trial small = reducer.shrunk(cut, budget, false);
-  if (small.script == cut.script) {
-    return confirmed;
+  std::optional<Reduction> result = small.script == cut.script ? confirmed : reducer.recurrence(small);
+  if (!result) {
+    return draft.needs_method ? confirmed : intermittent(*confirmed);
   }
-  std::optional<Reduction> result = reducer.recurrence(small);
-  return result ? result : (draft.needs_method ? confirmed : intermittent(*confirmed));
+  // A comparison has repeated itself already.
+  const bool may_be_race = lab.has_own_threads() && !draft.needs_method;
+  return may_be_race && !reducer.recurs_each_time(small, further_confirmations_with_threads) ? intermittent(*result)
+                                                                                             : result;
 }
 
 Draft with_reproducer(Reduction reduction, const Plugin& plugin, const std::string& bundle_path)

@@ -7,6 +7,7 @@
 
 #include <cstdarg>
 #include <cstdio>
+#include <ctime>
 
 namespace lv2check::runner {
 namespace {
@@ -22,6 +23,14 @@ Original find_original(const char* name) noexcept
   const bool has_sanitizer = dlsym(RTLD_DEFAULT, "__sanitizer_set_report_path") != nullptr;
   void* function = has_sanitizer ? nullptr : dlvsym(RTLD_NEXT, name, "GLIBC_2.3.2");
   return reinterpret_cast<Original>(function != nullptr ? function : dlsym(RTLD_NEXT, name));
+}
+
+/// A seed that is the time of day becomes the same one in every script, so that renders can be compared.
+Word steady_seed(Word seed)
+{
+  constexpr Word some_time = 1700000000;
+  const std::uint32_t age = static_cast<std::uint32_t>(std::time(nullptr)) - static_cast<std::uint32_t>(seed);
+  return age <= 2 ? some_time : seed;
 }
 
 } // namespace
@@ -85,6 +94,18 @@ INTERCEPT_AS(StdioCall, __vfprintf_chk, "vfprintf")
 INTERCEPT(RandomNumber, rand)
 INTERCEPT(RandomNumber, random)
 INTERCEPT(RandomNumber, lrand48)
+
+#define INTERCEPT_SEEDING(name)                                                                                        \
+  static Original original_##name = find_original(#name);                                                              \
+  void intercept_##name(Word) asm(#name);                                                                              \
+  void intercept_##name(Word seed)                                                                                     \
+  {                                                                                                                    \
+    (original_##name != nullptr ? original_##name : find_original(#name))(steady_seed(seed), 0, 0, 0, 0, 0);           \
+  }
+
+INTERCEPT_SEEDING(srand)
+INTERCEPT_SEEDING(srandom)
+INTERCEPT_SEEDING(srand48)
 
 // These take any number of arguments. The "_chk" forms are what _FORTIFY_SOURCE turns the others into.
 #define INTERCEPT_PRINTING(name, shown_name, stream, ...)                                                              \

@@ -38,9 +38,9 @@ void notify(Notice::Kind kind, int value)
   begin_recording();
   set_heap_junk(job.script.host.heap_junk);
   set_patience_with_threads(job.script.host.is_hasty ? 0 : job.seconds_for_threads, !job.measures_time);
-  static std::vector<std::string> padding;
+  static std::vector<void*> padding;
   for (std::size_t size = 24; job.shifts_heap && size < 100000; size += size / 8) {
-    padding.emplace_back(size, ' ');
+    padding.push_back(std::malloc(size)); // NOLINT(cppcoreguidelines-no-malloc): only this uses the plugin's heap
   }
   if (job.is_under_tool) {
     watch_sanitizer_heap();
