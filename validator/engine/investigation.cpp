@@ -57,7 +57,7 @@ bool Investigation::play(Trial trial)
   for (int attempt = 0; attempt <= retries && !is_stopped_; ++attempt) {
     std::erase_if(trial.script.steps, [&](const Step& step) { return contains(fatal_settings_, step); });
     const std::size_t fatal_before = fatal_settings_.size();
-    take(trial, lab_.examine(trial, {.patience = patience_}));
+    take(trial, lab_.examine(trial, {.patience = {patience_}}));
     if (fatal_settings_.size() == fatal_before) {
       break;
     }

@@ -121,6 +121,7 @@ Outcome Lab::play(Job job, Method method, const Care& care)
   job.may_preload = may_preload_ && method != Method::uninitialised && !job.shifts_heap;
   const Runtime& chosen =
     &runtime(method) == &sanitizer_ && !care.needs_leak_stacks ? brief_sanitizer_ : runtime(method);
+  job.may_resume = care.may_resume;
   if (!care.needs_closing) {
     job.script.steps.resize(open_length(job.script));
   }

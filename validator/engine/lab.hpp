@@ -20,9 +20,10 @@ struct Examination {
 };
 
 struct Care {
-  double patience = 1;            ///< The share of the timeout that a call gets.
+  Patience patience{};
   bool proves_determinism = true; ///< Whether a difference counts only once both sides have repeated themselves.
   bool needs_fresh_play = true;   ///< If not, the outcome of an equal job that did not need one either will do.
+  bool may_resume = false;        ///< Whether a forked copy of an earlier instance will do, if that saves time.
   bool needs_closing = true;      ///< If not, the calls that only close the instances again are left out.
   bool needs_leak_stacks = true;  ///< Unwinding for them at every allocation is most of the sanitizer's time.
 };

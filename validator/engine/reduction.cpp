@@ -14,8 +14,15 @@ namespace {
 constexpr double patience_with_hangs = 0.1;
 constexpr int hangs_while_shrinking = 7;
 
-/// A race with one of the plugin's threads often goes the same way twice.
-constexpr int further_confirmations_with_threads = 4;
+/// A race often goes the same way twice. Plugins with threads of their own tend to be slow to play.
+int further_confirmations(const Lab& lab, const Script& script)
+{
+  if (script.host.worker == WorkerMode::threaded ||
+      std::any_of(script.steps.begin(), script.steps.end(), is_any<step::RunTogether, step::RunDuringState>)) {
+    return 20;
+  }
+  return lab.has_own_threads() ? 4 : 0;
+}
 
 bool is_measurement(Method method)
 {
@@ -28,23 +35,28 @@ public:
 
   std::optional<Reduction> recurrence(const Trial& trial)
   {
-    const Examination again = lab_.examine(trial, {.patience = patience_});
+    const Examination again = lab_.examine(trial, {.patience = {patience_}});
     const Draft* match = again.find(draft_);
     return match != nullptr ? std::optional{Reduction{*match, trial}} : std::nullopt;
   }
 
-  Trial shrunk(Trial trial, int budget, bool is_hang)
+  /// Once it has used a checkpoint, calling this again does without.
+  Trial shrunk(Trial trial, int budget, std::optional<Call> hanging_call = {})
   {
+    const bool is_hang = hanging_call.has_value();
     Care care = least_care(trial);
-    care.patience *= is_hang ? patience_with_hangs : 1;
+    care.patience.calls *= is_hang ? patience_with_hangs : 1;
+    care.patience.set_up *= is_hang && is_set_up(*hanging_call) ? patience_with_hangs : 1;
     care.proves_determinism = false;
     care.needs_fresh_play = false;
+    care.may_resume = !is_hang && !has_resumed_;
     int hangs = 0;
     const auto still_fails = [&](const Script& script) {
       if (hangs >= hangs_while_shrinking) {
         return false;
       }
       const Examination examination = lab_.examine({"", script, trial.method}, care);
+      has_resumed_ = has_resumed_ || examination.outcome.has_any<seen::Resumed>();
       // A fault that is no hang must not be bought with whole timeouts.
       hangs += examination.outcome.has_any<seen::Hang, seen::MemoryLimit, seen::Overtime>()
                  ? (is_hang ? 1 : hangs_while_shrinking)
@@ -54,6 +66,8 @@ public:
     trial.script = shrink(lab_.plugin(), trial.script, still_fails, budget);
     return trial;
   }
+
+  bool has_resumed() const { return has_resumed_; }
 
   bool recurs_each_time(const Trial& trial, int times)
   {
@@ -67,7 +81,7 @@ private:
   /// Enough to tell whether the fault is there, though not to describe it.
   Care least_care(const Trial& trial) const
   {
-    return {.patience = patience_,
+    return {.patience = {patience_},
             .needs_closing = draft_.step.value_or(0) >= open_length(trial.script),
             .needs_leak_stacks = is_leak(draft_)};
   }
@@ -75,6 +89,7 @@ private:
   Lab& lab_;
   const Draft& draft_;
   double patience_;
+  bool has_resumed_ = false;
 };
 
 Reduction intermittent(Reduction reduction)
@@ -96,7 +111,8 @@ std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination&
     if (first.outcome.has_any<seen::Overtime>()) {
       return Reduction{draft, cut};
     }
-    const Trial small = reducer.shrunk(cut, first.outcome.has_any<seen::Hang>() ? budget : 0, true);
+    const Trial small =
+      reducer.shrunk(cut, first.outcome.has_any<seen::Hang>() ? budget : 0, first.outcome.last_moment.call);
     return reducer.recurrence(small).value_or(intermittent({draft, cut}));
   }
   // What was seen in the very step that hangs could be confirmed only by hanging again.
@@ -113,15 +129,21 @@ std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination&
   if (is_measurement(cut.method) || draft.finding.severity == Severity::note) {
     return confirmed;
   }
-  const Trial small = reducer.shrunk(cut, budget, false);
-  std::optional<Reduction> result = small.script == cut.script ? confirmed : reducer.recurrence(small);
+  const auto shrink_and_confirm = [&] {
+    const Trial small = reducer.shrunk(cut, budget);
+    return small.script == cut.script ? confirmed : reducer.recurrence(small);
+  };
+  std::optional<Reduction> result = shrink_and_confirm();
+  // A forked instance may fail for reasons of its own.
+  if (!result && reducer.has_resumed()) {
+    result = shrink_and_confirm();
+  }
   if (!result) {
     return draft.needs_method ? confirmed : intermittent(*confirmed);
   }
   // A comparison has repeated itself already.
-  const bool may_be_race = lab.has_own_threads() && !draft.needs_method;
-  return may_be_race && !reducer.recurs_each_time(small, further_confirmations_with_threads) ? intermittent(*result)
-                                                                                             : result;
+  const int times = draft.needs_method ? 0 : further_confirmations(lab, result->trial.script);
+  return reducer.recurs_each_time(result->trial, times) ? result : intermittent(*result);
 }
 
 Draft with_reproducer(Reduction reduction, const Plugin& plugin, const std::string& bundle_path)

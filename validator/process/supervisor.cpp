@@ -18,7 +18,6 @@ using namespace std::chrono_literals;
 
 constexpr std::chrono::milliseconds watchdog_period = 20ms;
 constexpr int periods_to_wait_for_stack = 15;
-constexpr double least_timeout = 0.05;
 
 bool was_killed(const Outcome& outcome)
 {
@@ -32,20 +31,17 @@ bool was_killed(const Outcome& outcome)
 
 } // namespace
 
-Outcome Supervisor::play(Job job, double patience)
+Outcome Supervisor::play(Job job, const Patience& patience)
 {
   job.is_under_tool = runtime_.tool != Runtime::Tool::none;
-  Limits limits = limits_;
-  limits.call_seconds =
-    std::max(limits.call_seconds * patience, std::min(limits.call_seconds, least_timeout)) * runtime_.slowness;
-  limits.memory_mebibytes *= job.is_under_tool ? 2 : 1;
-  job.seconds_for_threads = std::min(job.seconds_for_threads, limits.call_seconds);
+  job.seconds_for_threads =
+    std::min(job.seconds_for_threads, limits_.call_seconds * runtime_.slowness * patience.calls);
   // Such a signal may have come from outside, as when memory runs out. It is the plugin's doing only if it recurs.
-  Outcome outcome = play_once(job, limits);
-  return was_killed(outcome) ? play_once(job, limits) : outcome;
+  Outcome outcome = play_once(job, patience);
+  return was_killed(outcome) ? play_once(job, patience) : outcome;
 }
 
-Outcome Supervisor::play_once(const Job& job, const Limits& limits)
+Outcome Supervisor::play_once(const Job& job, const Patience& patience)
 {
   journal_.clear();
   if (!runner_) {
@@ -57,7 +53,7 @@ Outcome Supervisor::play_once(const Job& job, const Limits& limits)
   }
   runner_->send(framed(job));
 
-  const Ending ending = await_ending(limits);
+  const Ending ending = await_ending(patience);
   Outcome outcome{{}, runner_->take_output(), limits_.is_sandboxed, journal_.progress().moment()};
   if (!ending.wait_status) {
     runner_.reset();
@@ -87,14 +83,17 @@ bool Supervisor::read_notices(pid_t& player, Ending& ending)
   return true;
 }
 
-Supervisor::Ending Supervisor::await_ending(const Limits& limits)
+Supervisor::Ending Supervisor::await_ending(const Patience& patience)
 {
   Ending ending;
-  Watchdog watchdog{limits};
+  Limits limits = limits_;
+  limits.call_seconds *= runtime_.slowness;
+  limits.memory_mebibytes *= runtime_.tool != Runtime::Tool::none ? 2 : 1;
+  Watchdog watchdog{limits, patience};
   pid_t player = 0;
   while (runner_->exchange(watchdog_period) && read_notices(player, ending) && !ending.wait_status) {
     watchdog.watch(player);
-    ending.passed_limit = watchdog.check(journal_.progress().calls_begun);
+    ending.passed_limit = watchdog.check(journal_.progress().calls_begun, journal_.progress().call);
     if (ending.passed_limit) {
       ask_for_stack(player);
       break;

@@ -16,9 +16,7 @@ public:
   Supervisor(const Limits& limits, Runtime runtime) : limits_{limits}, runtime_{std::move(runtime)} {}
 
   /// Whatever the plugin does becomes an observation. Throws Failure if the runner itself does not work.
-  ///
-  /// `patience` is the share of the timeout that each call gets.
-  Outcome play(Job job, double patience = 1);
+  Outcome play(Job job, const Patience& patience = {});
 
 private:
   /// How a player's life ended, as seen from outside.
@@ -28,8 +26,8 @@ private:
     bool has_started = false;
   };
 
-  Outcome play_once(const Job& job, const Limits& limits);
-  Ending await_ending(const Limits& limits);
+  Outcome play_once(const Job& job, const Patience& patience);
+  Ending await_ending(const Patience& patience);
   bool read_notices(pid_t& player, Ending& ending);
   void ask_for_stack(pid_t player);
   void explain_ending(const Ending& ending, Outcome& outcome) const;

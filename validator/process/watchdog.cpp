@@ -20,6 +20,12 @@ constexpr double timeouts_per_script = 12;
 /// A longer gap between two checks means that lv2check was suspended, or the whole machine was.
 constexpr double longest_tick = 0.5;
 
+double share_of(double seconds, double share)
+{
+  constexpr double least_timeout = 0.05;
+  return std::max(seconds * share, std::min(seconds, least_timeout));
+}
+
 double wall_time()
 {
   return std::chrono::duration<double>{std::chrono::steady_clock::now().time_since_epoch()}.count();
@@ -46,33 +52,38 @@ std::uint64_t resident_mebibytes(pid_t process)
 
 } // namespace
 
-Watchdog::Watchdog(const Limits& limits) : limits_{limits}, last_wall_time_{wall_time()} {}
+Watchdog::Watchdog(const Limits& limits, const Patience& patience)
+  : memory_mebibytes_{limits.memory_mebibytes}, call_seconds_{share_of(limits.call_seconds, patience.calls)},
+    set_up_seconds_{share_of(limits.call_seconds, patience.set_up)}, last_wall_time_{wall_time()}
+{}
 
-void Watchdog::advance_clock()
+void Watchdog::advance_clock(double pace)
 {
   const double now = wall_time();
   const double wait_time = std::max(seconds_waiting_for_a_core(player_), last_wait_time_);
-  seconds_ += std::min(now - last_wall_time_, longest_tick) - (wait_time - last_wait_time_);
+  seconds_ += (std::min(now - last_wall_time_, longest_tick) - (wait_time - last_wait_time_)) * pace;
   last_wall_time_ = now;
   last_wait_time_ = wait_time;
 }
 
-std::optional<Fact> Watchdog::check(std::uint64_t calls_begun)
+std::optional<Fact> Watchdog::check(std::uint64_t calls_begun, Call call)
 {
-  advance_clock();
+  const double timeout = is_set_up(call) ? set_up_seconds_ : call_seconds_;
+  // The clock runs more slowly in a call that may take longer.
+  advance_clock(call_seconds_ / timeout);
   if (calls_begun != calls_begun_) {
     calls_begun_ = calls_begun;
     call_start_ = seconds_;
   }
-  if (resident_mebibytes(player_) > limits_.memory_mebibytes) {
-    return seen::MemoryLimit{limits_.memory_mebibytes};
+  if (resident_mebibytes(player_) > memory_mebibytes_) {
+    return seen::MemoryLimit{memory_mebibytes_};
   }
   // The runner's own start is no plugin call, and a short timeout does not apply to it.
-  const double patience = calls_begun == 0 ? std::max(limits_.call_seconds, 30.0) : limits_.call_seconds;
+  const double patience = calls_begun == 0 ? std::max(call_seconds_, 30.0) : call_seconds_;
   if (seconds_ - call_start_ > patience) {
-    return seen::Hang{limits_.call_seconds};
+    return seen::Hang{timeout};
   }
-  const double script_limit = timeouts_per_script * limits_.call_seconds;
+  const double script_limit = timeouts_per_script * call_seconds_;
   if (calls_begun > 0 && seconds_ > script_limit) {
     return seen::Overtime{script_limit};
   }

@@ -15,22 +15,35 @@ struct Limits {
   bool is_sandboxed = true;
 };
 
+/// The shares of the timeout that the calls of one job get.
+struct Patience {
+  double calls = 1;
+  double set_up = 1; ///< Loading and instantiating, which may take long whatever the script goes on to do.
+};
+
+inline bool is_set_up(Call call)
+{
+  return call == Call::load || call == Call::instantiate;
+}
+
 /// Decides when a player has to be stopped.
 ///
 /// Its clock leaves out the time that the player spent waiting for a core, so a busy machine causes no hangs.
 class Watchdog {
 public:
-  explicit Watchdog(const Limits& limits);
+  Watchdog(const Limits& limits, const Patience& patience);
 
   void watch(pid_t player) { player_ = player; }
 
   /// The limit that the player has passed, if any. To be called several times a second.
-  std::optional<Fact> check(std::uint64_t calls_begun);
+  std::optional<Fact> check(std::uint64_t calls_begun, Call call);
 
 private:
-  void advance_clock();
+  void advance_clock(double pace);
 
-  const Limits& limits_;
+  std::uint64_t memory_mebibytes_;
+  double call_seconds_;
+  double set_up_seconds_;
   pid_t player_ = 0;
   double last_wall_time_;
   double last_wait_time_ = 0;

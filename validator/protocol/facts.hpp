@@ -192,6 +192,9 @@ struct OwnThreads {};
 /// Its threads did not come to rest in time.
 struct RestlessThreads {};
 
+/// The player was forked from a checkpoint.
+struct Resumed {};
+
 struct InputWritten {
   std::uint32_t port = 0;
 };
@@ -292,6 +295,6 @@ using Fact =
                seen::InputWritten, seen::Unwritten, seen::Samples, seen::Levels, seen::Timing, seen::ProcessChange,
                seen::LeakCheck, seen::ToolReport, seen::ToolError, seen::Odd, seen::Stored, seen::StateResult,
                seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal, seen::OwnThreads,
-               seen::RestlessThreads>;
+               seen::RestlessThreads, seen::Resumed>;
 
 } // namespace lv2check

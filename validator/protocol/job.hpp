@@ -125,13 +125,14 @@ struct Job {
   bool is_under_tool = false;     ///< A sanitizer or valgrind is in charge of the heap and of signals.
   /// Loading has been seen to start no thread and open no file, so players can share one load.
   bool may_preload = false;
+  bool may_resume = false; ///< The instance may be a copy of one that an earlier job made.
 
   static void fields(auto& self, auto& visit)
   {
     visit(self.binary, self.bundle_path, self.plugin_uri, self.ports, self.has_worker, self.uris, self.default_state,
           self.presets, self.uis, self.longest_block, self.script, self.task, self.queries, self.subjects,
           self.generator, self.capture, self.measures_time, self.leak_search, self.seconds_for_threads,
-          self.shifts_heap, self.is_under_tool, self.may_preload);
+          self.shifts_heap, self.is_under_tool, self.may_preload, self.may_resume);
   }
 };
 

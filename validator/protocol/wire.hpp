@@ -29,7 +29,12 @@ private:
   void write(const Value& value)
   {
     if constexpr (std::is_trivially_copyable_v<Value>) {
-      bytes_.append(reinterpret_cast<const char*>(&value), sizeof value);
+      // Equal jobs are recognised by their bytes, which saves playing them again.
+      Value copy = value;
+#if __has_builtin(__builtin_clear_padding)
+      __builtin_clear_padding(&copy);
+#endif
+      bytes_.append(reinterpret_cast<const char*>(&copy), sizeof copy);
     } else if constexpr (requires { value.index(); }) {
       write(value.index());
       std::visit(*this, value);

@@ -2,9 +2,11 @@
 
 #include "validator/protocol/channel.hpp"
 #include "validator/protocol/job.hpp"
+#include "validator/runner/checkpoint.hpp"
 #include "validator/runner/dynamic_manifest.hpp"
 #include "validator/runner/fatal_events.hpp"
 #include "validator/runner/library.hpp"
+#include "validator/runner/parenting.hpp"
 #include "validator/runner/player.hpp"
 #include "validator/runner/plugin_threads.hpp"
 #include "validator/runner/process_state.hpp"
@@ -14,23 +16,14 @@
 #include "validator/runner/syscall_monitor.hpp"
 #include "validator/runner/tool_reports.hpp"
 
-#include <sys/socket.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
-#include <cerrno>
 #include <clocale>
 #include <cstdio>
 #include <cstdlib>
 
 namespace lv2check::runner {
 namespace {
-
-void notify(Notice::Kind kind, int value)
-{
-  const Notice notice{kind, value};
-  send(channel_descriptor, &notice, sizeof notice, MSG_NOSIGNAL);
-}
 
 /// Gives the process a host's habits and the monitors, and does the job.
 [[noreturn]] void do_job(const Job& job)
@@ -58,15 +51,27 @@ void notify(Notice::Kind kind, int value)
   end_player();
 }
 
-[[noreturn]] void become_player(const Job& job)
+/// Returns the player's wait status, or nothing if there can be no player.
+std::optional<int> play_afresh(Job& job, Checkpoint& checkpoint)
 {
-  // The supervisor hears of the player before the plugin can do anything.
-  notify(Notice::Kind::started, getpid());
-  close(channel_descriptor);
-  // In a group of its own, the plugin cannot signal the runner with kill(0, ...).
-  setpgid(0, 0);
-  watch_for_fatal_events();
-  do_job(job);
+  if (job.may_preload) {
+    preload_library(job.binary);
+  }
+  checkpoint.prepare(job);
+  const pid_t player = fork();
+  if (player == 0) {
+    leave_parent();
+    checkpoint.enter_player(job);
+    watch_for_fatal_events();
+    do_job(job);
+  }
+  if (player < 0) {
+    return std::nullopt;
+  }
+  const int status = await_player(player);
+  collect_tool_report(player);
+  checkpoint.adopt(job);
+  return status;
 }
 
 /// For `lv2check replay --gdb`: one job, in this very process, with its signals left to the debugger.
@@ -89,27 +94,15 @@ int serve()
   }
   // The leak check ignores stacks, and would take a job there for lost.
   static Job job;
+  Checkpoint checkpoint;
   while (receive_message(job)) {
-    if (job.may_preload) {
-      preload_library(job.binary);
-    }
-    const pid_t player = fork();
-    if (player == 0) {
-      become_player(job);
-    }
-    if (player < 0) {
+    std::optional<int> status = checkpoint.resume(job);
+    status = status ? status : play_afresh(job, checkpoint);
+    if (!status) {
       std::perror("cannot fork");
       return EXIT_FAILURE;
     }
-    // The player stays unreaped, and its id reserved, until whatever it forked is gone too.
-    siginfo_t ending{};
-    while (waitid(P_PID, static_cast<id_t>(player), &ending, WEXITED | WNOWAIT) != 0 && errno == EINTR) {
-    }
-    kill(-player, SIGKILL);
-    int status = 0;
-    waitpid(player, &status, 0);
-    collect_tool_report(player);
-    notify(Notice::Kind::ended, status);
+    notify(Notice::Kind::ended, *status);
   }
   return EXIT_SUCCESS;
 }

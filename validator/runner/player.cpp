@@ -1,5 +1,6 @@
 #include "validator/runner/player.hpp"
 
+#include "validator/runner/checkpoint.hpp"
 #include "validator/runner/duet.hpp"
 #include "validator/runner/dynamic_manifest.hpp"
 #include "validator/runner/instance.hpp"
@@ -65,6 +66,9 @@ public:
     for (position_ = 0; position_ < job_.script.steps.size() && can_go_on_; ++position_) {
       set_position(position_, 0);
       std::visit(*this, job_.script.steps[position_]);
+      if (position_ == 0 && can_go_on_) {
+        offer_checkpoint(thread_seconds());
+      }
     }
     return can_go_on_;
   }

@@ -127,6 +127,20 @@ void begin_recording()
   pthread_atfork(nullptr, nullptr, detach_forked_copy);
 }
 
+Recording copy_recording()
+{
+  return {journal->progress.moment(), {journal->entries.data(), journal->progress.bytes_used}};
+}
+
+void continue_recording(const Recording& recording)
+{
+  player = getpid();
+  append(journal->entries.data(), recording.entries.data(), recording.entries.size());
+  journal->progress.bytes_used = static_cast<std::uint32_t>(recording.entries.size());
+  journal->progress.calls_begun = 1;
+  set_moment(recording.moment.call, recording.moment.phase);
+}
+
 void become_side_thread()
 {
   phase = Phase::after_call;

@@ -4,6 +4,7 @@
 #include "validator/runner/backtrace.hpp"
 
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 // The runner's side of the journal. Recording takes no lock and no heap, so it works in a signal handler.
@@ -16,6 +17,17 @@ void open_private_journal();
 
 /// Makes the calling process the player, and the calling thread the host's.
 void begin_recording();
+
+/// What a player has recorded so far.
+struct Recording {
+  Moment moment;
+  std::string entries;
+};
+
+Recording copy_recording();
+
+/// Makes a copy of a player the player, with the journal as it was when that was copied.
+void continue_recording(const Recording& recording);
 
 /// Makes the calling thread one of the host's too.
 void become_side_thread();
