@@ -29,6 +29,15 @@ bool was_killed(const Outcome& outcome)
   return signal == SIGKILL || signal == SIGTERM || signal == SIGINT || signal == SIGHUP;
 }
 
+std::uint64_t offset_in_module(std::uint64_t address, const Outcome& outcome)
+{
+  std::uint64_t nearest = 0;
+  outcome.each<seen::ModuleBase>([&](seen::ModuleBase base, const Observation& /*observation*/) {
+    nearest = base.address <= address ? std::max(nearest, base.address) : nearest;
+  });
+  return address - nearest;
+}
+
 } // namespace
 
 Outcome Supervisor::play(Job job, const Patience& patience)
@@ -159,6 +168,7 @@ void Supervisor::read_tool_report(const std::string& library, Outcome& outcome) 
   for (Observation& error : errors) {
     for (Frame& frame : error.stack) {
       frame.module = frame.module == target ? library : frame.module;
+      frame.offset = runtime_.tool == Runtime::Tool::valgrind ? offset_in_module(frame.offset, outcome) : frame.offset;
     }
     error.moment = outcome.last_moment;
     outcome.observations.push_back(std::move(error));

@@ -195,6 +195,11 @@ struct RestlessThreads {};
 /// The player was forked from a checkpoint.
 struct Resumed {};
 
+/// Where a library or the program starts in memory.
+struct ModuleBase {
+  std::uint64_t address = 0;
+};
+
 struct InputWritten {
   std::uint32_t port = 0;
 };
@@ -295,6 +300,6 @@ using Fact =
                seen::InputWritten, seen::Unwritten, seen::Samples, seen::Levels, seen::Timing, seen::ProcessChange,
                seen::LeakCheck, seen::ToolReport, seen::ToolError, seen::Odd, seen::Stored, seen::StateResult,
                seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal, seen::OwnThreads,
-               seen::RestlessThreads, seen::Resumed>;
+               seen::RestlessThreads, seen::Resumed, seen::ModuleBase>;
 
 } // namespace lv2check

@@ -8,6 +8,7 @@
 #include "validator/runner/process_state.hpp"
 #include "validator/runner/recorder.hpp"
 #include "validator/runner/survey.hpp"
+#include "validator/runner/tool_reports.hpp"
 #include "validator/runner/ui_instance.hpp"
 
 #include <unistd.h>
@@ -47,6 +48,9 @@ public:
     handle_ = load_library(job_.binary);
     if (handle_ == nullptr) {
       return false;
+    }
+    if (job_.is_under_tool) {
+      record_module_bases();
     }
     if (job_.script.steps.empty() && count_threads_and_files() == held_before) {
       record(seen::QuietLoad{});

@@ -5,11 +5,22 @@
 #include "validator/runner/recorder.hpp"
 
 #include <fcntl.h>
+#include <link.h>
 
 #include <algorithm>
 #include <string>
 
 namespace lv2check::runner {
+
+void record_module_bases()
+{
+  dl_iterate_phdr(
+    [](dl_phdr_info* module, std::size_t /*size*/, void* /*data*/) {
+      record(seen::ModuleBase{module->dlpi_addr});
+      return 0;
+    },
+    nullptr);
+}
 
 void collect_tool_report(pid_t player)
 {

@@ -4,6 +4,9 @@
 
 namespace lv2check::runner {
 
+/// Valgrind reports addresses in memory, which mean nothing without these.
+void record_module_bases();
+
 /// Moves what a sanitizer or valgrind wrote about an ended player from its file into the journal.
 void collect_tool_report(pid_t player);
 
