@@ -177,7 +177,7 @@ Report check(const CheckOptions& options, const ProgressListener& on_progress)
     throw Failure{"--ui needs an X display, but DISPLAY is not set; xvfb-run provides one"};
   }
   // The program ends after its one check, and freeing large bundles term by term would only delay that.
-  static Check* lasting_job = nullptr;
+  static Check* volatile lasting_job = nullptr; // Volatile, so that a leak checker still finds the pointer.
   lasting_job = new Check{options, on_progress};
   Check& job = *lasting_job;
   Report report{std::string{level_names.at(static_cast<std::size_t>(options.level))}, options.seed, options.is_static,

@@ -146,9 +146,10 @@ ContainedProcess::ContainedProcess(const Launch& launch)
 ContainedProcess::~ContainedProcess()
 {
   lifeline_.close();
-  // A keeper that something has stopped would never end.
-  kill(keeper_, SIGCONT);
-  while (waitpid(keeper_, nullptr, 0) < 0 && errno == EINTR) {
+  // A keeper that something has stopped would never end. Any other is left alone, since SIGCONT would also cancel the
+  // stop that a leak checker waits for.
+  for (int status = 0; waitpid(keeper_, &status, WUNTRACED) < 0 ? errno == EINTR : WIFSTOPPED(status);) {
+    kill(keeper_, SIGCONT);
   }
 }
 
