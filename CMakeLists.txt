@@ -42,9 +42,9 @@ add_compile_options(
 # lv2check looks for its helper programs here, relative to itself.
 set(LV2CHECK_HELPER_DIR ${PROJECT_BINARY_DIR}/libexec/lv2check)
 
-# Makes a library of a folder's sources. Its *_test.cpp files go to the unit tests.
+# Makes a library of the sources in and below a folder. Its *_test.cpp files go to the unit tests.
 function(lv2check_library name folder)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "(_test|/main)\\.cpp$")
   add_library(${name} STATIC ${sources})
   target_link_libraries(${name} PUBLIC ${ARGN})
@@ -68,6 +68,7 @@ add_subdirectory(checks)
 add_subdirectory(reports)
 add_subdirectory(bundles)
 add_subdirectory(ci/package)
+add_subdirectory(fixtures/demo demo)
 
 if(LV2CHECK_TESTS)
   enable_testing()

@@ -1,1 +1,1 @@
-lv2check_library(checks . findings model script PkgConfig::EXPAT PkgConfig::SECCOMP)
+lv2check_library(checks . findings model script PkgConfig::EXPAT)

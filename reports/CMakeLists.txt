@@ -1,7 +1,5 @@
 lv2check_library(reports . findings nlohmann_json::nlohmann_json)
 
-file(GLOB site_sources CONFIGURE_DEPENDS site/*.cpp)
-target_sources(reports PRIVATE ${site_sources})
 lv2check_embed(reports reports/site/page.hpp site_assets
   ${CMAKE_CURRENT_SOURCE_DIR}/site/site.css ${CMAKE_CURRENT_SOURCE_DIR}/site/site.js)
 

@@ -10,6 +10,16 @@
 namespace lv2check {
 namespace {
 
+std::string_view command_for(Severity value)
+{
+  switch (value) {
+  case Severity::note: return "notice";
+  case Severity::warning: return "warning";
+  case Severity::error: break;
+  }
+  return "error";
+}
+
 std::string escape_command(std::string_view text, std::string_view special)
 {
   std::string escaped;
@@ -33,7 +43,6 @@ std::string command_property(std::string_view text)
 
 std::string github_report(const Report& report, const std::string& working_folder, bool shows_notes)
 {
-  constexpr std::array<std::string_view, 3> commands{"notice", "warning", "error"};
   std::string text;
   for (const PlacedFinding& placed : all_findings(report)) {
     const Finding& finding = placed.finding;
@@ -41,7 +50,7 @@ std::string github_report(const Report& report, const std::string& working_folde
       continue;
     }
     const FilePosition position = best_position(placed, working_folder);
-    text += fmt::format("::{} file={},line={}{},title={}::{}\n", name_in(commands, finding.severity),
+    text += fmt::format("::{} file={},line={}{},title={}::{}\n", command_for(finding.severity),
                         command_property(position.path), position.line,
                         position.column > 0 ? fmt::format(",col={}", position.column) : "",
                         command_property("lv2check " + finding.rule), command_data(finding_text(placed)));

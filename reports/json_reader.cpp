@@ -1,6 +1,7 @@
 #include "reports/json_reader.hpp"
 
 #include "validator/base/json_fields.hpp"
+#include "validator/base/names.hpp"
 
 namespace lv2check {
 namespace {
@@ -23,10 +24,10 @@ std::vector<std::string> read_texts(const Json& object, const char* key)
 }
 
 template<class Enumeration>
-Enumeration read_choice(const Json& object, const char* key, const auto& names)
+Enumeration read_choice(const Json& object, const char* key)
 {
   field(object, key);
-  return static_cast<Enumeration>(choice_field(object, key, names));
+  return static_cast<Enumeration>(choice_field(object, key, names_of<Enumeration>()));
 }
 
 Location read_location(const Json& json)
@@ -54,7 +55,7 @@ Frame read_frame(const Json& json)
 Finding read_finding(const Json& json)
 {
   Finding finding{text_field(json, "rule"),
-                  read_choice<Severity>(json, "severity", severity_names),
+                  read_choice<Severity>(json, "severity"),
                   text_field(json, "message"),
                   optional_text_field(json, "help"),
                   read_list(json, "locations", read_location),
@@ -69,11 +70,11 @@ Finding read_finding(const Json& json)
   }
   finding.is_intermittent = flag_field(json, "intermittent");
   finding.habits = read_list(json, "habits", [](const Json& name) {
-    return read_choice<Habit>({{"habits", name}}, "habits", habit_names);
+    return read_choice<Habit>({{"habits", name}}, "habits");
   });
   finding.fingerprint = optional_text_field(json, "fingerprint");
   if (json.contains("suppressed")) {
-    finding.suppression = {read_choice<Suppression::By>(json["suppressed"], "by", suppressor_names),
+    finding.suppression = {read_choice<Suppression::By>(json["suppressed"], "by"),
                            text_field(json["suppressed"], "reason")};
   }
   return finding;
@@ -92,8 +93,8 @@ Skip read_skip(const Json& json)
 
 Prediction read_prediction(const Json& json)
 {
-  return {text_field(json, "host"), read_choice<Prospect>(json, "prediction", prospect_names),
-          optional_text_field(json, "reason"), read_texts(json, "hits")};
+  return {text_field(json, "host"), read_choice<Prospect>(json, "prediction"), optional_text_field(json, "reason"),
+          read_texts(json, "hits")};
 }
 
 Fuzzing read_fuzzing(const Json& json)
@@ -105,7 +106,7 @@ PluginReport read_plugin_report(const Json& json)
 {
   return {text_field(json, "uri"),
           text_field(json, "name"),
-          read_choice<Status>(json, "status", status_names),
+          read_choice<Status>(json, "status"),
           read_findings(json),
           read_list(json, "skipped", read_skip),
           read_list(json, "hosts", read_prediction),
@@ -136,7 +137,7 @@ Report read_json_report(std::string_view document)
   const Json json = parse_json(document);
   require_version(json, "schema", "report");
   field(json, "bundles");
-  return {.level = std::string{level_names.at(choice_field(json, "level", level_names))},
+  return {.level = std::string{name_of(static_cast<Level>(choice_field(json, "level", names_of<Level>())))},
           .seed = number_field(json, "seed"),
           .is_static = flag_field(json, "static"),
           .is_strict = flag_field(json, "strict"),

@@ -40,16 +40,15 @@ Json frame_json(const Frame& frame)
 Json finding_json(const Finding& finding)
 {
   Json json{{"rule", finding.rule},
-            {"severity", severity_name(finding.severity)},
+            {"severity", name_of(finding.severity)},
             {"message", finding.message},
             {"help", finding.help}};
   set_if_known(json, "fingerprint", finding.fingerprint);
   if (finding.suppression) {
-    json["suppressed"] = {{"by", name_in(suppressor_names, finding.suppression->by)},
-                          {"reason", finding.suppression->reason}};
+    json["suppressed"] = {{"by", name_of(finding.suppression->by)}, {"reason", finding.suppression->reason}};
   }
   if (!finding.habits.empty()) {
-    json["habits"] = array_of(finding.habits, [](Habit habit) { return name_in(habit_names, habit); });
+    json["habits"] = array_of(finding.habits, [](Habit habit) { return name_of(habit); });
   }
   if (!finding.locations.empty()) {
     json["location"] = location_json(finding.locations.front());
@@ -79,7 +78,7 @@ Json skip_json(const Skip& skip)
 
 Json prediction_json(const Prediction& prediction)
 {
-  Json json{{"host", prediction.host}, {"prediction", name_in(prospect_names, prediction.prospect)}};
+  Json json{{"host", prediction.host}, {"prediction", name_of(prediction.prospect)}};
   set_if_known(json, "reason", prediction.reason);
   if (!prediction.hits.empty()) {
     json["hits"] = prediction.hits;
@@ -91,7 +90,7 @@ Json plugin_json(const PluginReport& plugin, bool is_shard)
 {
   Json json{{"uri", plugin.uri},
             {"name", plugin.name},
-            {"status", name_in(status_names, plugin.status)},
+            {"status", name_of(plugin.status)},
             {"skipped", array_of(plugin.skipped, skip_json)},
             {"findings", array_of(plugin.findings, finding_json)},
             {"hosts", array_of(plugin.predictions, prediction_json)}};
@@ -157,7 +156,7 @@ std::string json_rules(const std::vector<const Rule*>& rules)
 {
   return serialise(array_of(rules, [](const Rule* rule) {
     Json json{{"id", rule->id},
-              {"severity", severity_name(rule->severity)},
+              {"severity", name_of(rule->severity)},
               {"summary", rule->summary},
               {"help", rule->help},
               {"spec", rule->spec}};

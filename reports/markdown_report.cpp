@@ -12,6 +12,16 @@
 namespace lv2check {
 namespace {
 
+std::string_view label_for(Status value)
+{
+  switch (value) {
+  case Status::pass: return "\u2705 pass";
+  case Status::fail: return "\u274C fail";
+  case Status::incomplete: break;
+  }
+  return "\u26A0\uFE0F incomplete";
+}
+
 /// For each of the three parts that grow with the report.
 constexpr std::size_t part_size_limit = 300000;
 
@@ -46,7 +56,6 @@ struct Part {
 
 std::string plugin_table(const Report& report)
 {
-  constexpr std::array<std::string_view, 3> labels{"\u2705 pass", "\u274C fail", "\u26A0\uFE0F incomplete"};
   Part rows;
   for (const Status status : {Status::fail, Status::incomplete, Status::pass}) {
     for (const BundleReport& bundle : report.bundles) {
@@ -60,7 +69,7 @@ std::string plugin_table(const Report& report)
           }
         }
         if (plugin.status == status) {
-          rows.add(fmt::format("| {} | {} {} | {} | {} | {} |\n", name_in(labels, status), code_span(plugin.name),
+          rows.add(fmt::format("| {} | {} {} | {} | {} | {} |\n", label_for(status), code_span(plugin.name),
                                code_span(plugin.uri), summary.errors, summary.warnings, join(refusing, " ")));
         }
       }

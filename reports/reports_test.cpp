@@ -11,6 +11,8 @@
 
 #include <expat.h>
 
+#include <algorithm>
+
 namespace lv2check {
 namespace {
 

@@ -44,7 +44,7 @@ std::string rule_list(const std::vector<const Rule*>& rules)
   }
   std::string text;
   for (const Rule* rule : rules) {
-    text += fmt::format("{:{}}  {:7}  {}\n", rule->id, width, severity_name(rule->severity), rule->summary);
+    text += fmt::format("{:{}}  {:7}  {}\n", rule->id, width, name_of(rule->severity), rule->summary);
   }
   return text;
 }
@@ -52,7 +52,7 @@ std::string rule_list(const std::vector<const Rule*>& rules)
 std::string rule_explanation(const Rule& rule)
 {
   std::string text =
-    fmt::format("{} ({})\n\n{}\n", rule.id, severity_name(rule.severity), wrapped(fmt::format("{}.", rule.summary)));
+    fmt::format("{} ({})\n\n{}\n", rule.id, name_of(rule.severity), wrapped(fmt::format("{}.", rule.summary)));
   if (!rule.details.empty()) {
     text += wrapped(rule.details) + "\n";
   }
@@ -72,8 +72,8 @@ std::string rule_manual(const std::vector<const Rule*>& rules)
       text += fmt::format("\n## {}\n", family);
     }
     text += fmt::format("\n### {}\n\n**{}.** {} ([specification]({})).{}{}\n\nIf it is broken: {}.\n", rule->id,
-                        severity_name(rule->severity), markdown(rule->summary), rule->spec,
-                        rule->details.empty() ? "" : " ", markdown(rule->details), markdown(rule->help));
+                        name_of(rule->severity), markdown(rule->summary), rule->spec, rule->details.empty() ? "" : " ",
+                        markdown(rule->details), markdown(rule->help));
   }
   return text;
 }

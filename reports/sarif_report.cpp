@@ -48,7 +48,7 @@ Json sarif_rule(const std::string& id)
                  {"fullDescription", sarif_message(trimmed(fmt::format("{}. {}", rule->summary, rule->details)))},
                  {"help", sarif_message(rule->help)},
                  {"helpUri", rule->spec},
-                 {"defaultConfiguration", {{"level", severity_name(rule->severity)}}}});
+                 {"defaultConfiguration", {{"level", name_of(rule->severity)}}}});
   }
   return json;
 }
@@ -59,7 +59,7 @@ Json sarif_result(const PlacedFinding& placed, std::size_t rule_index, const std
   const std::string calls = finding.reproducer ? ", after " + finding.reproducer->summary : "";
   Json json{{"ruleId", finding.rule},
             {"ruleIndex", rule_index},
-            {"level", severity_name(finding.severity)},
+            {"level", name_of(finding.severity)},
             {"message", sarif_message(fmt::format("{}{}. Help: {}.", headline(placed), calls, finding.help))},
             {"locations", Json::array({sarif_location(best_position(placed, working_folder))})},
             {"partialFingerprints", {{"lv2check/v1", finding.fingerprint}}}};

@@ -97,10 +97,9 @@ private:
   void write_finding(const PlacedFinding& placed)
   {
     const Finding& finding = placed.finding;
-    line(
-      "{}: {}",
-      paint(colour_of(finding.severity), inert(fmt::format("{}[{}]", severity_name(finding.severity), finding.rule))),
-      paint(bold, inert(headline(placed))));
+    line("{}: {}",
+         paint(colour_of(finding.severity), inert(fmt::format("{}[{}]", name_of(finding.severity), finding.rule))),
+         paint(bold, inert(headline(placed))));
     if (finding.suppression) {
       line("  {} {}", paint(bold, "suppressed:"), inert(finding.suppression->reason));
     }

@@ -21,8 +21,12 @@ std::string shortest_path(const std::string& path, const std::string& working_fo
 
 std::string_view verdict_word(const Report& report)
 {
-  constexpr std::array<std::string_view, 3> words{"passed", "failed", "could not finish"};
-  return name_in(words, exit_status(report));
+  switch (exit_status(report)) {
+  case ExitStatus::passed: return "passed";
+  case ExitStatus::failed: return "failed";
+  case ExitStatus::could_not_check: break;
+  }
+  return "could not finish";
 }
 
 std::string tally(const Report& report, bool counts_notes)
@@ -70,12 +74,12 @@ std::string_view host_name(const Report& report, std::string_view id)
 
 std::string prediction_text(const PluginReport& plugin, const Prediction& prediction)
 {
-  constexpr std::array<std::string_view, 3> words{"loads", "loads without its UI", "refused"};
-  std::string text{name_in(words, prediction.prospect)};
+  std::string text{prediction.prospect == Prospect::loads_without_ui ? "loads without its UI"
+                                                                     : name_of(prediction.prospect)};
   text += prediction.reason.empty() ? "" : ": " + prediction.reason;
   for (const Finding& finding : plugin.findings) {
     if (contains(prediction.hits, finding.fingerprint) && !finding.habits.empty()) {
-      text += fmt::format("; would hit {} ({})", finding.rule, name_in(habit_names, finding.habits.front()));
+      text += fmt::format("; would hit {} ({})", finding.rule, name_of(finding.habits.front()));
     }
   }
   return text;

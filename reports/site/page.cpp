@@ -7,6 +7,19 @@
 #include <fmt/format.h>
 
 namespace lv2check {
+namespace {
+
+std::string_view colour_for(Status value)
+{
+  switch (value) {
+  case Status::pass: return "#1a7f4b";
+  case Status::fail: return "#c2372e";
+  case Status::incomplete: break;
+  }
+  return "#8a6100";
+}
+
+} // namespace
 
 std::vector<const Finding*> SiteEntry::findings() const
 {
@@ -36,17 +49,16 @@ std::string html(std::string_view text)
 
 std::string status_pill(Status status)
 {
-  return fmt::format(R"(<span class="pill {0}">{0}</span>)", name_in(status_names, status));
+  return fmt::format(R"(<span class="pill {0}">{0}</span>)", name_of(status));
 }
 
 std::string_view prediction_class(const Prediction& prediction)
 {
-  return prediction.hits.empty() ? name_in(prospect_names, prediction.prospect) : "hit";
+  return prediction.hits.empty() ? name_of(prediction.prospect) : "hit";
 }
 
 std::string badge_image(const SiteEntry& entry)
 {
-  constexpr std::array<std::string_view, 3> colours{"#1a7f4b", "#c2372e", "#8a6100"};
   constexpr std::size_t label_width = 64;
   const std::string text = entry.status == Status::pass
                              ? "passing"
@@ -59,7 +71,7 @@ std::string badge_image(const SiteEntry& entry)
     R"svg(<rect width="{0}" height="20" rx="3" fill="{2}"/><path d="M3 0h61v20H3a3 3 0 0 1-3-3V3a3 3 0 0 1 3-3" fill="#3a4250"/>)svg"
     R"svg(<g fill="#fff" text-anchor="middle" font-family="Verdana,DejaVu Sans,sans-serif" font-size="11">)svg"
     R"svg(<text x="32" y="14">lv2check</text><text x="{3}" y="14">{1}</text></g></svg>)svg",
-    label_width + width, text, name_in(colours, entry.status), label_width + width / 2);
+    label_width + width, text, colour_for(entry.status), label_width + width / 2);
 }
 
 } // namespace lv2check

@@ -81,7 +81,7 @@ std::string finding_html(const SiteEntry& entry, const Finding& finding, std::si
   return fmt::format(
     R"(<article class="finding {0}"><p><span class="pill {0}">{0}</span> <code>{1}</code>{2}</p><h3>{3}</h3>{4}<dl class="facts">{5}</dl></article>)"
     "\n",
-    severity_name(finding.severity), html(finding.rule), finding.is_intermittent ? " <em>intermittent</em>" : "",
+    name_of(finding.severity), html(finding.rule), finding.is_intermittent ? " <em>intermittent</em>" : "",
     html(finding.message), places_html(finding.locations), facts);
 }
 

@@ -15,6 +15,16 @@
 namespace lv2check {
 namespace {
 
+std::string_view mark_for(Prospect value)
+{
+  switch (value) {
+  case Prospect::loads: return "\u2713";
+  case Prospect::loads_without_ui: return "\u25D0";
+  case Prospect::refused: break;
+  }
+  return "\u2715";
+}
+
 std::set<std::string> broken_rules(const SiteEntry& entry)
 {
   std::set<std::string> rules;
@@ -51,7 +61,7 @@ std::string row_start(const SiteEntry& entry, const Links& links)
   const std::string uri = entry.plugin != nullptr ? entry.plugin->uri : entry.bundle.path;
   return fmt::format(
     R"(<tr data-status="{}" data-rules="{}" data-text="{}"><th scope="row"><a href="{}">{}</a><small>{}</small></th>)",
-    name_in(status_names, entry.status), html(join({rules.begin(), rules.end()}, " ")),
+    name_of(entry.status), html(join({rules.begin(), rules.end()}, " ")),
     html(fmt::format("{} {} {}", entry.name, uri, file_name(entry.bundle.path))), links.page(entry), html(entry.name),
     html(uri));
 }
@@ -89,21 +99,20 @@ std::string figures(const std::vector<SiteEntry>& entries)
     const auto count = std::count_if(entries.begin(), entries.end(), [&](const SiteEntry& entry) {
       return entry.status == status && (entry.plugin != nullptr || status != Status::pass);
     });
-    cards += fmt::format(R"(<div class="{0}"><b>{1}</b>{0}</div>)", name_in(status_names, status), count);
-    bar += fmt::format(R"(<i class="{}" style="flex:{}"></i>)", name_in(status_names, status), count);
+    cards += fmt::format(R"(<div class="{0}"><b>{1}</b>{0}</div>)", name_of(status), count);
+    bar += fmt::format(R"(<i class="{}" style="flex:{}"></i>)", name_of(status), count);
   }
   return fmt::format(R"(<div class="figures">{}</div><div class="bar">{}</div>)", cards, bar);
 }
 
 std::string matrix_cell(const PluginReport& plugin, const HostDescription& host)
 {
-  constexpr std::array<std::string_view, 3> marks{"\u2713", "\u25D0", "\u2715"};
   for (const Prediction& prediction : plugin.predictions) {
     if (prediction.host == host.id) {
       return fmt::format(R"(<td class="{}" data-key="{}" title="{}">{}</td>)", prediction_class(prediction),
                          2 * static_cast<int>(prediction.prospect) + (prediction.hits.empty() ? 0 : 1),
                          html(prediction_text(plugin, prediction)),
-                         prediction.hits.empty() ? name_in(marks, prediction.prospect) : "!");
+                         prediction.hits.empty() ? mark_for(prediction.prospect) : "!");
     }
   }
   return "<td></td>";

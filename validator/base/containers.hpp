@@ -13,13 +13,6 @@ bool contains(const Range& range, const Value& value)
   return std::find(range.begin(), range.end(), value) != range.end();
 }
 
-/// For a list of names that is in the order of an enumeration.
-template<class Names, class Enumeration>
-std::string_view name_in(const Names& names, Enumeration value)
-{
-  return names.at(static_cast<std::size_t>(value));
-}
-
 /// Builds one std::visit visitor from several lambdas.
 template<class... Handlers>
 struct Overloaded : Handlers... {

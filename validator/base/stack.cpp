@@ -36,4 +36,30 @@ bool is_in_standard_library(const Frame& frame)
          has_substring(frame.file, "/include/c++/");
 }
 
+bool is_toolchains_doing(const Stack& stack)
+{
+  const auto first_outside = std::find_if(
+    stack.begin(), stack.end(), [](const Frame& frame) { return !is_in_c_runtime(frame) && !is_in_checker(frame); });
+  const auto is_in_ubsan = [](const Frame& frame) {
+    return frame.function.starts_with("__ubsan") || file_name(frame.module).starts_with("libubsan");
+  };
+  const auto is_tls_setup = [](const Frame& frame) { return frame.function.ends_with("tls_get_addr"); };
+  return std::any_of(stack.begin(), stack.end(), is_in_ubsan) ||
+         std::any_of(stack.begin(), first_outside, is_tls_setup) ||
+         (first_outside != stack.begin() && file_name(std::prev(first_outside)->module).starts_with("ld"));
+}
+
+bool is_aborting(const Stack& stack)
+{
+  return std::any_of(stack.begin(), stack.end(), [](const Frame& frame) {
+    return is_in_standard_library(frame) && (frame.function.ends_with("abort") || frame.function.ends_with("_fail") ||
+                                             frame.function.ends_with("raise") || frame.function == "std::terminate");
+  });
+}
+
+bool is_in_heap_bookkeeping(const Frame& frame)
+{
+  return frame.function.starts_with("_int_") || frame.function == "malloc_printerr";
+}
+
 } // namespace lv2check

@@ -26,4 +26,13 @@ bool is_in_checker(const Frame& frame);
 /// Whether a frame is in one of those, in the C++ standard library, or in one of its templates.
 bool is_in_standard_library(const Frame& frame);
 
+/// Whether a frame is in the inner workings of the C library's allocator.
+bool is_in_heap_bookkeeping(const Frame& frame);
+
+/// Whether a call is the loader's, making room for thread-local variables, or that of a sanitizer's report.
+bool is_toolchains_doing(const Stack& stack);
+
+/// Whether a call is made on the way from a failed assertion or an uncaught exception to the end of the process.
+bool is_aborting(const Stack& stack);
+
 } // namespace lv2check

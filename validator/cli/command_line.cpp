@@ -1,7 +1,9 @@
 #include "validator/cli/command_line.hpp"
 
 #include "validator/base/failure.hpp"
+#include "validator/base/names.hpp"
 #include "validator/base/parallel.hpp"
+#include "validator/base/text.hpp"
 #include "validator/findings/report.hpp"
 
 #include <CLI/App.hpp>
@@ -9,68 +11,49 @@
 #include <CLI/Formatter.hpp>
 
 #include <charconv>
+#include <cmath>
+#include <map>
+#include <memory>
 
 namespace lv2check {
 namespace {
 
-constexpr const char* other_commands = R"(Other commands (each has its own --help):
-  lv2check replay FILE        Play a reproducer, or those in a report, again
-  lv2check diff OLD NEW       Check that a new release is compatible with an old one
-  lv2check merge REPORT...    Join the JSON reports of shards, or convert one
-  lv2check site REPORT...     Turn JSON reports into web pages
-  lv2check rules              List the rules
-  lv2check explain RULE       Say what a rule demands, and why
+constexpr const char* exit_statuses = "Exit status: 0 passed, 1 findings fail the gate, 2 could not do the job.";
 
-Exit status: 0 passed, 1 findings fail the gate, 2 could not do the job.)";
-
-/// An option that takes one of a few names.
+/// An option that takes the name of one of a few values.
 template<class Value, class Target>
-void add_choice(CLI::App& app, const std::string& name, Target& value,
-                const std::vector<std::pair<std::string, Value>>& choices, const std::string& help)
+void add_choice(CLI::App& app, const std::string& name, Target& value, const std::vector<Value>& choices,
+                const std::string& help)
 {
-  std::string names;
-  for (const auto& choice : choices) {
-    names += (names.empty() ? "" : "|") + choice.first;
+  std::vector<std::string> names;
+  names.reserve(choices.size());
+  for (const Value choice : choices) {
+    names.emplace_back(name_of(choice));
   }
-  const auto choose = [&value, choices, name, names](const std::string& given) {
-    const auto found =
-      std::find_if(choices.begin(), choices.end(), [&](const auto& choice) { return choice.first == given; });
-    if (found == choices.end()) {
-      throw CLI::ValidationError{name, fmt::format("\"{}\" is not one of {}", given, names)};
-    }
-    value = found->second;
-  };
-  app.add_option_function<std::string>(name, choose, help)->option_text(names);
+  app
+    .add_option_function<std::string>(
+      name, [&value](const std::string& given) { value = value_named<Value>(given).value(); }, help)
+    ->check(CLI::IsMember(names))
+    ->option_text(join(names, "|"));
 }
 
+/// Numbers are read as real ones, since CLI11 would take an integer with a leading zero for octal.
 template<class Number, class Target>
 void add_number(CLI::App& app, const std::string& name, const std::string& unit, Target& value,
                 std::pair<double, double> range, const std::string& help)
 {
-  const auto read = [&value, name, range](const std::string& given) {
-    char* end = nullptr;
-    const double number = std::strtod(given.c_str(), &end);
-    const bool is_in_range = number >= range.first && number <= range.second;
-    if (given.empty() || *end != '\0' || !is_in_range || (std::is_integral_v<Number> && std::floor(number) < number)) {
-      throw CLI::ValidationError{name,
-                                 fmt::format("\"{}\" is not a {}number from {} to {}", given,
-                                             std::is_integral_v<Number> ? "whole " : "", range.first, range.second)};
-    }
-    value = static_cast<Number>(number);
+  const std::string wanted =
+    fmt::format("a {}number from {} to {}", std::is_integral_v<Number> ? "whole " : "", range.first, range.second);
+  const auto complain = [is_in_range = CLI::Range(range.first, range.second), wanted](const std::string& given) {
+    const double number = std::strtod(given.c_str(), nullptr);
+    const bool has_form = std::is_integral_v<Number> ? std::floor(number) >= number : !std::isnan(number);
+    return has_form && is_in_range(given).empty() ? "" : fmt::format("\"{}\" is not {}", given, wanted);
   };
-  app.add_option_function<std::string>(name, read, help)->option_text(unit);
-}
-
-double seconds_in(const std::string& time)
-{
-  char* end = nullptr;
-  const double number = std::strtod(time.c_str(), &end);
-  for (const auto& [unit, seconds] : {std::pair<std::string_view, double>{"", 1}, {"s", 1}, {"m", 60}, {"h", 3600}}) {
-    if (unit == end && number > 0 && number < 1e7) {
-      return number * seconds;
-    }
-  }
-  throw CLI::ValidationError{"--duration", fmt::format("\"{}\" is not a time such as 90s, 10m or 2h", time)};
+  app
+    .add_option_function<double>(
+      name, [&value](double number) { value = static_cast<Number>(number); }, help)
+    ->check(complain)
+    ->option_text(unit);
 }
 
 Shard shard_in(const std::string& text)
@@ -94,12 +77,7 @@ void add_repeatable(CLI::App& app, const std::string& name, const std::string& u
 void add_output_options(CLI::App& app, OutputOptions& output)
 {
   add_choice<Format>(app, "--format", output.format,
-                     {{"text", Format::text},
-                      {"json", Format::json},
-                      {"junit", Format::junit},
-                      {"sarif", Format::sarif},
-                      {"github", Format::github},
-                      {"markdown", Format::markdown}},
+                     {Format::text, Format::json, Format::junit, Format::sarif, Format::github, Format::markdown},
                      "What standard output gets (default: text)");
   add_repeatable(app, "--report", "FILE", output.report_files,
                  "Also write this .json, .xml, .sarif, .md or .html file");
@@ -138,14 +116,13 @@ void describe(CLI::App& app, CheckCommand& command)
   // Plugins that sleep, as many do to stop a thread, would leave a core idle.
   options.jobs = available_cores() + 1;
   app.description("Checks LV2 audio plugins against the specification.");
-  app.footer(other_commands);
+
   app.set_version_flag("--version", fmt::format("lv2check {}", tool_version()));
   app.add_option("TARGET", options.targets, "A bundle, a folder of bundles, or the URI of an installed plugin")
     ->required()
     ->option_text("...");
   app.add_flag("--static", options.is_static, "Never run the bundle's code");
-  add_choice<Level>(app, "--level", command.level,
-                    {{"quick", Level::quick}, {"normal", Level::normal}, {"deep", Level::deep}},
+  add_choice<Level>(app, "--level", command.level, {Level::quick, Level::normal, Level::deep},
                     "How hard to look (default: normal)");
   add_repeatable(app, "--plugin", "GLOB", options.plugin_globs, "Check only plugins whose URI matches");
   add_repeatable(app, "--vocabulary", "PATH", options.vocabularies, "Learn the terms in this Turtle file or folder");
@@ -153,10 +130,10 @@ void describe(CLI::App& app, CheckCommand& command)
                             "The same seed gives the same findings (default: 1)");
   add_number<unsigned>(app, "-j,--jobs", "N", options.jobs, {1, 1024},
                        "Plugins to check at once (default: one more than there are cores)");
-  app
-    .add_option_function<std::string>(
-      "--duration", [&options](const std::string& given) { options.duration_seconds = seconds_in(given); },
-      "Go on fuzzing for this long in all: 90s, 10m or 2h")
+  app.add_option("--duration", options.duration_seconds, "Go on fuzzing for this long in all: 90s, 10m or 2h")
+    ->transform(CLI::AsNumberWithUnit(std::map<std::string, double>{{"s", 1}, {"m", 60}, {"h", 3600}},
+                                      CLI::AsNumberWithUnit::CASE_SENSITIVE))
+    ->check(CLI::Range(1e-6, 1e11))
     ->option_text("TIME");
   app.add_flag("--valgrind", options.uses_valgrind, "Also run each plugin under valgrind's memcheck");
   app.add_flag("--ui", options.opens_uis, "Also open each X11 UI, on the display in DISPLAY");
@@ -173,7 +150,8 @@ void describe(CLI::App& app, CheckCommand& command)
 void describe(CLI::App& app, ReplayCommand& command)
 {
   ReplayOptions& options = command.options;
-  app.description("Plays reproducers again. Exits with 1 while a fault is there, and with 0 once all are fixed.");
+  app.description("Plays a reproducer, or those in a report, again.");
+  app.footer("Exits with 1 while a fault is there, and with 0 once all are fixed.");
   app.add_option("FILE", options.file, "A reproducer, or a JSON report that holds some")->required()->option_text(" ");
   app.add_option("--bundle", options.bundle, "Use this bundle, not the one that the file names")->option_text("PATH");
   app.add_option("--plugin", options.plugin_glob, "Only the reproducers of plugins whose URI matches")
@@ -195,7 +173,8 @@ void describe(CLI::App& app, DiffCommand& command)
 
 void describe(CLI::App& app, MergeCommand& command)
 {
-  app.description("Joins JSON reports into the one that a single run would have given, and exits as that would.");
+  app.description("Joins the JSON reports of shards, or converts one.");
+  app.footer("The result, and the exit status, are those that a single run would have given.");
   app.add_option("REPORT", command.files, "The report of each shard")->required()->option_text("...");
   add_output_options(app, command.output);
 }
@@ -213,8 +192,7 @@ void describe(CLI::App& app, SiteCommand& command)
 void describe(CLI::App& app, RulesCommand& command)
 {
   app.description("Lists the rules.");
-  add_choice<Format>(app, "--format", command.format,
-                     {{"text", Format::text}, {"json", Format::json}, {"markdown", Format::markdown}},
+  add_choice<Format>(app, "--format", command.format, {Format::text, Format::json, Format::markdown},
                      "(default: text)");
 }
 
@@ -224,13 +202,41 @@ void describe(CLI::App& app, ExplainCommand& command)
   app.add_option("RULE", command.rule, "An id such as port/index")->required()->option_text(" ");
 }
 
+/// Makes `chosen` the command once its arguments have been read.
 template<class Kind>
-Command parse_as(const std::string& name, int count, const char* const* arguments)
+void add_subcommand(CLI::App& app, const std::string& name, Command& chosen)
 {
-  Kind command{};
-  CLI::App app{"", name};
+  const auto command = std::make_shared<Kind>();
+  CLI::App& subcommand = *app.add_subcommand(name);
+  describe(subcommand, *command);
+  subcommand.callback([command, &chosen] { chosen = *command; });
+}
+
+} // namespace
+
+Command parse_command_line(int count, const char* const* arguments)
+{
+  CLI::App app{"", "lv2check"};
   app.get_formatter()->column_width(30);
-  describe(app, command);
+  app.footer(exit_statuses);
+  Command chosen;
+  add_subcommand<ReplayCommand>(app, "replay", chosen);
+  add_subcommand<DiffCommand>(app, "diff", chosen);
+  add_subcommand<MergeCommand>(app, "merge", chosen);
+  add_subcommand<SiteCommand>(app, "site", chosen);
+  add_subcommand<RulesCommand>(app, "rules", chosen);
+  add_subcommand<ExplainCommand>(app, "explain", chosen);
+
+  // Only the first word names a command. Anywhere else, "site" is a folder.
+  std::string name = app.get_name();
+  for (CLI::App* subcommand : app.get_subcommands({})) {
+    subcommand->disabled(count < 2 || !subcommand->check_name(arguments[1]));
+    name += subcommand->get_disabled() ? "" : " " + subcommand->get_name();
+  }
+  if (name == app.get_name()) {
+    describe(app, std::get<CheckCommand>(chosen));
+  }
+
   try {
     app.parse(count, arguments);
   } catch (const CLI::CallForHelp&) {
@@ -240,33 +246,7 @@ Command parse_as(const std::string& name, int count, const char* const* argument
   } catch (const CLI::ParseError& error) {
     throw Failure{"{} (see {} --help)", error.what(), name};
   }
-  return command;
-}
-
-} // namespace
-
-Command parse_command_line(int count, const char* const* arguments)
-{
-  const std::string_view verb = count > 1 ? arguments[1] : "";
-  if (verb == "replay") {
-    return parse_as<ReplayCommand>("lv2check replay", count - 1, arguments + 1);
-  }
-  if (verb == "diff") {
-    return parse_as<DiffCommand>("lv2check diff", count - 1, arguments + 1);
-  }
-  if (verb == "merge") {
-    return parse_as<MergeCommand>("lv2check merge", count - 1, arguments + 1);
-  }
-  if (verb == "site") {
-    return parse_as<SiteCommand>("lv2check site", count - 1, arguments + 1);
-  }
-  if (verb == "rules") {
-    return parse_as<RulesCommand>("lv2check rules", count - 1, arguments + 1);
-  }
-  if (verb == "explain") {
-    return parse_as<ExplainCommand>("lv2check explain", count - 1, arguments + 1);
-  }
-  return parse_as<CheckCommand>("lv2check", count, arguments);
+  return chosen;
 }
 
 } // namespace lv2check

@@ -3,6 +3,8 @@
 #include "validator/engine/options.hpp"
 #include "validator/engine/replay.hpp"
 
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -10,6 +12,20 @@
 namespace lv2check {
 
 enum class Format { text, json, junit, sarif, github, markdown, html };
+
+constexpr std::string_view name_of(Format value)
+{
+  switch (value) {
+  case Format::text: return "text";
+  case Format::json: return "json";
+  case Format::junit: return "junit";
+  case Format::sarif: return "sarif";
+  case Format::github: return "github";
+  case Format::markdown: return "markdown";
+  case Format::html: return "html";
+  }
+  return {};
+}
 
 struct OutputOptions {
   Format format = Format::text;

@@ -1,12 +1,12 @@
 #include "validator/engine/bundle_run.hpp"
 
-#include "checks/library_checks.hpp"
-#include "checks/library_files.hpp"
+#include "checks/binary/binary_checks.hpp"
+#include "checks/binary/loading.hpp"
 #include "validator/base/containers.hpp"
 #include "validator/model/contents.hpp"
 #include "validator/model/uris.hpp"
 #include "validator/process/supervisor.hpp"
-#include "validator/script/jobs.hpp"
+#include "validator/script/host/jobs.hpp"
 
 #include <lv2/core/lv2.h>
 

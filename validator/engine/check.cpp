@@ -1,7 +1,7 @@
 #include "validator/engine/check.hpp"
 
-#include "checks/data_checks.hpp"
-#include "checks/reported.hpp"
+#include "checks/data/data_checks.hpp"
+#include "checks/shared/reported.hpp"
 #include "validator/base/failure.hpp"
 #include "validator/base/parallel.hpp"
 #include "validator/base/text.hpp"
@@ -14,6 +14,7 @@
 #include "validator/model/vocabularies.hpp"
 #include "validator/process/runtime.hpp"
 
+#include <algorithm>
 #include <chrono>
 #include <mutex>
 
@@ -180,8 +181,7 @@ Report check(const CheckOptions& options, const ProgressListener& on_progress)
   static Check* volatile lasting_job = nullptr; // Volatile, so that a leak checker still finds the pointer.
   lasting_job = new Check{options, on_progress};
   Check& job = *lasting_job;
-  Report report{std::string{level_names.at(static_cast<std::size_t>(options.level))}, options.seed, options.is_static,
-                options.is_strict};
+  Report report{std::string{name_of(options.level)}, options.seed, options.is_static, options.is_strict};
   for (const HostProfile& host : host_profiles()) {
     report.hosts.push_back(host.description);
   }

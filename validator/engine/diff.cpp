@@ -1,11 +1,12 @@
 #include "validator/engine/diff.hpp"
 
-#include "checks/compatibility.hpp"
+#include "checks/compat/compatibility.hpp"
 #include "validator/base/failure.hpp"
 #include "validator/engine/work.hpp"
 #include "validator/model/uris.hpp"
 #include "validator/model/vocabularies.hpp"
 
+#include <algorithm>
 #include <chrono>
 
 namespace lv2check {

@@ -1,9 +1,13 @@
 #include "validator/engine/investigation.hpp"
 
-#include "checks/runtime_checks.hpp"
+#include "checks/runtime/runtime_checks.hpp"
 #include "validator/base/containers.hpp"
 #include "validator/engine/reduction.hpp"
-#include "validator/script/legality.hpp"
+#include "validator/findings/consequences.hpp"
+#include "validator/script/legality/legality.hpp"
+
+#include <algorithm>
+#include <utility>
 
 namespace lv2check {
 namespace {
@@ -24,10 +28,10 @@ Investigation::Investigation(Lab& lab, std::string bundle_path, int shrinking_tr
     shrinking_tries_{shrinking_tries}, findings_{findings}
 {}
 
-void Investigation::turn_wild(double patience)
+void Investigation::begin_unusual_input(double timeout_share)
 {
-  patience_ = patience;
-  is_wild_ = true;
+  timeout_share_ = timeout_share;
+  is_unusual_ = true;
 }
 
 void Investigation::conclude()
@@ -44,8 +48,8 @@ bool Investigation::play(Trial trial)
     list_as_unplayed(trial);
     return false;
   }
-  if (const std::string obstacle = lab_.obstacle(trial.method); !obstacle.empty()) {
-    findings_.skip(std::string{method_names.at(static_cast<std::size_t>(trial.method))}, obstacle);
+  if (const std::string obstacle = lab_.obstacle(trial); !obstacle.empty()) {
+    findings_.skip(std::string{trial.method()}, obstacle);
     return false;
   }
   for (Step& step : trial.script.steps) {
@@ -57,7 +61,7 @@ bool Investigation::play(Trial trial)
   for (int attempt = 0; attempt <= retries && !is_stopped_; ++attempt) {
     std::erase_if(trial.script.steps, [&](const Step& step) { return contains(fatal_settings_, step); });
     const std::size_t fatal_before = fatal_settings_.size();
-    take(trial, lab_.examine(trial, {.patience = {patience_}}));
+    take(trial, lab_.examine(trial, {.timeouts = {timeout_share_}}));
     if (fatal_settings_.size() == fatal_before) {
       break;
     }
@@ -67,7 +71,7 @@ bool Investigation::play(Trial trial)
 
 void Investigation::list_as_unplayed(const Trial& trial)
 {
-  if (is_wild_ && stopped_by_wild_input_) {
+  if (is_unusual_ && stopped_by_unusual_input_) {
     findings_.skip("run: " + trial.name, "an earlier script with unusual input ran into the time or memory limit");
   } else if (has_instantiated_ && unplayed_count_++ == 0) {
     findings_.give_up("run", "an earlier script ran into the time or memory limit, so those from \"" + trial.name +
@@ -90,9 +94,9 @@ void Investigation::take(const Trial& trial, const Examination& examination)
     behaviours_.emplace(levels.port, levels.bits);
   });
   for (const Draft& draft : examination.findings.drafts()) {
-    if (is_stall(draft)) {
+    if (draft.has(Trait::stalls)) {
       is_stopped_ = true;
-      stopped_by_wild_input_ = is_wild_;
+      stopped_by_unusual_input_ = is_unusual_;
     }
     if (!causes_.contains({draft.finding.rule, draft.cause}) && !is_explained_by_input(trial.script, draft)) {
       investigate(trial, examination, draft);
@@ -104,7 +108,7 @@ void Investigation::investigate(const Trial& trial, const Examination& examinati
 {
   const int share = plugin_.ports.size() > ports_of_a_slow_plugin ? 5 : 1;
   const int budget = shrinking_tries_ / (found_.size() < findings_shrunk_in_full ? share : 10);
-  std::optional<Reduction> reduction = reduce(lab_, trial, examination, draft, patience_, budget);
+  std::optional<Reduction> reduction = reduce(lab_, trial, examination, draft, timeout_share_, budget);
   if (!reduction) {
     return;
   }
@@ -112,14 +116,14 @@ void Investigation::investigate(const Trial& trial, const Examination& examinati
   // Without the settings that end a script, the rest of it can show other faults.
   const std::vector<Step>& steps = reduction->trial.script.steps;
   const auto is_setting = [](const Step& step) { return std::holds_alternative<step::SetControl>(step); };
-  if (is_fatal(draft) && std::count_if(steps.begin(), steps.end(), is_setting) <= 3) {
+  if (draft.has(Trait::ends_process) && std::count_if(steps.begin(), steps.end(), is_setting) <= 3) {
     std::copy_if(steps.begin(), steps.end(), std::back_inserter(fatal_settings_), is_setting);
   }
   const auto omits_ports = [](const Step& step) {
     return std::holds_alternative<step::Connect>(step) && std::get<step::Connect>(step).omits_optional;
   };
   needs_optional_ports_ =
-    needs_optional_ports_ || (is_fatal(draft) && std::any_of(steps.begin(), steps.end(), omits_ports));
+    needs_optional_ports_ || (draft.has(Trait::ends_process) && std::any_of(steps.begin(), steps.end(), omits_ports));
   found_.push_back(with_reproducer(std::move(*reduction), plugin_, bundle_path_));
 }
 

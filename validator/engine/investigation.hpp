@@ -2,6 +2,7 @@
 
 #include "validator/engine/lab.hpp"
 
+#include <cstdint>
 #include <set>
 
 namespace lv2check {
@@ -16,7 +17,7 @@ public:
   bool play(Trial trial);
 
   /// The trials from here on have input that few hosts send. Their calls get this share of the timeout.
-  void turn_wild(double patience);
+  void begin_unusual_input(double timeout_share);
 
   /// Adds what was found to the findings.
   void conclude();
@@ -42,13 +43,13 @@ private:
   std::set<std::pair<std::uint32_t, std::uint32_t>> behaviours_;
   std::vector<Step> fatal_settings_;
   std::uint64_t runs_ = 0;
-  double patience_ = 1;
+  double timeout_share_ = 1;
   int unplayed_count_ = 0;
   bool has_instantiated_ = false;
   bool needs_optional_ports_ = false; ///< Leaving them out has ended a script, and would hide what comes after.
-  bool is_wild_ = false;
+  bool is_unusual_ = false;
   bool is_stopped_ = false;
-  bool stopped_by_wild_input_ = false;
+  bool stopped_by_unusual_input_ = false;
 };
 
 } // namespace lv2check

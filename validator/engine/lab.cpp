@@ -1,14 +1,17 @@
 #include "validator/engine/lab.hpp"
 
-#include "checks/library_checks.hpp"
-#include "checks/library_files.hpp"
-#include "checks/renders.hpp"
-#include "checks/runtime_checks.hpp"
+#include "checks/binary/binary_checks.hpp"
+#include "checks/binary/loading.hpp"
+#include "checks/runtime/comparisons/renders.hpp"
+#include "checks/runtime/runtime_checks.hpp"
+#include "checks/shared/evidence.hpp"
 #include "validator/protocol/wire.hpp"
-#include "validator/script/jobs.hpp"
-#include "validator/script/legality.hpp"
+#include "validator/script/host/jobs.hpp"
+#include "validator/script/legality/legality.hpp"
 
 #include <lv2/core/lv2.h>
+
+#include <algorithm>
 
 namespace lv2check {
 namespace {
@@ -38,21 +41,6 @@ std::string ui_library_in(const Job& job)
   return job.uis.empty() ? job.binary : job.uis.front().binary;
 }
 
-Capture capture_for(Method method)
-{
-  switch (method) {
-  case Method::in_place:
-  case Method::uninitialised:
-  case Method::history:
-  case Method::instances:
-  case Method::state:
-  case Method::connection: return Capture::outputs;
-  case Method::latency:
-  case Method::bypass: return Capture::everything;
-  default: return Capture::nothing;
-  }
-}
-
 } // namespace
 
 const Draft* Examination::find(const Draft& like) const
@@ -72,42 +60,43 @@ Lab::Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits, std::
     brief_sanitizer_{with_short_stacks(sanitizer_)}, valgrind_{valgrind_runtime()}, graphical_{with_display(own_)}
 {}
 
-const Runtime& Lab::runtime(Method method) const
+const Runtime& Lab::runtime(RuntimeKind kind) const
 {
-  if (method == Method::ui) {
+  if (kind == RuntimeKind::display) {
     return graphical_;
   }
-  if (own_.tool != Runtime::Tool::none || (method != Method::sanitizer && method != Method::valgrind)) {
+  if (own_.tool != Runtime::Tool::none || kind == RuntimeKind::plain) {
     return own_;
   }
-  return method == Method::sanitizer ? sanitizer_ : valgrind_;
+  return kind == RuntimeKind::sanitizer ? sanitizer_ : valgrind_;
 }
 
-std::string Lab::obstacle(Method method) const
+std::string Lab::obstacle(const Trial& trial) const
 {
-  if (method == Method::ui && !has_display()) {
+  if (trial.runtime == RuntimeKind::display && !has_display()) {
     return "DISPLAY is not set";
   }
-  if (method == Method::valgrind && own_.is_instrumented) {
+  if (trial.runtime == RuntimeKind::valgrind && own_.is_instrumented) {
     return "the plugin is built with a sanitizer, which valgrind cannot run";
   }
-  if (method == Method::sanitizer && own_.tool == Runtime::Tool::thread_sanitizer) {
+  if (trial.runtime == RuntimeKind::sanitizer && own_.tool == Runtime::Tool::thread_sanitizer) {
     return "the plugin is built with ThreadSanitizer, which excludes AddressSanitizer";
   }
-  if (method == Method::uninitialised && own_.tool != Runtime::Tool::none) {
+  if (trial.comparison != nullptr && trial.comparison->needs_own_heap && own_.tool != Runtime::Tool::none) {
     return "under a sanitizer, lv2check does not control what fresh memory holds";
   }
-  return runtime(method).missing.empty() ? "" : runtime(method).missing + " is not installed";
+  return runtime(trial.runtime).missing.empty() ? "" : runtime(trial.runtime).missing + " is not installed";
 }
 
 bool Lab::is_clean_under_sanitizer(const Script& script)
 {
-  if (&runtime(Method::sanitizer) != &sanitizer_ || !sanitizer_.missing.empty() || find_violation(plugin_, script)) {
+  if (&runtime(RuntimeKind::sanitizer) != &sanitizer_ || !sanitizer_.missing.empty() ||
+      find_violation(plugin_, script)) {
     return false;
   }
-  Job job = job_for(script, Method::sanitizer);
+  Job job = job_for({"", script, RuntimeKind::sanitizer});
   job.leak_search = LeakSearch::once;
-  const Outcome outcome = play(std::move(job), Method::sanitizer, {.needs_leak_stacks = false});
+  const Outcome outcome = play(std::move(job), RuntimeKind::sanitizer, {.needs_leak_stacks = false});
   const Observation* check = outcome.find<seen::LeakCheck>();
   Findings findings;
   check_memory_pass({plugin_, script, outcome}, findings);
@@ -115,25 +104,25 @@ bool Lab::is_clean_under_sanitizer(const Script& script)
          std::get<seen::LeakCheck>(check->fact).has_leaks == 0;
 }
 
-Outcome Lab::play(Job job, Method method, const Care& care)
+Outcome Lab::play(Job job, RuntimeKind kind, const PlayOptions& options)
 {
   // Preloaded, a library would have set itself up before the heap was shifted or its junk chosen.
-  job.may_preload = may_preload_ && method != Method::uninitialised && !job.shifts_heap;
+  job.may_preload = job.may_preload && !job.shifts_heap;
   const Runtime& chosen =
-    &runtime(method) == &sanitizer_ && !care.needs_leak_stacks ? brief_sanitizer_ : runtime(method);
-  job.may_resume = care.may_resume;
-  if (!care.needs_closing) {
+    &runtime(kind) == &sanitizer_ && !options.needs_leak_stacks ? brief_sanitizer_ : runtime(kind);
+  job.may_resume = options.may_resume;
+  if (!options.needs_closing) {
     job.script.steps.resize(open_length(job.script));
   }
   job.seconds_for_threads = restless_plays_ < restless_plays_limit ? job.seconds_for_threads : 0;
   // Shrinking tries the same small scripts for each finding, and the same reference for each candidate.
   const std::string key =
-    care.needs_fresh_play ? "" : fmt::format("{} {}", static_cast<const void*>(&chosen), wire::encode(job));
+    options.needs_fresh_play ? "" : fmt::format("{} {}", static_cast<const void*>(&chosen), wire::encode(job));
   if (const auto known = remembered_.find(key); known != remembered_.end()) {
     return known->second;
   }
   Outcome outcome =
-    supervisors_.try_emplace(&chosen, limits_, chosen).first->second.play(std::move(job), care.patience);
+    supervisors_.try_emplace(&chosen, limits_, chosen).first->second.play(std::move(job), options.timeouts);
   has_own_threads_ = has_own_threads_ || (&chosen == &own_ && outcome.has_any<seen::OwnThreads>());
   restless_plays_ += outcome.has_any<seen::RestlessThreads>() ? 1 : 0;
   if (!key.empty() && remembered_bytes_ < remembered_bytes_limit && !outcome.has_any<seen::Hang, seen::Overtime>()) {
@@ -152,12 +141,12 @@ bool Lab::discover(Findings& findings)
   }
   Job job = discovery_job(bundle_, plugin_);
   job.queries = extension_queries(plugin_.resource, false);
-  Outcome outcome = play(job, Method::plain, {});
+  Outcome outcome = play(job, RuntimeKind::plain, {});
   if (outcome.was_cut_short() && outcome.last_moment.call == Call::extension_data) {
     // Hosts that ask for nothing can still use the plugin.
     check_endings(plugin_.binary, outcome, findings);
     job.queries.clear();
-    outcome = play(job, Method::plain, {});
+    outcome = play(job, RuntimeKind::plain, {});
   }
   may_preload_ = outcome.has_any<seen::QuietLoad>() &&
                  !outcome.has_any<seen::ProcessChange, seen::NeedsMathsLibrary>() && job.generator.empty();
@@ -165,24 +154,28 @@ bool Lab::discover(Findings& findings)
   return check_discovery(plugin_, {link, job, outcome}, findings);
 }
 
-Job Lab::job_for(const Script& script, Method method) const
+Job Lab::job_for(const Trial& trial) const
 {
-  Job job = playing_job(bundle_, plugin_, script, presets_);
-  job.capture = capture_for(method);
-  job.measures_time = method == Method::timing;
-  job.leak_search = method == Method::sanitizer ? LeakSearch::growing : LeakSearch::none;
+  Job job = playing_job(bundle_, plugin_, trial.script, presets_);
+  job.leak_search = trial.runtime == RuntimeKind::sanitizer ? LeakSearch::growing : LeakSearch::none;
+  job.may_preload = may_preload_;
+  if (trial.comparison != nullptr) {
+    job.capture = trial.comparison->capture;
+    job.measures_time = trial.comparison->measures_time;
+    job.may_preload = may_preload_ && !trial.comparison->needs_own_heap;
+  }
   return job;
 }
 
-void Lab::compare(const Trial& trial, const Comparison& plan, const Care& care, Examination& examination)
+void Lab::compare(const Trial& trial, const RenderPlan& plan, const PlayOptions& options, Examination& examination)
 {
   const auto render = [&](const Rendering& rendering, bool shifts_heap) -> std::optional<Render> {
     if (find_violation(plugin_, rendering.script)) {
       return std::nullopt;
     }
-    Job job = job_for(rendering.script, trial.method);
+    Job job = job_for(trial.with(rendering.script));
     job.shifts_heap = shifts_heap;
-    const Outcome outcome = play(std::move(job), trial.method, care);
+    const Outcome outcome = play(std::move(job), trial.runtime, options);
     return outcome.is_whole() ? std::optional{read_render(outcome, rendering.first_step)} : std::nullopt;
   };
   const auto repeats = [&](const Rendering& rendering, const Render& first, bool shifts_heap) {
@@ -205,7 +198,7 @@ void Lab::compare(const Trial& trial, const Comparison& plan, const Care& care, 
     return again && find_difference(*again, *reference);
   };
   const int rounds = has_own_threads_ ? rounds_with_threads : 1;
-  for (int round = 0; care.proves_determinism && round < rounds; ++round) {
+  for (int round = 0; options.proves_determinism && round < rounds; ++round) {
     if (!(is_racing ? still_differs() : repeats(plan.subject, subject, false)) ||
         !repeats(plan.reference, *reference, true)) {
       examination.findings.skip("comparing renders", "the plugin's output differs from one run to the next");
@@ -218,25 +211,24 @@ void Lab::compare(const Trial& trial, const Comparison& plan, const Care& care, 
     return;
   }
   const std::optional<Render> muted = plan.muted ? render(*plan.muted, false) : std::nullopt;
-  // Threads draw from rand() in no fixed order, which would look like a leak.
-  if (!is_racing || !examination.outcome.has_any<seen::RandomNumber>()) {
-    report_difference({plugin_, trial.script, examination.outcome}, trial.method, *port,
-                      muted && find_difference(subject, *muted), examination.findings);
+  if (const Port* output = port_at(plugin_, *port)) {
+    trial.comparison->report({plugin_, trial.script, examination.outcome},
+                             {*output, muted && find_difference(subject, *muted)}, examination.findings);
   }
 }
 
-Examination Lab::examine(const Trial& trial, const Care& care)
+Examination Lab::examine(const Trial& trial, const PlayOptions& options)
 {
-  Job job = job_for(trial.script, trial.method);
+  Job job = job_for(trial);
   const std::string ui_library = ui_library_in(job);
-  Examination examination{{}, play(std::move(job), trial.method, care)};
+  Examination examination{{}, play(std::move(job), trial.runtime, options)};
   const Playback playback{plugin_, trial.script, examination.outcome};
   Findings& findings = examination.findings;
-  if (trial.method == Method::ui) {
+  if (trial.runtime == RuntimeKind::display) {
     check_ui_playback(playback, ui_library, findings);
     return examination;
   }
-  if (&runtime(trial.method) != &own_) {
+  if (&runtime(trial.runtime) != &own_) {
     check_memory_pass(playback, findings);
     return examination;
   }
@@ -244,14 +236,10 @@ Examination Lab::examine(const Trial& trial, const Care& care)
   if (!examination.outcome.is_whole()) {
     return examination;
   }
-  if (const std::optional<Comparison> plan = plan_comparison(trial)) {
-    compare(trial, *plan, care, examination);
-  } else if (trial.method == Method::latency) {
-    check_latency(playback, findings);
-  } else if (trial.method == Method::bypass) {
-    check_bypass(playback, findings);
-  } else if (trial.method == Method::timing) {
-    check_timing(playback, findings);
+  if (const std::optional<RenderPlan> plan = trial.plan()) {
+    compare(trial, *plan, options, examination);
+  } else if (trial.comparison != nullptr && trial.comparison->measure != nullptr) {
+    trial.comparison->measure(playback, findings);
   }
   return examination;
 }

@@ -1,11 +1,10 @@
 #pragma once
 
+#include "checks/runtime/trial.hpp"
 #include "validator/findings/findings.hpp"
 #include "validator/model/bundle.hpp"
 #include "validator/process/supervisor.hpp"
-#include "validator/script/presets.hpp"
-#include "validator/script/references.hpp"
-#include "validator/script/trial.hpp"
+#include "validator/script/host/presets.hpp"
 
 #include <map>
 
@@ -19,8 +18,8 @@ struct Examination {
   const Draft* find(const Draft& like) const;
 };
 
-struct Care {
-  Patience patience{};
+struct PlayOptions {
+  TimeoutShares timeouts{};
   bool proves_determinism = true; ///< Whether a difference counts only once both sides have repeated themselves.
   bool needs_fresh_play = true;   ///< If not, the outcome of an equal job that did not need one either will do.
   bool may_resume = false;        ///< Whether a forked copy of an earlier instance will do, if that saves time.
@@ -28,7 +27,7 @@ struct Care {
   bool needs_leak_stacks = true;  ///< Unwinding for them at every allocation is most of the sanitizer's time.
 };
 
-/// Plays trials to one plugin, each under the runtime that its method needs, and has them judged.
+/// Plays trials to one plugin, each under the runtime that it needs, and has them judged.
 class Lab {
 public:
   Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits, std::vector<Preset> presets);
@@ -42,20 +41,20 @@ public:
   /// Loads the plugin without instantiating it. Returns whether trials can be played.
   bool discover(Findings& findings);
 
-  /// Why a method cannot be used here, or "".
-  std::string obstacle(Method method) const;
+  /// Why a trial cannot be played here, or "".
+  std::string obstacle(const Trial& trial) const;
 
-  Examination examine(const Trial& trial, const Care& care = {});
+  Examination examine(const Trial& trial, const PlayOptions& options = {});
 
   /// A cheap look that tells nothing of what is wrong. If this is false, trials have to show whether anything is.
   bool is_clean_under_sanitizer(const Script& script);
 
-  const Runtime& runtime(Method method) const;
-  Job job_for(const Script& script, Method method) const;
+  const Runtime& runtime(RuntimeKind kind) const;
+  Job job_for(const Trial& trial) const;
 
 private:
-  Outcome play(Job job, Method method, const Care& care);
-  void compare(const Trial& trial, const Comparison& plan, const Care& care, Examination& examination);
+  Outcome play(Job job, RuntimeKind kind, const PlayOptions& options);
+  void compare(const Trial& trial, const RenderPlan& plan, const PlayOptions& options, Examination& examination);
 
   const Bundle& bundle_;
   const Plugin& plugin_;

@@ -1,10 +1,12 @@
 #include "validator/engine/lilv_comparison.hpp"
 
-#include "checks/library_checks.hpp"
+#include "checks/binary/binary_checks.hpp"
 #include "validator/model/contents.hpp"
 #include "validator/model/uris.hpp"
 
 #include <lv2/core/lv2.h>
+
+#include <algorithm>
 
 namespace lv2check {
 namespace {

@@ -1,13 +1,14 @@
 #include "validator/engine/plugin_run.hpp"
 
-#include "checks/library_files.hpp"
-#include "checks/runtime_checks.hpp"
+#include "checks/binary/loading.hpp"
+#include "checks/runtime/runtime_checks.hpp"
 #include "validator/engine/investigation.hpp"
 #include "validator/model/contents.hpp"
-#include "validator/script/fuzzer.hpp"
-#include "validator/script/scenarios.hpp"
-#include "validator/script/uis.hpp"
+#include "validator/script/host/uis.hpp"
+#include "validator/script/scenarios/scenarios.hpp"
+#include "validator/search/fuzzer.hpp"
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 
@@ -17,7 +18,7 @@ namespace {
 /// What each level spends on one plugin, in scripts and presets.
 struct Effort {
   int random_scripts;
-  int wild_scripts;
+  int unusual_scripts;
   int shrinking; ///< For one finding.
   std::size_t presets;
 };
@@ -25,7 +26,7 @@ struct Effort {
 constexpr std::array<Effort, 3> efforts{{{0, 0, 60, 0}, {8, 1, 150, 48}, {300, 10, 500, 1000}}};
 
 /// An infinite control often means an endless loop. That is only a warning, and not worth whole timeouts.
-constexpr double wild_call_seconds = 1;
+constexpr double unusual_call_seconds = 1;
 
 std::vector<Preset> all_presets(const Bundle& own_bundle, const Plugin& plugin, const Catalogue& catalogue)
 {
@@ -62,35 +63,40 @@ public:
       findings_.skip("fuzzing", "--level quick plays only the fixed scenarios");
     } else {
       play_all(sweeps(plugin_, random_));
-      play_all(extension_trials(plugin_));
-      play_all(state_trials(plugin_));
+      play_all(extension_scenarios(plugin_));
+      play_all(state_scenarios(plugin_));
       play_presets();
-      play_all(behaviour_trials(plugin_));
+      for (const Comparison* comparison : comparison::all) {
+        play_all(comparison->scenarios(plugin_), RuntimeKind::plain, comparison);
+      }
       for (int count = 0; count < effort_.random_scripts; ++count) {
         fuzz(options_.level == Level::deep);
       }
       if (investigation_.is_stopped() || !lab_.is_clean_under_sanitizer(memory_survey(plugin_))) {
-        play_all(memory_trials(plugin_, Method::sanitizer));
+        play_all(memory_scenarios(plugin_), RuntimeKind::sanitizer);
       }
     }
     if (options_.uses_valgrind) {
-      play_all(memory_trials(plugin_, Method::valgrind));
+      play_all(memory_scenarios(plugin_), RuntimeKind::valgrind);
     }
     play_uis();
     const Fuzzing fuzzing = fuzz_until_time_is_up(start);
 
     if (options_.level != Level::quick) {
-      play_wild_trials();
+      play_unusual_input();
     }
     investigation_.conclude();
     return fuzzing;
   }
 
 private:
-  void play_all(const std::vector<Trial>& trials)
+  void play_all(const std::vector<Scenario>& scenarios, RuntimeKind runtime = RuntimeKind::plain,
+                const Comparison* comparison = nullptr)
   {
-    for (const Trial& trial : trials) {
-      investigation_.play(trial);
+    for (const Scenario& scenario : scenarios) {
+      const bool is_under_tool = runtime == RuntimeKind::sanitizer || runtime == RuntimeKind::valgrind;
+      investigation_.play({is_under_tool ? fmt::format("{}: {}", name_of(runtime), scenario.name) : scenario.name,
+                           scenario.script, runtime, comparison});
     }
   }
 
@@ -100,7 +106,7 @@ private:
       findings_.skip("presets",
                      fmt::format("only {} of the presets were played, which the seed chose", effort_.presets));
     }
-    play_all(preset_trials(plugin_, lab_.presets(), effort_.presets, random_));
+    play_all(preset_scenarios(plugin_, lab_.presets(), effort_.presets, random_));
   }
 
   void play_uis()
@@ -110,22 +116,22 @@ private:
           !obstacle.empty()) {
         findings_.skip("ui", obstacle);
       } else {
-        play_all(ui_trials(plugin_, ui));
+        play_all(ui_scenarios(plugin_, ui), RuntimeKind::display);
       }
     }
   }
 
   /// These come last, so that a fault which legal values show too is found by those, as an error.
-  void play_wild_trials()
+  void play_unusual_input()
   {
-    investigation_.turn_wild(std::min(1.0, wild_call_seconds / options_.limits.call_seconds));
+    investigation_.begin_unusual_input(std::min(1.0, unusual_call_seconds / options_.limits.call_seconds));
     if (lab_.has_own_threads()) {
-      play_all(hasty_trials(plugin_));
+      play_all(thread_race_scenarios(plugin_));
     }
-    play_all(unusual_trials(plugin_));
-    const std::vector<Trial> trials = wild_trials(plugin_);
-    play_all(trials);
-    for (int count = 0; count < effort_.wild_scripts && !trials.empty(); ++count) {
+    play_all(unusual_scenarios(plugin_));
+    const std::vector<Scenario> scenarios = out_of_range_scenarios(plugin_);
+    play_all(scenarios);
+    for (int count = 0; count < effort_.unusual_scripts && !scenarios.empty(); ++count) {
       investigation_.play({"fuzzing beyond the ranges", random_script(plugin_, random_, true)});
     }
   }
@@ -154,7 +160,7 @@ private:
       is_sequel ? random_sequel(plugin_, random_.pick(leads_), random_) : random_script(plugin_, random_, false);
     // Now and then a deep run lets the sanitizer see a random script too.
     const bool is_sanitized = follows_leads && random_.one_in(20);
-    if (investigation_.play({"fuzzing", script, is_sanitized ? Method::sanitizer : Method::plain})) {
+    if (investigation_.play({"fuzzing", script, is_sanitized ? RuntimeKind::sanitizer : RuntimeKind::plain})) {
       leads_.push_back(script);
     }
   }

@@ -17,7 +17,7 @@ struct Reduction {
 /// A fault that does not recur is marked intermittent. A difference or measurement that does not proves nothing, and
 /// gives no result.
 std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination& first, const Draft& draft,
-                                double patience, int budget);
+                                double timeout_share, int budget);
 
 /// Gives the finding its reproducer, and the severity that fits the input which it needs.
 Draft with_reproducer(Reduction reduction, const Plugin& plugin, const std::string& bundle_path);

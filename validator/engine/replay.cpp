@@ -1,6 +1,6 @@
 #include "validator/engine/replay.hpp"
 
-#include "checks/runtime_checks.hpp"
+#include "checks/runtime/runtime_checks.hpp"
 #include "validator/base/containers.hpp"
 #include "validator/base/failure.hpp"
 #include "validator/base/text.hpp"
@@ -10,13 +10,14 @@
 #include "validator/engine/work.hpp"
 #include "validator/model/vocabularies.hpp"
 #include "validator/protocol/channel.hpp"
-#include "validator/script/hosting.hpp"
-#include "validator/script/legality.hpp"
-#include "validator/script/script_json.hpp"
+#include "validator/script/formats/script_json.hpp"
+#include "validator/script/host/hosting.hpp"
+#include "validator/script/legality/legality.hpp"
 
 #include <lv2/core/lv2.h>
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <chrono>
 
 namespace lv2check {
@@ -125,7 +126,7 @@ std::optional<Trial> adapt(const StoredReproducer& stored, const Bundle& bundle,
   if (!plugin.has_sound_indices() || !unmet_needs(plugin).empty()) {
     throw Failure{"cannot run <{}>: lv2check --level quick on its bundle says why", plugin.uri};
   }
-  Trial trial = read_trial(stored, plugin);
+  Trial trial = trial_with_method(stored.method, read_script(stored, plugin));
   const std::vector<std::string> stored_features = trial.script.host.features;
   for (const std::string& feature : fewest_features(plugin)) {
     if (!contains(stored_features, feature)) {
@@ -159,7 +160,7 @@ void play_again(const StoredReproducer& stored, const BundleWork& owner, PluginW
     throw Failure{"cannot run <{}>: {}", plugin.uri,
                   loading.drafts().empty() ? "it does not load" : loading.merged().front().message};
   }
-  if (const std::string obstacle = lab.obstacle(trial->method); !obstacle.empty()) {
+  if (const std::string obstacle = lab.obstacle(*trial); !obstacle.empty()) {
     throw Failure{"cannot replay {}: {}", stored.rule, obstacle};
   }
   for (int attempt = 0; attempt < (stored.is_intermittent ? attempts_if_intermittent : 1); ++attempt) {
@@ -168,7 +169,9 @@ void play_again(const StoredReproducer& stored, const BundleWork& owner, PluginW
     const auto& drafts = examination.findings.drafts();
     auto match =
       std::find_if(drafts.begin(), drafts.end(), [&](const Draft& draft) { return draft.finding.rule == stored.rule; });
-    match = match != drafts.end() ? match : std::find_if(drafts.begin(), drafts.end(), is_fatal);
+    match = match != drafts.end() ? match : std::find_if(drafts.begin(), drafts.end(), [](const Draft& draft) {
+      return draft.has(Trait::ends_process);
+    });
     if (match != drafts.end()) {
       work.findings.add(with_reproducer({*match, *trial}, plugin, owner.target.path));
       return;
@@ -217,10 +220,10 @@ void replay_in_debugger(const ReplayOptions& options)
   }
   const Lab lab{*owner->bundle, *work->plugin, options.limits,
                 subjects.presets_for(*owner->bundle, *work->plugin, trial->script)};
-  const Runtime& runtime = lab.runtime(trial->method == Method::valgrind ? Method::plain : trial->method);
-  Job job = lab.job_for(trial->script, Method::plain);
+  const Runtime& runtime = lab.runtime(trial->runtime == RuntimeKind::valgrind ? RuntimeKind::plain : trial->runtime);
+  Job job = lab.job_for({"", trial->script});
   // gdb would stop at each trapped system call as if it were a fault, which is just what is wanted only for that rule.
-  job.is_under_tool = runtime.tool != Runtime::Tool::none || stored.rule != "realtime/syscall";
+  job.is_under_tool = runtime.tool != Runtime::Tool::none || !has_trait(stored.rule, Trait::is_system_call);
 
   // The runner reads the job from its channel, which gdb passes on.
   const int job_file = memfd_create("lv2check-job", 0);

@@ -5,6 +5,7 @@
 #include "validator/base/files.hpp"
 #include "validator/hosts/prediction.hpp"
 
+#include <algorithm>
 #include <map>
 
 namespace lv2check {

@@ -6,6 +6,7 @@
 #include "validator/findings/report.hpp"
 #include "validator/model/bundle.hpp"
 
+#include <cstdint>
 #include <deque>
 #include <functional>
 #include <memory>

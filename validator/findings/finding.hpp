@@ -37,9 +37,16 @@ struct Reproducer {
 /// Something that hosts may do, and only some do.
 enum class Habit { in_place, empty_blocks, activate_before_connect, moves_buffers };
 
-/// In the order of the enumeration.
-constexpr std::array<std::string_view, 4> habit_names{"in-place", "empty-blocks", "activate-before-connect",
-                                                      "moves-buffers"};
+constexpr std::string_view name_of(Habit value)
+{
+  switch (value) {
+  case Habit::in_place: return "in-place";
+  case Habit::empty_blocks: return "empty-blocks";
+  case Habit::activate_before_connect: return "activate-before-connect";
+  case Habit::moves_buffers: return "moves-buffers";
+  }
+  return {};
+}
 
 /// Why a finding does not count.
 struct Suppression {
@@ -49,7 +56,15 @@ struct Suppression {
   std::string reason{};
 };
 
-constexpr std::array<std::string_view, 3> suppressor_names{"rule", "suppression", "baseline"};
+constexpr std::string_view name_of(Suppression::By value)
+{
+  switch (value) {
+  case Suppression::By::rule: return "rule";
+  case Suppression::By::entry: return "suppression";
+  case Suppression::By::baseline: return "baseline";
+  }
+  return {};
+}
 
 struct Finding {
   std::string rule;

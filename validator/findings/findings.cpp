@@ -65,7 +65,7 @@ Draft& Findings::add_formatted(const Rule& rule, Place place, fmt::string_view f
 {
   Finding finding{std::string{rule.id}, rule.severity, shortened(fmt::vformat(format, args), message_limit),
                   std::string{rule.help}};
-  return drafts_.emplace_back(Draft{std::move(finding), place, {format.data(), format.size()}});
+  return drafts_.emplace_back(Draft{&rule, std::move(finding), place, {format.data(), format.size()}});
 }
 
 void Findings::skip(std::string check, std::string reason)
@@ -100,8 +100,8 @@ std::vector<Finding> Findings::merged(const Subject& subject) const
       index_of_cause.try_emplace({draft.finding.rule, draft.cause, draft.finding.severity}, findings.size());
     if (is_new) {
       findings.push_back(draft.finding);
-      findings.back().fingerprint = fingerprint({draft.finding.rule, severity_name(draft.finding.severity),
-                                                 subject.name, lasting_part(draft.cause, subject.folder)});
+      findings.back().fingerprint = fingerprint(
+        {draft.finding.rule, name_of(draft.finding.severity), subject.name, lasting_part(draft.cause, subject.folder)});
     }
     if (draft.place.file != nullptr &&
         located.emplace(entry->second, draft.place.file, draft.place.span.offset).second) {

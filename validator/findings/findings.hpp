@@ -5,8 +5,10 @@
 
 #include <fmt/core.h>
 
+#include <cstdint>
 #include <deque>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,13 +17,17 @@ namespace lv2check {
 
 /// A finding as a rule states it, before those with one cause are merged.
 struct Draft {
+  const Rule* rule;
   Finding finding;
   Place place;
   std::string cause;
   std::string remark{};
   std::optional<std::uint32_t> step{}; ///< For a run-time finding, the step of the script that showed it.
 
-  bool needs_method = false; ///< It comes of comparing or measuring, not of the script alone.
+  bool needs_comparison = false; ///< It comes of comparing or measuring, not of the script alone.
+
+  bool has(Trait trait) const { return rule->traits.has(trait); }
+  bool is_error() const { return finding.severity == Severity::error; }
 
   /// Drafts of one rule merge when their causes are equal. Unless this is called, the cause is the message's format.
   Draft& caused_by(std::string_view key);

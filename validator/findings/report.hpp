@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -14,16 +15,39 @@ std::string_view tool_version();
 
 enum class Level { quick, normal, deep };
 
-constexpr std::array<std::string_view, 3> level_names{"quick", "normal", "deep"};
+constexpr std::string_view name_of(Level value)
+{
+  switch (value) {
+  case Level::quick: return "quick";
+  case Level::normal: return "normal";
+  case Level::deep: return "deep";
+  }
+  return {};
+}
 
 enum class Status { pass, fail, incomplete };
 
-/// In the order of the enumeration.
-constexpr std::array<std::string_view, 3> status_names{"pass", "fail", "incomplete"};
+constexpr std::string_view name_of(Status value)
+{
+  switch (value) {
+  case Status::pass: return "pass";
+  case Status::fail: return "fail";
+  case Status::incomplete: return "incomplete";
+  }
+  return {};
+}
 
 enum class Prospect { loads, loads_without_ui, refused };
 
-constexpr std::array<std::string_view, 3> prospect_names{"loads", "loads-without-ui", "refused"};
+constexpr std::string_view name_of(Prospect value)
+{
+  switch (value) {
+  case Prospect::loads: return "loads";
+  case Prospect::loads_without_ui: return "loads-without-ui";
+  case Prospect::refused: return "refused";
+  }
+  return {};
+}
 
 /// What a host's source says that it will do with a plugin.
 struct Prediction {

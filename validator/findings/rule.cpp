@@ -18,11 +18,6 @@ std::vector<const Rule*>& registry()
 
 } // namespace
 
-std::string_view severity_name(Severity severity)
-{
-  return name_in(severity_names, severity);
-}
-
 Rule::Rule(const RuleText& text) noexcept : RuleText{text}
 {
   registry().push_back(this);
@@ -51,6 +46,12 @@ std::string describe_unknown_rule(std::string_view id)
   const auto meant = likely_meant(id, {candidates.begin(), candidates.end()});
   return fmt::format("there is no rule \"{}\"; {}", id,
                      meant ? fmt::format("did you mean {}?", *meant) : "lv2check rules lists them");
+}
+
+bool has_trait(std::string_view id, Trait trait)
+{
+  const Rule* rule = find_rule(id);
+  return rule != nullptr && rule->traits.has(trait);
 }
 
 } // namespace lv2check

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "validator/base/flag_set.hpp"
+
 #include <array>
 #include <string>
 #include <string_view>
@@ -9,9 +11,32 @@ namespace lv2check {
 
 enum class Severity { note, warning, error };
 
-constexpr std::array<std::string_view, 3> severity_names{"note", "warning", "error"};
+constexpr std::string_view name_of(Severity value)
+{
+  switch (value) {
+  case Severity::note: return "note";
+  case Severity::warning: return "warning";
+  case Severity::error: return "error";
+  }
+  return {};
+}
 
-std::string_view severity_name(Severity severity);
+/// What the rest of the program has to know about a rule's findings.
+enum class Trait {
+  ends_process,               ///< The script stops there.
+  stalls,                     ///< It costs a whole time or memory limit.
+  prevents_loading,           ///< At the rule's full severity, no host gets an instance.
+  tolerates_missing_features, ///< As a note, it shows that the plugin starts without what it requires.
+  damages_heap,               ///< As an error, it explains a later crash in the allocator.
+  loses_state,                ///< As an error, it explains a session that reopens differently.
+  overruns_output,            ///< No lack of room excuses it.
+  mirrors_input,              ///< What is wrong with the output may only be what was wrong with the input.
+  is_system_call,
+  is_leak
+
+};
+
+struct Draft;
 
 struct RuleText {
   std::string_view id;
@@ -20,6 +45,9 @@ struct RuleText {
   std::string_view summary;   ///< What holds when the rule is kept.
   std::string_view help;      ///< What to do about a finding.
   std::string_view details{}; ///< What `explain` adds: limits, exceptions and reasons.
+  FlagSet<Trait> traits{};
+  /// Whether a finding of this rule is only a consequence of another finding, and so is not reported beside it.
+  bool (*follows_from)(const Draft& own, const Draft& other) = nullptr;
 };
 
 /// Defining a Rule at namespace scope is all it takes to list it in `rules`, `explain` and the docs.
@@ -37,6 +65,9 @@ std::vector<const Rule*> all_rules();
 
 /// Null if there is none, as for a report of a later release.
 const Rule* find_rule(std::string_view id);
+
+/// False for a rule that this release does not know.
+bool has_trait(std::string_view id, Trait trait);
 
 /// What to say about an id or pattern that matches no rule.
 std::string describe_unknown_rule(std::string_view id);

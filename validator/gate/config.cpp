@@ -1,6 +1,7 @@
 #include "validator/gate/config.hpp"
 
 #include "validator/base/files.hpp"
+#include "validator/base/names.hpp"
 #include "validator/base/text.hpp"
 #include "validator/toml/table.hpp"
 
@@ -13,7 +14,7 @@ namespace {
 
 std::vector<RuleSetting> read_rule_settings(const TomlTable& table)
 {
-  std::vector<std::string_view> names{severity_names.begin(), severity_names.end()};
+  std::vector<std::string_view> names = names_of<Severity>();
   names.emplace_back("off");
   std::vector<RuleSetting> settings;
   for (const std::string& glob : table.keys()) {
@@ -21,9 +22,7 @@ std::vector<RuleSetting> read_rule_settings(const TomlTable& table)
       table.reject(glob, describe_unknown_rule(glob));
     }
     const std::size_t choice = *table.choice(glob, names);
-    settings.push_back({glob,
-                        choice < severity_names.size() ? std::optional{static_cast<Severity>(choice)} : std::nullopt,
-                        std::string{file_name(table.position(glob))}});
+    settings.push_back({glob, value_named<Severity>(names[choice]), std::string{file_name(table.position(glob))}});
   }
   return settings;
 }
@@ -78,7 +77,7 @@ Config parse_config(std::string_view text, const std::string& path)
   Config config{.seed = table.count("seed"),
                 .timeout = table.number("timeout", 0.01, 86400),
                 .is_strict = table.flag("strict").value_or(false)};
-  if (const auto level = table.choice("level", {level_names.begin(), level_names.end()})) {
+  if (const auto level = table.choice("level", names_of<Level>())) {
     config.level = static_cast<Level>(*level);
   }
   if (const std::optional<TomlTable> rules = table.table("rules")) {

@@ -2,6 +2,7 @@
 
 #include "validator/findings/report.hpp"
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>

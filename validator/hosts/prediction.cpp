@@ -5,22 +5,19 @@
 #include "validator/base/text.hpp"
 #include "validator/hosts/profiles.hpp"
 #include "validator/model/uris.hpp"
-#include "validator/script/hosting.hpp"
-#include "validator/script/uis.hpp"
+#include "validator/script/host/hosting.hpp"
+#include "validator/script/host/uis.hpp"
 
 #include <fmt/format.h>
 #include <lv2/core/lv2.h>
 #include <lv2/options/options.h>
 
+#include <algorithm>
 #include <map>
+#include <set>
 
 namespace lv2check {
 namespace {
-
-/// With an error of one of these, no host gets an instance.
-constexpr auto fatal_to_loading =
-  std::to_array<std::string_view>({"binary/entry-point", "binary/load", "binary/missing-descriptor",
-                                   "binary/null-function", "plugin/undescribed", "port/index"});
 
 std::vector<std::string> terms_of(const Resource& resource, std::string_view predicate)
 {
@@ -76,8 +73,9 @@ private:
   std::string refusal_for_findings(const HostProfile& host) const
   {
     for (const Finding& finding : report_.findings) {
-      if ((finding.severity == Severity::error && contains(fatal_to_loading, finding.rule)) ||
-          finding.rule == "run/refused" || contains(host.refused_findings, finding.rule)) {
+      const Rule* rule = find_rule(finding.rule);
+      if ((rule != nullptr && rule->traits.has(Trait::prevents_loading) && finding.severity == rule->severity) ||
+          contains(host.refused_findings, finding.rule)) {
         return fmt::format("{} ({})", finding.message, finding.rule);
       }
     }
@@ -97,7 +95,7 @@ private:
     }
     // A host that does not check leaves it to the plugin, which notices only the lack of a service, if that.
     const bool carries_on = std::any_of(report_.findings.begin(), report_.findings.end(), [](const Finding& finding) {
-      return finding.rule == "run/required-feature" && finding.severity == Severity::note;
+      return has_trait(finding.rule, Trait::tolerates_missing_features) && finding.severity == Severity::note;
     });
     for (const Statement* need : plugin_.resource.all(LV2_CORE__requiredFeature)) {
       const std::string_view uri = need->object.text();
@@ -172,8 +170,12 @@ std::vector<Prediction> predict(const Plugin& plugin, const PluginReport& report
 
 std::vector<Habit> habits_in(const Plugin& plugin, const Script& script)
 {
-  std::array<bool, habit_names.size()> is_needed{};
-  const auto need = [&](Habit habit, bool is_met) { is_needed.at(static_cast<std::size_t>(habit)) |= is_met; };
+  std::set<Habit> habits;
+  const auto need = [&](Habit habit, bool is_met) {
+    if (is_met) {
+      habits.insert(habit);
+    }
+  };
   bool is_connected = false;
   for (const Step& step : script.steps) {
     if (const auto* connection = std::get_if<step::Connect>(&step)) {
@@ -183,17 +185,12 @@ std::vector<Habit> habits_in(const Plugin& plugin, const Script& script)
       need(Habit::in_place, connection->is_in_place);
       need(Habit::moves_buffers, is_connected);
     }
-    need(Habit::empty_blocks, is_any<step::Run>(step) && std::get<step::Run>(step).frames == 0);
-    need(Habit::activate_before_connect, is_any<step::Activate>(step) && !is_connected && !plugin.ports.empty());
-    is_connected = is_any<step::Connect>(step) || (is_connected && !is_any<step::Instantiate, step::Select>(step));
+    need(Habit::empty_blocks, is_a<step::Run>(step) && std::get<step::Run>(step).frames == 0);
+    need(Habit::activate_before_connect, is_a<step::Activate>(step) && !is_connected && !plugin.ports.empty());
+    is_connected =
+      is_a<step::Connect>(step) || (is_connected && !is_a<step::Instantiate>(step) && !is_a<step::Select>(step));
   }
-  std::vector<Habit> habits;
-  for (std::size_t index = 0; index < is_needed.size(); ++index) {
-    if (is_needed[index]) {
-      habits.push_back(static_cast<Habit>(index));
-    }
-  }
-  return habits;
+  return {habits.begin(), habits.end()};
 }
 
 } // namespace lv2check

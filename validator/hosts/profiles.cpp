@@ -1,6 +1,7 @@
 #include "validator/hosts/profiles.hpp"
 
 #include "validator/base/containers.hpp"
+#include "validator/base/names.hpp"
 #include "validator/toml/table.hpp"
 
 #include <fmt/format.h>
@@ -36,11 +37,16 @@ HostProfile read_profile(const EmbeddedFile& file)
                               limit.count("least").value_or(0), limit.count("most")});
   }
   for (const std::string& name : list("habits")) {
-    if (!contains(habit_names, name)) {
+    const std::optional<Habit> habit = value_named<Habit>(name);
+    if (!habit) {
       table.reject("habits", fmt::format("there is no habit \"{}\"", name));
     }
-    profile.habits.push_back(
-      static_cast<Habit>(std::find(habit_names.begin(), habit_names.end(), name) - habit_names.begin()));
+    profile.habits.push_back(*habit);
+  }
+  for (const std::string& id : profile.refused_findings) {
+    if (find_rule(id) == nullptr) {
+      table.reject("refused_findings", describe_unknown_rule(id));
+    }
   }
   return profile;
 }

@@ -3,6 +3,7 @@
 #include "validator/base/embedded_file.hpp"
 #include "validator/findings/report.hpp"
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>

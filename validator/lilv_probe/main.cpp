@@ -75,9 +75,10 @@ std::vector<HostPort> view_ports(const LilvPlugin* plugin)
 HostPlugin view_plugin(LilvWorld* world, const LilvPlugin* plugin)
 {
   const Node preset_class{lilv_new_uri(world, LV2_PRESETS__Preset)};
+  const std::string binary = path_of(lilv_plugin_get_library_uri(plugin));
   HostPlugin view{lilv_node_as_string(lilv_plugin_get_uri(plugin)),
                   Node{lilv_plugin_get_name(plugin)} != nullptr,
-                  path_of(lilv_plugin_get_library_uri(plugin)),
+                  binary.empty() ? "" : real_path(binary),
                   view_ports(plugin),
                   strings_of(Nodes{lilv_plugin_get_supported_features(plugin)}),
                   strings_of(Nodes{lilv_plugin_get_related(plugin, preset_class.get())})};

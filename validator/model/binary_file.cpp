@@ -3,6 +3,8 @@
 #include "validator/base/c_handle.hpp"
 #include "validator/base/failure.hpp"
 #include "validator/base/file_descriptor.hpp"
+#include "validator/base/files.hpp"
+#include "validator/base/text.hpp"
 
 #include <fcntl.h>
 #include <gelf.h>
@@ -137,7 +139,19 @@ BinaryFile read_elf(Elf* elf, const GElf_Ehdr& header, off_t size)
   return file;
 }
 
+bool is_system_library(const std::string& name)
+{
+  const std::string_view stem = std::string_view{name}.substr(0, name.find('.'));
+  return stem.starts_with("ld-") ||
+         has_substring(" libc libm libdl libpthread librt libstdc++ libgcc_s ", fmt::format(" {} ", stem));
+}
+
 } // namespace
+
+bool BinaryFile::needs_only_system_libraries() const
+{
+  return std::all_of(needed_libraries.begin(), needed_libraries.end(), is_system_library);
+}
 
 bool BinaryFile::exports_symbol(std::string_view name) const
 {
@@ -154,10 +168,12 @@ BinaryFile read_binary_file(const std::string& path)
     throw Failure{"cannot read {}: {}", path, error_text(errno)};
   }
   const CHandle<Elf, elf_end> elf{elf_begin(file.get(), ELF_C_READ, nullptr)};
-  if (GElf_Ehdr header{}; gelf_getehdr(elf.get(), &header) != nullptr) {
-    return read_elf(elf.get(), header, lseek(file.get(), 0, SEEK_END));
-  }
-  return identify_other_format({start.data(), static_cast<std::size_t>(count)});
+  GElf_Ehdr header{};
+  BinaryFile binary = gelf_getehdr(elf.get(), &header) != nullptr
+                        ? read_elf(elf.get(), header, lseek(file.get(), 0, SEEK_END))
+                        : identify_other_format({start.data(), static_cast<std::size_t>(count)});
+  binary.real_path = real_path(path);
+  return binary;
 }
 
 } // namespace lv2check

@@ -31,7 +31,11 @@ struct BinaryFile {
   bool has_symbol_table = false;   ///< False once the section headers are stripped, when `exports` means nothing.
   bool binds_symbolically = false; ///< Linked with -Bsymbolic, so its own definitions win over the host's.
 
+  std::string real_path{}; ///< Once every link is followed.
+
   bool exports_symbol(std::string_view name) const;
+  /// Whether it links nothing but the C and C++ runtimes.
+  bool needs_only_system_libraries() const;
 };
 
 /// Throws Failure if the file cannot be opened.

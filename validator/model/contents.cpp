@@ -11,6 +11,7 @@
 #include <lv2/state/state.h>
 #include <lv2/ui/ui.h>
 
+#include <algorithm>
 #include <array>
 #include <unordered_map>
 

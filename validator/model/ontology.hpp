@@ -3,6 +3,7 @@
 #include "validator/base/containers.hpp"
 #include "validator/model/graph.hpp"
 
+#include <cstdint>
 #include <optional>
 #include <set>
 #include <string>

@@ -9,6 +9,7 @@
 #include <lv2/core/lv2.h>
 #include <lv2/morph/morph.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>

@@ -3,6 +3,8 @@
 #include "validator/base/containers.hpp"
 #include "validator/model/uris.hpp"
 
+#include <algorithm>
+
 namespace lv2check {
 
 const PropertyAxioms& Reasoner::axioms(Term property)

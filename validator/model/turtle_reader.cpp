@@ -11,6 +11,7 @@
 #include <fmt/core.h>
 #include <serd/serd.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cstdio>

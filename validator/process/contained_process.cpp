@@ -12,9 +12,11 @@
 #include <sys/socket.h>
 #include <sys/wait.h>
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 #include <cstdlib>
+#include <utility>
 
 namespace lv2check {
 namespace {
@@ -176,11 +178,11 @@ bool ContainedProcess::read_channel()
   return received_.size() < received_limit && (count > 0 || (count < 0 && (errno == EAGAIN || errno == EINTR)));
 }
 
-bool ContainedProcess::exchange(std::chrono::milliseconds patience)
+bool ContainedProcess::exchange(std::chrono::milliseconds time_limit)
 {
   using Clock = std::chrono::steady_clock;
-  const Clock::time_point deadline = Clock::now() + patience;
-  for (auto left = patience; left.count() > 0;
+  const Clock::time_point deadline = Clock::now() + time_limit;
+  for (auto left = time_limit; left.count() > 0;
        left = std::chrono::ceil<std::chrono::milliseconds>(deadline - Clock::now())) {
     throw_if_interrupted();
     if (!unsent_.empty()) {

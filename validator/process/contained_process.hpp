@@ -33,7 +33,7 @@ public:
   void send(std::string_view bytes) { unsent_ += bytes; }
 
   /// Moves bytes both ways until something arrives on the channel or the time is up. Returns false once it is closed.
-  bool exchange(std::chrono::milliseconds patience);
+  bool exchange(std::chrono::milliseconds time_limit);
 
   /// What has arrived on the channel. The caller erases what it has used.
   std::string& received() { return received_; }

@@ -13,38 +13,21 @@
 namespace lv2check {
 namespace {
 
-template<class Value>
-bool take(std::string_view& bytes, Value& value)
-{
-  if (!wire::decode(bytes, value)) {
-    return false;
-  }
-  bytes.remove_prefix(sizeof value);
-  return true;
-}
-
-bool take_text(std::string_view& bytes, std::size_t size, std::string& text)
-{
-  text = bytes.substr(0, size);
-  bytes.remove_prefix(text.size());
-  return text.size() == size;
-}
+struct RecordedFrame {
+  std::string module;
+  std::uint64_t offset = 0;
+};
 
 std::optional<Observation> decode_entry(const Journal::Entry& entry, std::string_view body)
 {
-  Observation observation{{}, entry.moment};
-  if (entry.seal != Journal::Entry::whole || !wire::choose_alternative(observation.fact, entry.fact_index) ||
-      !std::visit([&](auto& fact) { return take(body, fact); }, observation.fact) ||
-      !take_text(body, entry.text_size, observation.text)) {
+  Observation observation;
+  std::vector<RecordedFrame> frames;
+  if (entry.seal != Journal::Entry::whole ||
+      !wire::decode(body, observation.moment, observation.fact, observation.text, frames)) {
     return std::nullopt;
   }
-  for (std::uint32_t count = 0; count < entry.frame_count; ++count) {
-    Journal::EntryFrame header;
-    std::string module;
-    if (!take(body, header) || !take_text(body, header.module_size, module)) {
-      return std::nullopt;
-    }
-    observation.stack.push_back({std::move(module), header.offset});
+  for (RecordedFrame& frame : frames) {
+    observation.stack.push_back({std::move(frame.module), frame.offset});
   }
   return observation;
 }

@@ -10,10 +10,10 @@ namespace {
 
 std::string exit_entry(std::uint32_t seal)
 {
-  const std::string body = wire::encode(seen::Exit{7}) + "why" + wire::encode(Journal::EntryFrame{0x1234, 4}) + "a.so";
-  const auto size = static_cast<std::uint32_t>(sizeof(Journal::Entry) + body.size());
-  const auto index = static_cast<std::uint32_t>(Fact{seen::Exit{}}.index());
-  return wire::encode(Journal::Entry{size, seal, index, 3, 1, {Call::run}}) + body;
+  using namespace std::literals;
+  const std::string body =
+    wire::encode(Moment{Call::run}, Fact{seen::Exit{7}}, "why"s, std::uint32_t{1}, "a.so"s, std::uint64_t{0x1234});
+  return wire::encode(Journal::Entry{static_cast<std::uint32_t>(sizeof(Journal::Entry) + body.size()), seal}) + body;
 }
 
 TEST(Journal, SkipsAnEntryThatWasNeverFinished)

@@ -6,6 +6,7 @@
 #include "validator/process/symboliser.hpp"
 #include "validator/process/tool_reports.hpp"
 #include "validator/protocol/channel.hpp"
+#include "validator/protocol/signal_name.hpp"
 
 #include <sys/wait.h>
 
@@ -22,35 +23,52 @@ constexpr int periods_to_wait_for_stack = 15;
 bool was_killed(const Outcome& outcome)
 {
   const Observation* crash = outcome.find<seen::Crash>();
-  if (crash == nullptr) {
-    return false;
-  }
-  const int signal = std::get<seen::Crash>(crash->fact).signal;
-  return signal == SIGKILL || signal == SIGTERM || signal == SIGINT || signal == SIGHUP;
+  return crash != nullptr && std::get<seen::Crash>(crash->fact).cause == seen::Crash::Cause::killed;
 }
 
-std::uint64_t offset_in_module(std::uint64_t address, const Outcome& outcome)
+Observation ending_of(int status, const Moment& moment)
 {
-  std::uint64_t nearest = 0;
-  outcome.each<seen::ModuleBase>([&](seen::ModuleBase base, const Observation& /*observation*/) {
-    nearest = base.address <= address ? std::max(nearest, base.address) : nearest;
-  });
-  return address - nearest;
+  if (WIFEXITED(status)) {
+    return {seen::Exit{WEXITSTATUS(status)}, moment};
+  }
+  const int signal = WTERMSIG(status);
+  const bool is_kill = signal == SIGKILL || signal == SIGTERM || signal == SIGINT || signal == SIGHUP;
+  return {seen::Crash{is_kill ? seen::Crash::Cause::killed : seen::Crash::Cause::unknown}, moment,
+          std::string{SignalName{signal}.text()}};
+}
+
+/// Whether the last words are those with which the C library's allocator gives up.
+bool ends_with_allocators_complaint(std::string_view output)
+{
+  const std::string_view last_line = trimmed(output).substr(trimmed(output).rfind('\n') + 1);
+  constexpr std::array openings{"malloc", "free()", "realloc()", "double free", "corrupted ", "munmap_chunk"};
+  return std::any_of(openings.begin(), openings.end(), [&](const char* words) { return last_line.starts_with(words); });
+}
+
+Limits limits_under(const Runtime& runtime, Limits limits)
+{
+  limits.call_seconds *= runtime.slowness;
+  limits.memory_mebibytes *= runtime.tool != Runtime::Tool::none ? 2 : 1;
+  return limits;
 }
 
 } // namespace
 
-Outcome Supervisor::play(Job job, const Patience& patience)
+Supervisor::Supervisor(const Limits& limits, Runtime runtime)
+  : limits_{limits_under(runtime, limits)}, runtime_{std::move(runtime)}
+{}
+
+Outcome Supervisor::play(Job job, const TimeoutShares& timeouts)
 {
   job.is_under_tool = runtime_.tool != Runtime::Tool::none;
-  job.seconds_for_threads =
-    std::min(job.seconds_for_threads, limits_.call_seconds * runtime_.slowness * patience.calls);
+  job.needs_module_bases = runtime_.tool == Runtime::Tool::valgrind;
+  job.seconds_for_threads = std::min(job.seconds_for_threads, limits_.call_seconds * timeouts.calls);
   // Such a signal may have come from outside, as when memory runs out. It is the plugin's doing only if it recurs.
-  Outcome outcome = play_once(job, patience);
-  return was_killed(outcome) ? play_once(job, patience) : outcome;
+  Outcome outcome = play_once(job, timeouts);
+  return was_killed(outcome) ? play_once(job, timeouts) : outcome;
 }
 
-Outcome Supervisor::play_once(const Job& job, const Patience& patience)
+Outcome Supervisor::play_once(const Job& job, const TimeoutShares& timeouts)
 {
   journal_.clear();
   if (!runner_) {
@@ -62,7 +80,7 @@ Outcome Supervisor::play_once(const Job& job, const Patience& patience)
   }
   runner_->send(framed(job));
 
-  const Ending ending = await_ending(patience);
+  const Ending ending = await_ending(timeouts);
   Outcome outcome{{}, runner_->take_output(), limits_.is_sandboxed, journal_.progress().moment()};
   if (!ending.wait_status) {
     runner_.reset();
@@ -71,6 +89,11 @@ Outcome Supervisor::play_once(const Job& job, const Patience& patience)
   explain_ending(ending, outcome);
   for (Observation& observation : outcome.observations) {
     observation.stack = symbolise(observation.stack);
+    if (auto* crash = std::get_if<seen::Crash>(&observation.fact)) {
+      crash->is_in_allocator =
+        std::any_of(observation.stack.begin(), observation.stack.end(), is_in_heap_bookkeeping) ||
+        ends_with_allocators_complaint(outcome.output);
+    }
   }
   read_tool_report(job.binary, outcome);
   return outcome;
@@ -92,13 +115,10 @@ bool Supervisor::read_notices(pid_t& player, Ending& ending)
   return true;
 }
 
-Supervisor::Ending Supervisor::await_ending(const Patience& patience)
+Supervisor::Ending Supervisor::await_ending(const TimeoutShares& timeouts)
 {
   Ending ending;
-  Limits limits = limits_;
-  limits.call_seconds *= runtime_.slowness;
-  limits.memory_mebibytes *= runtime_.tool != Runtime::Tool::none ? 2 : 1;
-  Watchdog watchdog{limits, patience};
+  Watchdog watchdog{limits_, timeouts};
   pid_t player = 0;
   while (runner_->exchange(watchdog_period) && read_notices(player, ending) && !ending.wait_status) {
     watchdog.watch(player);
@@ -141,9 +161,7 @@ void Supervisor::explain_ending(const Ending& ending, Outcome& outcome) const
   if (journal_.progress().is_finished != 0 || outcome.has_any<seen::Crash, seen::Exit, seen::Hang>()) {
     return;
   }
-  const int status = ending.wait_status.value_or(SIGKILL);
-  const Fact fact = WIFEXITED(status) ? Fact{seen::Exit{WEXITSTATUS(status)}} : Fact{seen::Crash{WTERMSIG(status)}};
-  outcome.observations.push_back({fact, moment});
+  outcome.observations.push_back(ending_of(ending.wait_status.value_or(SIGKILL), moment));
 }
 
 void Supervisor::read_tool_report(const std::string& library, Outcome& outcome) const
@@ -152,7 +170,10 @@ void Supervisor::read_tool_report(const std::string& library, Outcome& outcome) 
   const std::string text = report != nullptr ? report->text : "";
   std::vector<Observation> errors;
   if (runtime_.tool == Runtime::Tool::valgrind) {
-    errors = read_valgrind_report(text);
+    std::vector<std::uint64_t> bases;
+    outcome.each<seen::ModuleBase>(
+      [&](seen::ModuleBase base, const Observation& /*observation*/) { bases.push_back(base.address); });
+    errors = read_valgrind_report(text, bases);
   } else if (runtime_.tool != Runtime::Tool::none || runtime_.is_instrumented) {
     std::vector<bool> leak_checks;
     outcome.each<seen::LeakCheck>(
@@ -168,7 +189,6 @@ void Supervisor::read_tool_report(const std::string& library, Outcome& outcome) 
   for (Observation& error : errors) {
     for (Frame& frame : error.stack) {
       frame.module = frame.module == target ? library : frame.module;
-      frame.offset = runtime_.tool == Runtime::Tool::valgrind ? offset_in_module(frame.offset, outcome) : frame.offset;
     }
     error.moment = outcome.last_moment;
     outcome.observations.push_back(std::move(error));

@@ -13,10 +13,10 @@ namespace lv2check {
 /// Has jobs played by a runner, which it starts, watches and replaces as needed.
 class Supervisor {
 public:
-  Supervisor(const Limits& limits, Runtime runtime) : limits_{limits}, runtime_{std::move(runtime)} {}
+  Supervisor(const Limits& limits, Runtime runtime);
 
   /// Whatever the plugin does becomes an observation. Throws Failure if the runner itself does not work.
-  Outcome play(Job job, const Patience& patience = {});
+  Outcome play(Job job, const TimeoutShares& timeouts = {});
 
 private:
   /// How a player's life ended, as seen from outside.
@@ -26,14 +26,14 @@ private:
     bool has_started = false;
   };
 
-  Outcome play_once(const Job& job, const Patience& patience);
-  Ending await_ending(const Patience& patience);
+  Outcome play_once(const Job& job, const TimeoutShares& timeouts);
+  Ending await_ending(const TimeoutShares& timeouts);
   bool read_notices(pid_t& player, Ending& ending);
   void ask_for_stack(pid_t player);
   void explain_ending(const Ending& ending, Outcome& outcome) const;
   void read_tool_report(const std::string& library, Outcome& outcome) const;
 
-  Limits limits_;
+  Limits limits_; ///< Stretched for the runtime.
   Runtime runtime_;
   SharedJournal journal_;
   std::optional<ContainedProcess> runner_;

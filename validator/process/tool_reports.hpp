@@ -2,6 +2,7 @@
 
 #include "validator/protocol/observation.hpp"
 
+#include <cstdint>
 #include <string_view>
 #include <vector>
 
@@ -13,8 +14,8 @@ namespace lv2check {
 /// A leak counts only if it grew from the first check to the second.
 std::vector<Observation> read_sanitizer_report(std::string_view text, const std::vector<bool>& leak_checks);
 
-/// The stacks have valgrind's own names and lines.
-std::vector<Observation> read_valgrind_report(std::string_view xml);
+/// The stacks have valgrind's own names and lines. `module_bases` are where the libraries were in memory.
+std::vector<Observation> read_valgrind_report(std::string_view xml, const std::vector<std::uint64_t>& module_bases);
 
 /// Drops the frames of lv2check's own programs.
 void drop_runner_frames(Stack& stack);

@@ -4,6 +4,7 @@
 
 #include <expat.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <optional>
 
@@ -57,6 +58,15 @@ struct ErrorReader {
   }
 };
 
+std::uint64_t offset_in_module(std::uint64_t address, const std::vector<std::uint64_t>& module_bases)
+{
+  std::uint64_t nearest = 0;
+  for (const std::uint64_t base : module_bases) {
+    nearest = base <= address ? std::max(nearest, base) : nearest;
+  }
+  return address - nearest;
+}
+
 std::optional<Observation> read_error(std::string_view xml)
 {
   ErrorReader reader;
@@ -79,7 +89,7 @@ std::optional<Observation> read_error(std::string_view xml)
 } // namespace
 
 // A player that is killed leaves the document unfinished, so each error is parsed by itself.
-std::vector<Observation> read_valgrind_report(std::string_view xml)
+std::vector<Observation> read_valgrind_report(std::string_view xml, const std::vector<std::uint64_t>& module_bases)
 {
   constexpr std::string_view closing = "</error>";
   std::vector<Observation> observations;
@@ -87,6 +97,9 @@ std::vector<Observation> read_valgrind_report(std::string_view xml)
        xml.remove_prefix(end + closing.size())) {
     const std::size_t start = std::min(xml.find("<error>"), end);
     if (auto observation = read_error(xml.substr(start, end + closing.size() - start))) {
+      for (Frame& frame : observation->stack) {
+        frame.offset = offset_in_module(frame.offset, module_bases);
+      }
       observations.push_back(std::move(*observation));
     }
   }

@@ -52,9 +52,9 @@ std::uint64_t resident_mebibytes(pid_t process)
 
 } // namespace
 
-Watchdog::Watchdog(const Limits& limits, const Patience& patience)
-  : memory_mebibytes_{limits.memory_mebibytes}, call_seconds_{share_of(limits.call_seconds, patience.calls)},
-    set_up_seconds_{share_of(limits.call_seconds, patience.set_up)}, last_wall_time_{wall_time()}
+Watchdog::Watchdog(const Limits& limits, const TimeoutShares& timeouts)
+  : memory_mebibytes_{limits.memory_mebibytes}, call_seconds_{share_of(limits.call_seconds, timeouts.calls)},
+    set_up_seconds_{share_of(limits.call_seconds, timeouts.set_up)}, last_wall_time_{wall_time()}
 {}
 
 void Watchdog::advance_clock(double pace)
@@ -79,8 +79,8 @@ std::optional<Fact> Watchdog::check(std::uint64_t calls_begun, Call call)
     return seen::MemoryLimit{memory_mebibytes_};
   }
   // The runner's own start is no plugin call, and a short timeout does not apply to it.
-  const double patience = calls_begun == 0 ? std::max(call_seconds_, 30.0) : call_seconds_;
-  if (seconds_ - call_start_ > patience) {
+  const double allowed = calls_begun == 0 ? std::max(call_seconds_, 30.0) : call_seconds_;
+  if (seconds_ - call_start_ > allowed) {
     return seen::Hang{timeout};
   }
   const double script_limit = timeouts_per_script * call_seconds_;

@@ -16,7 +16,7 @@ struct Limits {
 };
 
 /// The shares of the timeout that the calls of one job get.
-struct Patience {
+struct TimeoutShares {
   double calls = 1;
   double set_up = 1; ///< Loading and instantiating, which may take long whatever the script goes on to do.
 };
@@ -31,7 +31,7 @@ inline bool is_set_up(Call call)
 /// Its clock leaves out the time that the player spent waiting for a core, so a busy machine causes no hangs.
 class Watchdog {
 public:
-  Watchdog(const Limits& limits, const Patience& patience);
+  Watchdog(const Limits& limits, const TimeoutShares& timeouts);
 
   void watch(pid_t player) { player_ = player; }
 

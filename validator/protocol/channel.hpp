@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdint>
 
 // Messages between lv2check and a helper program.
 namespace lv2check {
@@ -13,15 +14,14 @@ namespace lv2check {
 template<class Message>
 std::string framed(const Message& message)
 {
-  const std::string bytes = wire::encode(message);
-  return wire::encode(bytes.size()) + bytes;
+  return wire::encode(wire::encode(message));
 }
 
 /// Removes what `framed` made from the start of `bytes`. Returns false until all of it is there.
 template<class Message>
 bool take_message(std::string& bytes, Message& message)
 {
-  std::size_t size = 0;
+  std::uint32_t size = 0;
   if (!wire::decode(bytes, size) || bytes.size() - sizeof size < size ||
       !wire::decode(std::string_view{bytes}.substr(sizeof size, size), message)) {
     return false;
@@ -49,7 +49,7 @@ inline bool receive_bytes(void* buffer, std::size_t size)
 template<class Message>
 bool receive_message(Message& message)
 {
-  std::size_t size = 0;
+  std::uint32_t size = 0;
   if (!receive_bytes(&size, sizeof size)) {
     return false;
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "validator/protocol/oddity.hpp"
+#include "validator/protocol/anomaly.hpp"
 
 #include <cstdint>
 #include <string_view>
@@ -141,15 +141,24 @@ struct OpenFiles {
 /// instantiate() returned NULL.
 struct Refusal {};
 
+/// The text names the signal.
 struct Crash {
-  std::int32_t signal = 0;
-  std::int32_t code = 0;         ///< The signal's si_code.
-  std::int32_t error_number = 0; ///< errno at that time.
-  std::uint64_t address = 0;
-  std::uint64_t stack_pointer = 0;
+  enum class Cause : std::uint32_t {
+    unknown,
+    null_pointer,
+    stack_overflow,
+    invalid_address,
+    integer_division,
+    file_too_large,
+    killed ///< By a signal that may have come from outside.
+  };
+
+  Cause cause = Cause::unknown;
   Access access = Access::unknown;
   Spot spot = Spot::elsewhere;
-  std::uint32_t port = 0; ///< Whose buffer the spot refers to.
+  std::uint32_t port = 0;       ///< Whose buffer the spot refers to.
+  bool follows_refusal = false; ///< The last error was one that the sandbox gives.
+  bool is_in_allocator = false; ///< The heap's own bookkeeping met the damage.
 };
 
 struct Exit {
@@ -169,7 +178,7 @@ struct MemoryLimit {
   std::uint64_t mebibytes = 0;
 };
 
-// Calls from inside an audio call. For each but a system call, the text names the function.
+// Calls from inside an audio call. The text names the function or the system call.
 struct HeapCall {};
 struct BlockingCall {};
 struct WakeUp {};
@@ -177,10 +186,10 @@ struct StdioCall {};
 struct RandomNumber {};
 
 struct SystemCall {
-  std::int32_t number = 0;
-  std::uint32_t second_argument = 0;
-};
+  enum class Effect : std::uint32_t { other, waits, wakes };
 
+  Effect effect = Effect::other;
+};
 struct UnwatchedSystemCalls {};
 
 /// Loading the library started no thread and opened no file.
@@ -195,7 +204,7 @@ struct RestlessThreads {};
 /// The player was forked from a checkpoint.
 struct Resumed {};
 
-/// Where a library or the program starts in memory.
+/// Where a library or the program starts in memory, for reading what valgrind reports.
 struct ModuleBase {
   std::uint64_t address = 0;
 };
@@ -227,11 +236,11 @@ struct Timing {
   double seconds = 0;
 };
 
+/// For a signal, the text is its name.
 struct ProcessChange {
-  enum class Setting : std::uint32_t { locale, directory, signal, rounding, denormals };
+  enum class Setting : std::uint32_t { locale, directory, signal, broken_pipe_signal, rounding, denormals };
 
   Setting setting = Setting::locale;
-  std::int32_t signal = 0;
 };
 
 struct LeakCheck {
@@ -264,8 +273,8 @@ struct NonFinite {
 };
 
 /// The text is a detail, such as a URI or a function's name.
-struct Odd {
-  Oddity oddity = Oddity::wrong_handle;
+struct Anomalous {
+  Anomaly anomaly = Anomaly::wrong_handle;
   std::uint32_t port = no_port;
 };
 
@@ -298,7 +307,7 @@ using Fact =
                seen::ExtensionAnswer, seen::Generated, seen::OpenFiles, seen::BlockingCall, seen::WakeUp,
                seen::StdioCall, seen::RandomNumber, seen::SystemCall, seen::UnwatchedSystemCalls, seen::QuietLoad,
                seen::InputWritten, seen::Unwritten, seen::Samples, seen::Levels, seen::Timing, seen::ProcessChange,
-               seen::LeakCheck, seen::ToolReport, seen::ToolError, seen::Odd, seen::Stored, seen::StateResult,
+               seen::LeakCheck, seen::ToolReport, seen::ToolError, seen::Anomalous, seen::Stored, seen::StateResult,
                seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal, seen::OwnThreads,
                seen::RestlessThreads, seen::Resumed, seen::ModuleBase>;
 

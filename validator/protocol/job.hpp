@@ -43,8 +43,6 @@ struct StateProperty {
   std::uint32_t key = 0;
   std::uint32_t type = 0;
   std::string value{};
-
-  static void fields(auto& self, auto& visit) { visit(self.key, self.type, self.value); }
 };
 
 using State = std::vector<StateProperty>;
@@ -52,8 +50,6 @@ using State = std::vector<StateProperty>;
 struct PresetState {
   step::Restore step;
   State state;
-
-  static void fields(auto& self, auto& visit) { visit(self.step, self.state); }
 };
 
 struct UiSpec {
@@ -62,11 +58,6 @@ struct UiSpec {
   std::vector<std::string> required_features{};
   std::vector<std::uint32_t> notified_ports{};
   std::vector<std::string> port_symbols{};
-
-  static void fields(auto& self, auto& visit)
-  {
-    visit(self.uri, self.binary, self.required_features, self.notified_ports, self.port_symbols);
-  }
 };
 
 /// A URI that no plugin can support.
@@ -77,8 +68,6 @@ struct ExtensionQuery {
   std::string subject;
   std::string extension;
   std::uint32_t function_count = 0; ///< How many function pointers the answer starts with.
-
-  static void fields(auto& self, auto& visit) { visit(self.subject, self.extension, self.function_count); }
 };
 
 enum class Task : std::uint8_t {
@@ -123,17 +112,10 @@ struct Job {
   double seconds_for_threads = 2; ///< How long the plugin's own threads get to come to rest after a call.
   bool shifts_heap = false;       ///< Gives the plugin other addresses, which it might use as a random seed.
   bool is_under_tool = false;     ///< A sanitizer or valgrind is in charge of the heap and of signals.
+  bool needs_module_bases = false;
   /// Loading has been seen to start no thread and open no file, so players can share one load.
   bool may_preload = false;
   bool may_resume = false; ///< The instance may be a copy of one that an earlier job made.
-
-  static void fields(auto& self, auto& visit)
-  {
-    visit(self.binary, self.bundle_path, self.plugin_uri, self.ports, self.has_worker, self.uris, self.default_state,
-          self.presets, self.uis, self.longest_block, self.script, self.task, self.queries, self.subjects,
-          self.generator, self.capture, self.measures_time, self.leak_search, self.seconds_for_threads,
-          self.shifts_heap, self.is_under_tool, self.may_preload, self.may_resume);
-  }
 };
 
 /// The runner's answers on the channel: one `started` and one `ended` for each job.
@@ -143,5 +125,6 @@ struct Notice {
   Kind kind = Kind::started;
   std::int32_t value = 0; ///< The player's process id, and then its wait status.
 };
+static_assert(sizeof(Notice) == 8, "it is sent as it lies in memory");
 
 } // namespace lv2check

@@ -17,26 +17,17 @@ struct Journal {
   /// Room for the largest Turtle that a dynamic manifest may write. Only pages that are used cost memory.
   static constexpr std::uint32_t capacity = 80U << 20U;
 
-  /// Followed by the fact, the text, and the frames, each of those an EntryFrame and the path of its module.
+  /// Followed by the moment, the fact, the text and the frames in wire form. A frame is a module's path and an offset.
   struct Entry {
     static constexpr std::uint32_t whole = 0x57484F4C;
 
     std::uint32_t size = 0;
     std::uint32_t seal = 0; ///< Becomes `whole` once the rest is written.
-    std::uint32_t fact_index = 0;
-    std::uint32_t text_size = 0;
-    std::uint32_t frame_count = 0;
-    Moment moment;
-  };
-
-  struct EntryFrame {
-    std::uint64_t offset = 0;
-    std::uint64_t module_size = 0;
   };
 
   /// Where the player is. The supervisor clears it before each job.
   struct Progress {
-    std::atomic<std::uint64_t> calls_begun{0};
+    std::atomic<std::uint32_t> calls_begun{0};
     std::atomic<Call> call{Call::none};
     std::atomic<Phase> phase{Phase::after_call};
     std::atomic<std::uint32_t> step{0};
@@ -46,6 +37,8 @@ struct Journal {
 
     Moment moment() const { return {call, phase, step, block}; }
   };
+
+  static_assert(sizeof(Progress) == 7 * sizeof(std::uint32_t), "it has to be the same on every processor");
 
   Progress progress;
   std::array<char, capacity> entries;

@@ -2,19 +2,19 @@
 
 #include "validator/protocol/channel.hpp"
 #include "validator/protocol/job.hpp"
-#include "validator/runner/checkpoint.hpp"
-#include "validator/runner/dynamic_manifest.hpp"
-#include "validator/runner/fatal_events.hpp"
-#include "validator/runner/library.hpp"
-#include "validator/runner/parenting.hpp"
-#include "validator/runner/player.hpp"
-#include "validator/runner/plugin_threads.hpp"
-#include "validator/runner/process_state.hpp"
-#include "validator/runner/realtime_monitor.hpp"
-#include "validator/runner/recorder.hpp"
-#include "validator/runner/survey.hpp"
-#include "validator/runner/syscall_monitor.hpp"
-#include "validator/runner/tool_reports.hpp"
+#include "validator/runner/monitors/fatal_events.hpp"
+#include "validator/runner/monitors/plugin_threads.hpp"
+#include "validator/runner/monitors/process_state.hpp"
+#include "validator/runner/monitors/realtime_monitor.hpp"
+#include "validator/runner/monitors/recorder.hpp"
+#include "validator/runner/monitors/syscall_monitor.hpp"
+#include "validator/runner/monitors/tool_reports.hpp"
+#include "validator/runner/playing/checkpoint.hpp"
+#include "validator/runner/playing/dynamic_manifest.hpp"
+#include "validator/runner/playing/forking.hpp"
+#include "validator/runner/playing/library.hpp"
+#include "validator/runner/playing/player.hpp"
+#include "validator/runner/playing/survey.hpp"
 
 #include <unistd.h>
 
@@ -30,13 +30,16 @@ namespace {
 {
   begin_recording();
   set_heap_junk(job.script.host.heap_junk);
-  set_patience_with_threads(job.script.host.is_hasty ? 0 : job.seconds_for_threads, !job.measures_time);
+  set_wait_for_threads(job.script.host.ignores_plugin_threads ? 0 : job.seconds_for_threads, !job.measures_time);
   static std::vector<void*> padding;
   for (std::size_t size = 24; job.shifts_heap && size < 100000; size += size / 8) {
     padding.push_back(std::malloc(size)); // NOLINT(cppcoreguidelines-no-malloc): only this uses the plugin's heap
   }
   if (job.is_under_tool) {
     watch_sanitizer_heap();
+  }
+  if (job.needs_module_bases) {
+    watch_module_bases();
   }
   if (job.is_under_tool || !watch_system_calls()) {
     record(seen::UnwatchedSystemCalls{});

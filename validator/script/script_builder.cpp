@@ -1,11 +1,11 @@
 #include "validator/script/script_builder.hpp"
 
 #include "validator/base/containers.hpp"
-#include "validator/script/abilities.hpp"
-#include "validator/script/controls.hpp"
-#include "validator/script/hosting.hpp"
-#include "validator/script/legality.hpp"
-#include "validator/script/state_data.hpp"
+#include "validator/script/host/abilities.hpp"
+#include "validator/script/host/controls.hpp"
+#include "validator/script/host/hosting.hpp"
+#include "validator/script/host/state_data.hpp"
+#include "validator/script/legality/legality.hpp"
 
 #include <lv2/buf-size/buf-size.h>
 #include <lv2/core/lv2.h>

@@ -3,6 +3,8 @@
 #include "validator/model/plugin.hpp"
 #include "validator/protocol/script.hpp"
 
+#include <cstdint>
+
 namespace lv2check {
 
 /// The usual host with blocks up to a length, narrowed to what the plugin's block-length features allow.

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "checks/runtime/runtime_checks.hpp"
+
+#include <span>
+#include <string_view>
+
+namespace lv2check {
+
+/// What an anomaly that the runner notices amounts to.
+struct AnomalyRule {
+  Anomaly anomaly;
+  const Rule* rule;
+  std::string_view message;            ///< May name {call}, {port} and {detail}.
+  Severity severity = Severity::error; ///< If lower than the rule's.
+};
+
+/// Reports each anomaly of the playback that has an entry here.
+void report_anomalies(std::span<const AnomalyRule> rules, const Playback& playback, Findings& findings);
+
+} // namespace lv2check

@@ -1,0 +1,177 @@
+#include "checks/runtime/comparisons/comparison.hpp"
+#include "checks/runtime/runtime_checks.hpp"
+#include "checks/shared/evidence.hpp"
+#include "validator/model/uris.hpp"
+#include "validator/script/host/abilities.hpp"
+#include "validator/script/scenarios/scenarios.hpp"
+#include "validator/script/script_builder.hpp"
+
+#include <lv2/state/state.h>
+
+#include <algorithm>
+#include <map>
+
+namespace lv2check {
+namespace {
+
+/// The cause of a round trip that changes the sound, which a changed property would explain.
+constexpr std::string_view sound_of_state = "sound";
+
+bool loses_path(const Draft& draft)
+{
+  return draft.has(Trait::loses_state) && draft.is_error();
+}
+
+const Rule round_trip{{
+  .id = "state/round-trip",
+  .severity = Severity::warning,
+  .spec = LV2_STATE__interface,
+  .summary = "A state that is restored into a new instance saves and sounds the same",
+  .help = "the session reopens differently; store and restore every setting that has no control port",
+  .details =
+    "Equal bytes are not promised, so this is a warning. Properties that change by themselves are not compared.",
+  .follows_from =
+    [](const Draft& own, const Draft& other) {
+      return loses_path(other) ||
+             (own.cause == sound_of_state && other.rule == own.rule && other.cause != sound_of_state);
+    },
+}};
+
+const Rule state_locale{{
+  .id = "state/locale",
+  .severity = Severity::warning,
+  .spec = LV2_STATE__interface,
+  .summary = "A state that is saved under a decimal comma restores under a decimal point",
+  .help = "store numbers as atom:Float, or format them with std::to_chars, which ignores the locale",
+  .follows_from =
+    [](const Draft& /*own*/, const Draft& other) {
+      return loses_path(other) || (other.rule == &round_trip && other.cause != sound_of_state);
+    },
+}};
+
+const Rule state_wiped{{
+  .id = "state/deactivate",
+  .severity = Severity::warning,
+  .spec = LV2_STATE__interface,
+  .summary = "deactivate() leaves the state as it is",
+  .help = "hosts save after deactivating; reset only what depends on past audio, and do that in activate()",
+}};
+
+Script sound_after_reopening(const Plugin& plugin)
+{
+  ScriptBuilder script = adjusted(plugin);
+  script.add(step::Reopen{}).run(1024, settling_blocks).deactivate().activate();
+  return script.feed(Signal::tone).notes_on().run(1024, 4).finish();
+}
+
+std::vector<Scenario> reopening_scenarios(const Plugin& plugin)
+{
+  if (!has_state(plugin)) {
+    return {};
+  }
+  return {{"the sound after reopening", sound_after_reopening(plugin)}};
+}
+
+/// A fresh instance has run for less long. The control shows whether that alone changes the sound.
+std::optional<RenderPlan> plan_reopening(const Script& script)
+{
+  const std::vector<Step>& steps = script.steps;
+  const auto reopening = std::find_if(steps.begin(), steps.end(), is_a<step::Reopen>);
+  const auto activation = std::find_if(reopening, steps.end(), is_a<step::Activate>);
+  if (activation == steps.end() || reopening == steps.begin() || !is_settling(reopening[-1]) ||
+      !is_settling(reopening[1])) {
+    return std::nullopt;
+  }
+  const auto first_step = static_cast<std::uint32_t>(activation - steps.begin());
+  const auto replacing_reopening = [&](const Step& step) {
+    Rendering rendering{script, first_step};
+    rendering.script.steps[static_cast<std::size_t>(reopening - steps.begin())] = step;
+    return rendering;
+  };
+  return RenderPlan{
+    {script, first_step}, replacing_reopening(step::Save{}), std::nullopt, replacing_reopening(reopening[-1])};
+}
+
+void report_reopening(const Playback& playback, const Difference& difference, Findings& findings)
+{
+  const Port& port = difference.port;
+  at_end(findings
+           .add(round_trip, symbol_place(port), "{} sounds different after restoring into a new instance", port.label())
+           .caused_by(sound_of_state),
+         playback.script);
+}
+
+/// The digest of each property, by its key.
+using Digests = std::map<std::string, std::uint64_t>;
+
+/// By step, for each save that succeeded. One under a decimal comma is not like the others, and is left out.
+std::map<std::uint32_t, Digests> read_saves(const Playback& playback)
+{
+  std::map<std::uint32_t, Digests> saves;
+  playback.outcome.each<seen::StateResult>([&](seen::StateResult result, const Observation& observation) {
+    const Step* step = step_at(playback.script, observation.moment.step);
+    if (observation.moment.call == Call::save && result.status == LV2_STATE_SUCCESS && step != nullptr &&
+        *step != Step{step::Reopen{true}}) {
+      saves[observation.moment.step];
+    }
+  });
+  playback.outcome.each<seen::Stored>([&](seen::Stored property, const Observation& observation) {
+    if (const auto save = saves.find(observation.moment.step); save != saves.end()) {
+      save->second[observation.text] = property.digest;
+    }
+  });
+  return saves;
+}
+
+/// The first key that held still from `first` to `second`, and is otherwise in `third`.
+const std::string* find_change(const Digests& first, const Digests& second, const Digests& third)
+{
+  for (const auto& [key, digest] : second) {
+    if (first.contains(key) && first.at(key) == digest && (!third.contains(key) || third.at(key) != digest)) {
+      return &key;
+    }
+  }
+  return nullptr;
+}
+
+} // namespace
+
+const Comparison comparison::state{
+  .name = "state",
+  .scenarios = reopening_scenarios,
+  .plan = plan_reopening,
+  .report = report_reopening,
+};
+
+/// Looks for a save, a run and a save, which show what holds still, and for what follows them.
+void check_saves(const Playback& playback, Findings& findings)
+{
+  const std::map<std::uint32_t, Digests> saves = read_saves(playback);
+  const std::vector<Step>& steps = playback.script.steps;
+  for (const auto& [start, first] : saves) {
+    const std::uint32_t middle = start + 2;
+    const auto next = saves.upper_bound(middle);
+    if (next == saves.end() || !saves.contains(middle) || !is_a<step::Save>(steps[start]) ||
+        !is_settling(steps[start + 1])) {
+      continue;
+    }
+    const std::uint32_t end = next->first;
+    const std::string* key = find_change(first, saves.at(middle), next->second);
+    if (key == nullptr) {
+      continue;
+    }
+    const std::string_view fate = next->second.contains(*key) ? "changed" : "gone";
+    if (end == middle + 2 && is_a<step::Reopen>(steps[middle]) && is_settling(steps[end - 1])) {
+      as_measured_by(
+        findings.add(round_trip, {}, "{} is {} after restoring into a new instance", short_uri(*key), fate), end);
+    } else if (end == middle + 3 && steps[middle + 1] == Step{step::Reopen{true}} && is_settling(steps[end - 1]) &&
+               !playback.outcome.has_any<seen::NoDecimalCommaLocale>()) {
+      as_measured_by(
+        findings.add(state_locale, {}, "{} is {} after saving under a decimal comma", short_uri(*key), fate), end);
+    } else if (end == middle + 2 && is_a<step::Save>(steps[middle]) && is_a<step::Deactivate>(steps[middle + 1])) {
+      as_measured_by(findings.add(state_wiped, {}, "{} is {} after deactivate()", short_uri(*key), fate), end);
+    }
+  }
+}
+
+} // namespace lv2check

@@ -1,0 +1,164 @@
+#include "checks/runtime/runtime_checks.hpp"
+#include "checks/shared/evidence.hpp"
+#include "validator/base/text.hpp"
+
+#include <lv2/core/lv2.h>
+
+#include <algorithm>
+
+namespace lv2check {
+namespace {
+
+/// The cause of every crash in the heap's own bookkeeping, which says nothing about where the damage was done.
+constexpr std::string_view corrupt_heap = "corrupt heap";
+
+const Rule crash{{
+  .id = "run/crash",
+  .severity = Severity::error,
+  .spec = LV2_CORE__Plugin,
+  .summary = "No legal sequence of calls crashes the plugin",
+  .help = "hosts may make these calls, and this takes the whole session down; build with -g for source lines",
+  .details =
+    "A crash that follows an operation which lv2check's sandbox may have refused is a warning, as it might not "
+    "happen in a host. --no-sandbox settles that.",
+  .traits = {Trait::ends_process},
+  .follows_from =
+    [](const Draft& own, const Draft& other) {
+      return own.cause == corrupt_heap && other.has(Trait::damages_heap) && other.is_error();
+    },
+}};
+
+const Rule hang{{
+  .id = "run/hang",
+  .severity = Severity::error,
+  .spec = LV2_CORE__Plugin,
+  .summary = "Every call into the plugin returns",
+  .help = "look for an endless loop or a deadlock in the stack; if the call is only slow, raise --timeout",
+  .details = "Time spent waiting for a core on a busy machine does not count. After a hang the plugin's remaining "
+             "scripts are skipped.",
+  .traits = {Trait::ends_process, Trait::stalls},
+}};
+
+const Rule exits{{
+  .id = "run/exit",
+  .severity = Severity::error,
+  .spec = LV2_CORE__Plugin,
+  .summary = "A plugin never ends the process",
+  .help = "this closes the host; return NULL from instantiate(), or carry on in silence",
+  .traits = {Trait::ends_process},
+}};
+
+const Rule too_slow{{
+  .id = "run/too-slow",
+  .severity = Severity::warning,
+  .spec = LV2_CORE__Plugin,
+  .summary = "A script, which is a few seconds of audio at most, ends within twelve timeouts",
+  .help = "the plugin's remaining scripts were skipped; raise --timeout to play them",
+  .traits = {Trait::ends_process, Trait::stalls},
+}};
+
+const Rule memory_limit{{
+  .id = "memory/limit",
+  .severity = Severity::error,
+  .spec = LV2_CORE__Plugin,
+  .summary = "A plugin stays within the memory limit, which is 2048 MiB unless --memory-limit says otherwise",
+  .help = "look for memory that grows without end; if the plugin really needs this much, raise --memory-limit",
+  .details = "Outside the audio calls a plugin may be loading something large, so there this is a warning.",
+  .traits = {Trait::ends_process, Trait::stalls},
+}};
+
+using Cause = seen::Crash::Cause;
+
+/// Addresses change from run to run, so only what they mean is told.
+std::string_view explain_fault(Cause cause)
+{
+  switch (cause) {
+  case Cause::null_pointer: return " (null pointer)";
+  case Cause::stack_overflow: return " (stack overflow)";
+  case Cause::invalid_address: return " (invalid address)";
+  case Cause::integer_division: return " (integer division by zero)";
+  case Cause::file_too_large: return " (it wrote a file of more than 1 GiB)";
+  case Cause::killed:
+  case Cause::unknown: break;
+  }
+  return "";
+}
+
+/// A fault in a plugin's own thread meets a different call each time, so there the call is no part of the cause.
+std::string cause_of(const std::string& library, const Observation& observation)
+{
+  return actor(observation.moment) + culprit(library, observation.stack, true);
+}
+
+void report_crash(const seen::Crash& fact, const Observation& observation, const std::string& library,
+                  const Outcome& outcome, Findings& findings)
+{
+  const std::string_view explanation = explain_fault(fact.cause);
+  Draft& draft =
+    findings.add(crash, {}, "{} crashes with {}{}", actor(observation.moment), observation.text, explanation);
+  with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(library, observation));
+  if (fact.cause == Cause::stack_overflow) {
+    // Which function of a recursion meets the end of the stack is chance.
+    draft.caused_by(draft.finding.message);
+  } else if (fact.cause == Cause::null_pointer) {
+    // A missing port and a bad index are two faults, even in one function.
+    draft.caused_by(cause_of(library, observation) + std::string{explanation});
+  }
+  if (fact.is_in_allocator) {
+    draft.caused_by(corrupt_heap)
+      .advising("the heap was damaged earlier; build with -g -fsanitize=address, or use --valgrind, to see where");
+  } else if (outcome.is_sandboxed && fact.follows_refusal) {
+    draft.lowered_to(Severity::warning)
+      .advising("the sandbox may have refused it a file or the network just before; handle that failure, and use "
+                "--no-sandbox to see whether it also crashes without");
+    findings.give_up("run", "the plugin crashes after an operation that the sandbox may have refused");
+  }
+}
+
+} // namespace
+
+void check_endings(const std::string& library, const Outcome& outcome, Findings& findings)
+{
+  // A sanitizer that has found something, or has failed, ends the process itself.
+  bool is_explained = false;
+  outcome.each<seen::ToolError>([&](seen::ToolError error, const Observation& observation) {
+    using Kind = seen::ToolError::Kind;
+    is_explained = is_explained || error.kind == Kind::tool_failure ||
+                   ((error.kind == Kind::invalid_access || error.kind == Kind::bad_free ||
+                     error.kind == Kind::undefined_behaviour) &&
+                    !culprit(library, observation.stack, false).empty());
+  });
+  outcome.each<seen::Crash>([&](const seen::Crash& fact, const Observation& observation) {
+    if (fact.spot == Spot::elsewhere && !is_explained) {
+      report_crash(fact, observation, library, outcome, findings);
+    }
+  });
+
+  outcome.each<seen::Exit>([&](const seen::Exit& fact, const Observation& observation) {
+    if (is_explained) {
+      return;
+    }
+    Draft& draft = findings.add(exits, {}, "{} ends the process with exit({})", actor(observation.moment), fact.status);
+    with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(library, observation));
+  });
+
+  // Where a loop is interrupted is chance, so these go by the call alone.
+  outcome.each<seen::Hang>([&](const seen::Hang& fact, const Observation& observation) {
+    const std::string_view call = call_name(observation.moment.call);
+    as_seen_in(findings.add(hang, {}, "{} does not return within {:g} s", call, fact.seconds), observation)
+      .caused_by(call);
+  });
+
+  outcome.each<seen::Overtime>([&](const seen::Overtime& fact, const Observation& observation) {
+    as_seen_in(findings.add(too_slow, {}, "a script is not finished after {:g} s", fact.seconds), observation);
+  });
+
+  outcome.each<seen::MemoryLimit>([&](const seen::MemoryLimit& fact, const Observation& observation) {
+    const Call call = observation.moment.call;
+    as_seen_in(findings.add(memory_limit, {}, "memory use passes {} MiB during {}", fact.mebibytes, call_name(call)),
+               observation)
+      .lowered_to(is_audio_call(call) ? Severity::error : Severity::warning);
+  });
+}
+
+} // namespace lv2check

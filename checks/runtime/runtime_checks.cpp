@@ -1,0 +1,47 @@
+#include "checks/runtime/runtime_checks.hpp"
+
+namespace lv2check {
+
+void check_playback(const Playback& playback, Findings& findings)
+{
+  if (playback.script.host.withholds_features) {
+    check_withheld_features(playback, findings);
+    return;
+  }
+  check_endings(playback.plugin.binary, playback.outcome, findings);
+  check_realtime(playback, findings);
+  check_audio(playback, findings);
+  check_memory(playback, findings);
+  check_process_state(playback, findings);
+  check_refusal(playback, findings);
+  check_event_outputs(playback, findings);
+  check_services(playback, findings);
+  check_saved_state(playback, findings);
+  weigh_lost_responses(playback, findings);
+}
+
+// Toolkits set the locale and signal handlers, as they would in a host, so the state of the process is not judged.
+void check_ui_playback(const Playback& playback, const std::string& library, Findings& findings)
+{
+  check_endings(is_ui_call(playback.outcome.last_moment.call) ? library : playback.plugin.binary, playback.outcome,
+                findings);
+  check_memory(playback, findings);
+  check_event_outputs(playback, findings);
+  check_services(playback, findings);
+  check_running_ui(playback, findings);
+}
+
+void check_memory_pass(const Playback& playback, Findings& findings)
+{
+  check_memory(playback, findings);
+  const Outcome& outcome = playback.outcome;
+  // The checker costs time and memory, and ends the process itself when it has to, so only a crash is the plugin's.
+  if (outcome.has_any<seen::Crash>() && outcome.last_moment.call != Call::leak_check) {
+    check_endings(playback.plugin.binary, outcome, findings);
+  } else if (!outcome.has_any<seen::ToolError>() &&
+             (outcome.was_cut_short() || outcome.has_any<seen::LoadFailure, seen::Refusal>())) {
+    findings.skip("memory", "a script did not get to its end under the memory checker");
+  }
+}
+
+} // namespace lv2check

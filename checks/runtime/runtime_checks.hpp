@@ -1,0 +1,58 @@
+#pragma once
+
+#include "checks/runtime/playback.hpp"
+#include "validator/findings/findings.hpp"
+#include "validator/script/scenario.hpp"
+
+// The checks that judge what the runner saw.
+namespace lv2check {
+
+/// Reports what keeps the runner from hosting the plugin. Returns whether it can.
+bool check_hostable(const Plugin& plugin, Findings& findings);
+
+/// For a plugin that instantiates under the usual host. Returns whether it did.
+bool check_acceptance(const Playback& playback, Findings& findings);
+
+/// Everything that one playback can show by itself.
+void check_playback(const Playback& playback, Findings& findings);
+
+/// What counts of a playback under a memory checker that the plugin was not built for.
+void check_memory_pass(const Playback& playback, Findings& findings);
+
+/// What counts of a playback with a UI, whose library is at this path.
+void check_ui_playback(const Playback& playback, const std::string& library, Findings& findings);
+
+/// Crashes, hangs and exits, for any job about the library at this path.
+void check_endings(const std::string& library, const Outcome& outcome, Findings& findings);
+
+void check_realtime(const Playback& playback, Findings& findings);
+void check_audio(const Playback& playback, Findings& findings);
+
+void check_memory(const Playback& playback, Findings& findings);
+void check_process_state(const Playback& playback, Findings& findings);
+void check_refusal(const Playback& playback, Findings& findings);
+void check_event_outputs(const Playback& playback, Findings& findings);
+void check_services(const Playback& playback, Findings& findings);
+void check_saved_state(const Playback& playback, Findings& findings);
+void check_running_ui(const Playback& playback, Findings& findings);
+
+/// All that counts of a playback in which the host withheld the required features.
+void check_withheld_features(const Playback& playback, Findings& findings);
+
+/// Compares what a script's saves hold.
+void check_saves(const Playback& playback, Findings& findings);
+/// For what valgrind says of uninitialised memory.
+Draft& report_uninitialised_use(const std::string& text, Findings& findings);
+
+// In unusual_input.cpp.
+
+/// Whether the finding is no fault at all: NaN that comes out because NaN went in.
+bool is_explained_by_input(const Script& script, const Draft& draft);
+
+/// Lowers a finding whose script needs a control beyond its range, or something else that hosts seldom do.
+void weigh_input(const Plugin& plugin, const Script& script, Draft& draft);
+
+/// Lowers what goes wrong in closing an instance whose worker's responses the host never delivered.
+void weigh_lost_responses(const Playback& playback, Findings& findings);
+
+} // namespace lv2check

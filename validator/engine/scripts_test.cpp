@@ -1,0 +1,166 @@
+#include "checks/runtime/trial.hpp"
+#include "fixtures/support/temporary_folder.hpp"
+#include "validator/model/bundle.hpp"
+#include "validator/model/vocabularies.hpp"
+#include "validator/script/formats/script_json.hpp"
+#include "validator/script/host/controls.hpp"
+#include "validator/script/host/uis.hpp"
+#include "validator/script/legality/legality.hpp"
+#include "validator/script/scenarios/scenarios.hpp"
+#include "validator/script/script_builder.hpp"
+#include "validator/search/fuzzer.hpp"
+#include "validator/search/shrinker.hpp"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <set>
+
+namespace lv2check {
+namespace {
+
+constexpr const char* more_ports = R"(
+  :plugin lv2:port [ a lv2:InputPort , atom:AtomPort ; lv2:index 3 ; lv2:symbol "midi" ;
+    atom:bufferType atom:Sequence ; atom:supports midi:MidiEvent , time:Position ] , [ a lv2:InputPort , lv2:ControlPort ; lv2:index 4 ; lv2:symbol "mode" ; lv2:minimum -2.5 ; lv2:maximum 7 ;
+    lv2:portProperty lv2:integer , pprops:hasStrictBounds , lv2:connectionOptional
+  ] , [ a lv2:InputPort , lv2:CVPort ; lv2:index 5 ; lv2:symbol "pitch" ; lv2:maximum 0.45 ;
+    lv2:portProperty lv2:sampleRate , pprops:hasStrictBounds
+  ] , [ a lv2:InputPort , lv2:ControlPort ; lv2:index 6 ; lv2:symbol "on" ; lv2:designation lv2:enabled ] ,
+  [ a lv2:OutputPort , atom:AtomPort ; lv2:index 7 ; lv2:symbol "notify" ; atom:bufferType atom:Sequence ] ,
+  [ a lv2:InputPort , ev:EventPort ; lv2:index 8 ; lv2:symbol "old" ; ev:supportsEvent midi:MidiEvent ] .
+  :plugin lv2:extensionData state:interface , opts:interface ; opts:supportedOption bufsz:maxBlockLength ;
+    lv2:optionalFeature <http://lv2plug.in/ns/ext/event> ; patch:writable :level , :file , :title ; patch:readable :level ; ui:ui :ui .
+  :level rdfs:range atom:Float ; lv2:minimum -0.3 . :file rdfs:range atom:Path . :title rdfs:range atom:String .
+  :ui a ui:X11UI ; lv2:binary <ui.so> .
+  _:gain a morph:MorphPort ; morph:supportsType lv2:CVPort , lv2:ControlPort . )";
+
+/// Plugins that each bind the host in other ways.
+class Scripts : public ::testing::TestWithParam<const char*> {
+protected:
+  std::string violation(const Script& script) const { return find_violation(plugin, script).value_or(""); }
+
+  testing::TemporaryFolder folder;
+  std::unique_ptr<Bundle> bundle =
+    load_bundle(folder.make_bundle("p.lv2", "plain", std::string{more_ports} + GetParam()), builtin_ontology());
+  const Plugin& plugin = bundle->plugins.at(0);
+  Random random{1, "test"};
+};
+
+TEST_P(Scripts, EveryScenarioAndItsReferencesAreLegalAndSurviveBeingStored)
+{
+  std::vector<Trial> trials;
+  for (const std::vector<Scenario>& scenarios :
+       {fixed_scenarios(plugin), sweeps(plugin, random), memory_scenarios(plugin), out_of_range_scenarios(plugin),
+        extension_scenarios(plugin), state_scenarios(plugin), unusual_scenarios(plugin),
+        ui_scenarios(plugin, uis_of(plugin).at(0))}) {
+    for (const Scenario& scenario : scenarios) {
+      trials.push_back({scenario.name, scenario.script});
+    }
+  }
+  for (const Comparison* comparison : comparison::all) {
+    for (const Scenario& scenario : comparison->scenarios(plugin)) {
+      trials.push_back({scenario.name, scenario.script, RuntimeKind::plain, comparison});
+    }
+  }
+
+  for (const Trial& trial : trials) {
+    EXPECT_EQ(violation(trial.script), "") << trial.name;
+    const StoredReproducer stored =
+      read_reproducers(reproducer_json("p.lv2", plugin, "run/crash", trial.method(), trial.script)).at(0);
+    const Trial read = trial_with_method(stored.method, read_script(stored, plugin));
+    EXPECT_TRUE(read.script == trial.script && read.comparison == trial.comparison) << stored.json;
+    if (const auto plan = trial.plan()) {
+      EXPECT_EQ(violation(plan->reference.script), "") << trial.name;
+      EXPECT_EQ(violation(plan->muted.value_or(plan->subject).script), "") << trial.name;
+      EXPECT_EQ(violation(plan->control.value_or(plan->subject).script), "") << trial.name;
+    }
+  }
+}
+
+TEST_P(Scripts, RandomScriptsAreLegalAndSurviveBeingStored)
+{
+  std::set<std::size_t> kinds;
+  for (int round = 0; round < 150; ++round) {
+    const Script script = random_script(plugin, random, round % 2 == 0);
+    ASSERT_EQ(violation(script), "") << round;
+    ASSERT_EQ(violation(random_sequel(plugin, script, random)), "") << round;
+    ASSERT_EQ(violation(long_random_script(plugin, random)), "") << round;
+    const std::string json = reproducer_json("p.lv2", plugin, "run/crash", "plain", script);
+    ASSERT_TRUE(read_script(read_reproducers(json).at(0), plugin) == script) << json;
+    for (const Step& step : script.steps) {
+      kinds.insert(step.index());
+    }
+  }
+  EXPECT_GE(kinds.size(), 14U);
+}
+
+TEST_P(Scripts, OrdinaryScriptsKeepControlsInRange)
+{
+  for (int round = 0; round < 150; ++round) {
+    const Script script = random_script(plugin, random, false);
+    for (const Step& step : script.steps) {
+      const auto* set = std::get_if<step::SetControl>(&step);
+      ASSERT_TRUE(set == nullptr ||
+                  control_range(plugin.ports[set->port], script.host.sample_rate).is_ordinary(set->value));
+    }
+  }
+}
+
+TEST_P(Scripts, ShrinkingTriesOnlyLegalScriptsAndKeepsTheFault)
+{
+  const auto sets_the_gain = [](const Script& script) {
+    return std::any_of(script.steps.begin(), script.steps.end(), [](const Step& step) {
+      return std::holds_alternative<step::SetControl>(step) && std::get<step::SetControl>(step).port == 2;
+    });
+  };
+  const auto still_fails = [&](const Script& candidate) {
+    EXPECT_EQ(violation(candidate), "");
+    return sets_the_gain(candidate);
+  };
+  int shrunk = 0;
+  for (int round = 0; round < 40; ++round) {
+    if (const Script script = random_script(plugin, random, true); sets_the_gain(script)) {
+      EXPECT_EQ(shrink(plugin, script, still_fails, 500).steps.size(), 3U) << "instantiate, set, cleanup";
+      ++shrunk;
+    }
+  }
+  EXPECT_GT(shrunk, 10);
+}
+
+TEST_P(Scripts, ShrinkingSoonGivesUpOnAFaultThatNeedsEveryStep)
+{
+  ScriptBuilder builder{plugin};
+  builder.start();
+  for (int count = 0; count < 400; ++count) {
+    builder.add(step::SetSignal{count % 2 == 0 ? Signal::noise : Signal::silence});
+  }
+  int tries = 0;
+  const auto has_them_all = [&](const Script& candidate) {
+    ++tries;
+    return std::count_if(candidate.steps.begin(), candidate.steps.end(), is_a<step::SetSignal>) == 400;
+  };
+  const Script shrunk = shrink(plugin, builder.finish(), has_them_all, 500);
+  EXPECT_LT(tries, 100);
+  EXPECT_TRUE(has_them_all(shrunk));
+}
+
+TEST_P(Scripts, ASeedFixesTheScript)
+{
+  Random same{1, "test"};
+  Random other{2, "test"};
+  const Script script = random_script(plugin, random, false);
+  EXPECT_TRUE(random_script(plugin, same, false) == script);
+  EXPECT_FALSE(random_script(plugin, other, false) == script);
+}
+
+INSTANTIATE_TEST_SUITE_P(
+  Hosts, Scripts,
+  ::testing::Values(
+    ":plugin lv2:optionalFeature log:log , pprops:supportsStrictBounds .",
+    ":plugin lv2:requiredFeature bufsz:fixedBlockLength , lv2:inPlaceBroken , pprops:supportsStrictBounds .",
+    ":plugin lv2:requiredFeature bufsz:powerOf2BlockLength , state:loadDefaultState ; "
+    "lv2:optionalFeature state:threadSafeRestore , work:schedule ; state:state [ :level 1 ] ."),
+  [](const auto& test) { return std::to_string(test.index); });
+
+} // namespace
+} // namespace lv2check

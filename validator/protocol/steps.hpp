@@ -1,0 +1,335 @@
+#pragma once
+
+#include "validator/base/flag_set.hpp"
+#include "validator/protocol/messages.hpp"
+
+#include <bit>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+namespace lv2check {
+
+/// `none` is for an optional port of a type that the runner cannot host, which stays on NULL.
+enum class BufferType : std::uint8_t { none, audio, control, cv, sequence, event };
+
+constexpr std::string_view name_of(BufferType value)
+{
+  switch (value) {
+  case BufferType::none: return "none";
+  case BufferType::audio: return "audio";
+  case BufferType::control: return "control";
+  case BufferType::cv: return "cv";
+  case BufferType::sequence: return "sequence";
+  case BufferType::event: return "event";
+  }
+  return {};
+}
+
+/// What the audio inputs carry.
+enum class Signal : std::uint8_t { tone, silence, noise, impulses, dc, full_scale, denormals };
+
+constexpr std::string_view name_of(Signal value)
+{
+  switch (value) {
+  case Signal::tone: return "tone";
+  case Signal::silence: return "silence";
+  case Signal::noise: return "noise";
+  case Signal::impulses: return "impulses";
+  case Signal::dc: return "dc";
+  case Signal::full_scale: return "full-scale";
+  case Signal::denormals: return "denormals";
+  }
+  return {};
+}
+
+/// The frames from one impulse to the next. Every signal starts anew on activation.
+constexpr std::uint32_t impulse_period = 16384;
+
+/// What a step is to the code that shrinks scripts, or derives one from another.
+enum class Role : std::uint8_t {
+  stage,   ///< Takes an instance or UI to another stage of its life, so it can go only with others.
+  closing, ///< The same, for the steps that a script ends with.
+  setting, ///< An input that lasts.
+  event,   ///< An input for the next block.
+  run,
+  call ///< Any other call that a script can do without.
+};
+
+/// What has to be there for a step to be played.
+enum class Need : std::uint8_t { instance, state, inactivity, closed_ui, second_thread };
+
+/// Every kind of step has these and a `name`, which is what reproducers call it.
+struct StepTraits {
+  constexpr StepTraits(Role own_role, FlagSet<Need> own_needs) : role{own_role}, needs{own_needs} {}
+
+  Role role;
+  FlagSet<Need> needs;
+};
+
+namespace step {
+
+struct Instantiate {
+  static constexpr std::string_view name = "instantiate";
+  static constexpr StepTraits traits{Role::stage, {Need::closed_ui}};
+
+  bool operator==(const Instantiate&) const = default;
+};
+
+/// Restores the plugin's own state:state.
+struct RestoreDefaultState {
+  static constexpr std::string_view name = "restore-default-state";
+  static constexpr StepTraits traits{Role::stage, {Need::instance}};
+
+  bool operator==(const RestoreDefaultState&) const = default;
+};
+
+/// Connects every port to a fresh buffer. The old ones become inaccessible.
+struct Connect {
+  static constexpr std::string_view name = "connect";
+  static constexpr StepTraits traits{Role::stage, {Need::instance}};
+
+  bool is_in_place = false;      ///< The nth audio or CV output shares the buffer of the nth such input.
+  bool omits_optional = false;   ///< Optional ports get NULL.
+  std::uint8_t misalignment = 0; ///< Floats by which roomy sample buffers are off their page.
+  bool operator==(const Connect&) const = default;
+};
+
+struct Activate {
+  static constexpr std::string_view name = "activate";
+  static constexpr StepTraits traits{Role::stage, {Need::instance}};
+
+  bool operator==(const Activate&) const = default;
+};
+
+struct Deactivate {
+  static constexpr std::string_view name = "deactivate";
+  static constexpr StepTraits traits{Role::closing, {Need::instance}};
+
+  bool operator==(const Deactivate&) const = default;
+};
+
+struct Cleanup {
+  static constexpr std::string_view name = "cleanup";
+  static constexpr StepTraits traits{Role::closing, {Need::instance, Need::closed_ui}};
+
+  bool operator==(const Cleanup&) const = default;
+};
+
+/// Sets a control input, or holds a CV input at a level.
+struct SetControl {
+  static constexpr std::string_view name = "set";
+  static constexpr StepTraits traits{Role::setting, {Need::instance}};
+
+  std::uint32_t port = 0;
+  float value = 0;
+
+  /// By bits, so that a step with NaN equals itself.
+  bool operator==(const SetControl& other) const
+  {
+    return port == other.port && std::bit_cast<std::uint32_t>(value) == std::bit_cast<std::uint32_t>(other.value);
+  }
+};
+
+struct SetSignal {
+  static constexpr std::string_view name = "feed";
+  static constexpr StepTraits traits{Role::setting, {Need::instance}};
+
+  Signal signal = Signal::tone;
+  bool operator==(const SetSignal&) const = default;
+};
+
+/// Puts an event into the next block that is run.
+struct SendMidi {
+  static constexpr std::string_view name = "midi";
+  static constexpr StepTraits traits{Role::event, {Need::instance}};
+
+  std::uint32_t port = 0;
+  std::uint32_t frame = 0;
+  std::vector<std::uint8_t> bytes{};
+
+  bool operator==(const SendMidi&) const = default;
+};
+
+struct Run {
+  static constexpr std::string_view name = "run";
+  static constexpr StepTraits traits{Role::run, {Need::instance}};
+
+  std::uint32_t frames = 0;
+  std::uint32_t blocks = 1;
+  bool operator==(const Run&) const = default;
+};
+
+/// Makes the steps that follow apply to this instance.
+struct Select {
+  static constexpr std::string_view name = "select";
+  static constexpr StepTraits traits{Role::closing, {Need::closed_ui}};
+
+  std::uint32_t instance = 0;
+  bool operator==(const Select&) const = default;
+};
+
+/// Runs both instances, on two threads.
+struct RunTogether {
+  static constexpr std::string_view name = "run-together";
+  static constexpr StepTraits traits{Role::stage, {Need::instance, Need::second_thread}};
+
+  std::uint32_t frames = 0;
+  std::uint32_t blocks = 1;
+  bool operator==(const RunTogether&) const = default;
+};
+
+/// Unloads the library and loads it again.
+struct Reload {
+  static constexpr std::string_view name = "reload";
+  static constexpr StepTraits traits{Role::stage, {Need::closed_ui}};
+
+  bool operator==(const Reload&) const = default;
+};
+
+/// Puts an event into the next block that is run.
+struct Send {
+  static constexpr std::string_view name = "send";
+  static constexpr StepTraits traits{Role::event, {Need::instance}};
+
+  std::uint32_t port = 0;
+  std::uint32_t frame = 0;
+  Message message{};
+
+  bool operator==(const Send&) const = default;
+};
+
+/// Saves the state and the controls, in place of what was saved before.
+struct Save {
+  static constexpr std::string_view name = "save";
+  static constexpr StepTraits traits{Role::call, {Need::instance, Need::state}};
+
+  bool operator==(const Save&) const = default;
+};
+
+enum class StateSource : std::uint8_t { saved, empty, preset };
+
+constexpr std::string_view name_of(StateSource value)
+{
+  switch (value) {
+  case StateSource::saved: return "saved";
+  case StateSource::empty: return "empty";
+  case StateSource::preset: return "preset";
+  }
+  return {};
+}
+
+struct Restore {
+  static constexpr std::string_view name = "restore";
+  static constexpr StepTraits traits{Role::call, {Need::instance, Need::state}};
+
+  StateSource source = StateSource::saved;
+  std::string preset{}; ///< Its URI, relative to the bundle if it is inside.
+  std::string bundle{}; ///< The path of the preset's bundle, if that is not the plugin's.
+
+  bool operator==(const Restore&) const = default;
+};
+
+/// What closing and opening a session does: saves, and replaces the instance by a fresh one with the saved state.
+struct Reopen {
+  static constexpr std::string_view name = "reopen";
+  static constexpr StepTraits traits{Role::call, {Need::instance, Need::state, Need::closed_ui}};
+
+  bool saves_with_decimal_comma = false;
+  bool operator==(const Reopen&) const = default;
+};
+
+/// Runs a few blocks while another thread saves, or restores what was saved.
+struct RunDuringState {
+  static constexpr std::string_view name = "run-during-state";
+  static constexpr StepTraits traits{Role::call, {Need::instance, Need::state, Need::second_thread}};
+
+  std::uint32_t frames = 0;
+  bool is_restore = false;
+  bool operator==(const RunDuringState&) const = default;
+};
+
+struct GetOptions {
+  static constexpr std::string_view name = "get-options";
+  static constexpr StepTraits traits{Role::call, {Need::instance}};
+
+  bool operator==(const GetOptions&) const = default;
+};
+
+/// Announces a new longest and nominal block. If the plugin refuses, later blocks are kept within the old limits.
+struct SetBlockLength {
+  static constexpr std::string_view name = "set-block-length";
+  static constexpr StepTraits traits{Role::call, {Need::instance, Need::inactivity}};
+
+  std::uint32_t frames = 0;
+  bool operator==(const SetBlockLength&) const = default;
+};
+
+/// Switches a morph port, asks those that follow it for their types, and connects all ports anew.
+struct Morph {
+  static constexpr std::string_view name = "morph";
+  static constexpr StepTraits traits{Role::call, {Need::instance, Need::inactivity, Need::closed_ui}};
+
+  std::uint32_t port = 0;
+  BufferType type = BufferType::control;
+  bool operator==(const Morph&) const = default;
+};
+
+/// Instantiates a UI and tells it the value of each control.
+struct OpenUi {
+  static constexpr std::string_view name = "open-ui";
+  static constexpr StepTraits traits{Role::stage, {}};
+
+  std::string uri{};
+  bool omits_optional = false; ///< It gets a parent, and otherwise only the features that it requires.
+
+  bool operator==(const OpenUi&) const = default;
+};
+
+struct IdleUi {
+  static constexpr std::string_view name = "idle-ui";
+  static constexpr StepTraits traits{Role::call, {}};
+
+  std::uint8_t rounds = 1;
+  bool operator==(const IdleUi&) const = default;
+};
+
+struct CloseUi {
+  static constexpr std::string_view name = "close-ui";
+  static constexpr StepTraits traits{Role::closing, {}};
+
+  bool operator==(const CloseUi&) const = default;
+};
+
+} // namespace step
+
+using Step = std::variant<step::Instantiate, step::RestoreDefaultState, step::Connect, step::Activate, step::Deactivate,
+                          step::Cleanup, step::SetControl, step::SetSignal, step::SendMidi, step::Run, step::Select,
+                          step::RunTogether, step::Reload, step::Send, step::Save, step::Restore, step::Reopen,
+                          step::RunDuringState, step::GetOptions, step::SetBlockLength, step::Morph, step::OpenUi,
+                          step::IdleUi, step::CloseUi>;
+
+template<class Kind>
+bool is_a(const Step& step)
+{
+  return std::holds_alternative<Kind>(step);
+}
+
+inline StepTraits traits_of(const Step& step)
+{
+  return std::visit([]<class Kind>(const Kind&) { return Kind::traits; }, step);
+}
+
+inline bool has_role(const Step& step, FlagSet<Role> roles)
+{
+  return roles.has(traits_of(step).role);
+}
+
+inline bool needs(const Step& step, Need need)
+{
+  return traits_of(step).needs.has(need);
+}
+
+} // namespace lv2check

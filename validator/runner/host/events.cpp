@@ -1,0 +1,130 @@
+#include "validator/runner/host/events.hpp"
+
+#include "validator/base/raw_bytes.hpp"
+
+#include <lv2/atom/util.h>
+#include <lv2/midi/midi.h>
+#include <lv2/patch/patch.h>
+#include <lv2/time/time.h>
+
+#include <algorithm>
+
+namespace lv2check::runner {
+namespace {
+
+/// Gives each kind of message its type and body.
+class Encoder {
+public:
+  Encoder(Host& host, std::uint32_t sample_rate, Event& event) : host_{host}, sample_rate_{sample_rate}, event_{event}
+  {}
+
+  void operator()(const message::Position& position)
+  {
+    const double beats = position.transport_frame / 60.0 / sample_rate_ * static_cast<double>(position.tempo);
+    const auto bar = static_cast<std::int64_t>(beats / position.beats_per_bar);
+    begin_object(LV2_TIME__Position);
+    add(LV2_TIME__frame, LV2_ATOM__Long, raw_bytes(std::int64_t{position.transport_frame}));
+    add(LV2_TIME__speed, LV2_ATOM__Float, raw_bytes(position.speed));
+    add(LV2_TIME__bar, LV2_ATOM__Long, raw_bytes(bar));
+    // Rounding to a float must not carry the beat out of its bar.
+    const auto bar_beat = static_cast<float>(beats - static_cast<double>(bar * position.beats_per_bar));
+    add(LV2_TIME__barBeat, LV2_ATOM__Float,
+        raw_bytes(std::min(bar_beat, static_cast<float>(position.beats_per_bar) - 0.001F)));
+    add(LV2_TIME__beatUnit, LV2_ATOM__Int, raw_bytes(std::int32_t{4}));
+    add(LV2_TIME__beatsPerBar, LV2_ATOM__Float, raw_bytes(static_cast<float>(position.beats_per_bar)));
+    add(LV2_TIME__beatsPerMinute, LV2_ATOM__Float, raw_bytes(position.tempo));
+  }
+
+  void operator()(const message::Unknown& unknown)
+  {
+    // Taken for MIDI, this is a note. Taken for an object, it is nonsense.
+    std::string bytes(unknown.size, '\x40');
+    bytes.replace(0, 1, std::min<std::size_t>(bytes.size(), 1), '\x90');
+    if (unknown.is_object) {
+      begin_object("urn:lv2check:UnknownClass");
+      add("urn:lv2check:unknownProperty", LV2_ATOM__Chunk, bytes);
+    } else {
+      event_.type = map("urn:lv2check:UnknownAtom");
+      event_.body = bytes;
+    }
+  }
+
+  void operator()(const message::NonPod& /*message*/) { event_.body = raw_bytes(std::uint64_t{1}); }
+
+  void operator()(const message::Set& set)
+  {
+    begin_object(LV2_PATCH__Set);
+    add(LV2_PATCH__property, LV2_ATOM__URID, raw_bytes(map(set.property.c_str())));
+    const auto add_value = [&](const char* type, const std::string& bytes) { add(LV2_PATCH__value, type, bytes); };
+    switch (set.type) {
+    case ValueType::float32: add_value(LV2_ATOM__Float, raw_bytes(static_cast<float>(set.number))); break;
+    case ValueType::float64: add_value(LV2_ATOM__Double, raw_bytes(set.number)); break;
+    case ValueType::int32: add_value(LV2_ATOM__Int, raw_bytes(static_cast<std::int32_t>(set.number))); break;
+    case ValueType::int64: add_value(LV2_ATOM__Long, raw_bytes(static_cast<std::int64_t>(set.number))); break;
+    case ValueType::boolean: add_value(LV2_ATOM__Bool, raw_bytes(static_cast<std::int32_t>(set.number))); break;
+    case ValueType::string: add_value(LV2_ATOM__String, set.text + '\0'); break;
+    case ValueType::path: add_value(LV2_ATOM__Path, host_.files().sample(set.file) + '\0'); break;
+    }
+  }
+
+  void operator()(const message::Get& get)
+  {
+    begin_object(LV2_PATCH__Get);
+    if (!get.property.empty()) {
+      add(LV2_PATCH__property, LV2_ATOM__URID, raw_bytes(map(get.property.c_str())));
+    }
+  }
+
+private:
+  LV2_URID map(const char* uri) { return host_.urids().map(uri); }
+
+  void begin_object(const char* type)
+  {
+    event_.type = map(LV2_ATOM__Object);
+    event_.body = raw_bytes(LV2_Atom_Object_Body{0, map(type)});
+  }
+
+  void add(const char* key, const char* type, const std::string& bytes)
+  {
+    event_.body +=
+      raw_bytes(LV2_Atom_Property_Body{map(key), 0, {static_cast<std::uint32_t>(bytes.size()), map(type)}});
+    event_.body.append(bytes).append((8 - bytes.size() % 8) % 8, '\0');
+  }
+
+  Host& host_;
+  std::uint32_t sample_rate_;
+  Event& event_;
+};
+
+} // namespace
+
+Event encode(const step::SendMidi& midi, Host& host)
+{
+  return {midi.frame, host.urids().map(LV2_MIDI__MidiEvent), {midi.bytes.begin(), midi.bytes.end()}};
+}
+
+Event encode(const step::Send& send, Host& host, std::uint32_t sample_rate)
+{
+  Event event{send.frame};
+  std::visit(Encoder{host, sample_rate, event}, send.message);
+  return event;
+}
+
+std::size_t write_sequence(void* buffer, std::uint32_t capacity, LV2_URID type, std::span<const Event> events)
+{
+  auto* sequence = static_cast<LV2_Atom_Sequence*>(buffer);
+  *sequence = {{sizeof sequence->body, type}, {0, 0}};
+  for (const Event& event : events) {
+    const auto size = static_cast<std::uint32_t>(event.body.size());
+    const std::uint32_t room = lv2_atom_pad_size(size) + sizeof(LV2_Atom_Event);
+    if (room <= capacity - sequence->atom.size) {
+      LV2_Atom_Event* header = lv2_atom_sequence_end(&sequence->body, sequence->atom.size);
+      *header = {{event.frame}, {size, event.type}};
+      event.body.copy(reinterpret_cast<char*>(header + 1), size);
+      sequence->atom.size += room;
+    }
+  }
+  return sizeof(LV2_Atom) + sequence->atom.size;
+}
+
+} // namespace lv2check::runner

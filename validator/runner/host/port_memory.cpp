@@ -1,0 +1,160 @@
+#include "validator/runner/host/port_memory.hpp"
+
+#include "validator/protocol/old_extensions.hpp"
+#include "validator/runner/monitors/recorder.hpp"
+
+#include <lv2/atom/atom.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <deque>
+
+namespace lv2check::runner {
+namespace {
+
+/// On each side of a buffer. It is a multiple of every page size in use.
+constexpr std::size_t guard_size = 64U << 10U;
+
+struct Region {
+  std::uintptr_t begin = 0;
+  std::uintptr_t end = 0;
+  std::uint32_t port = 0;
+  const PortMemory* owner = nullptr; ///< Null once the port has been connected elsewhere.
+};
+
+std::deque<Region> regions;
+
+std::size_t in_whole_pages(std::size_t size)
+{
+  const auto page = static_cast<std::size_t>(getpagesize());
+  return (size + page - 1) / page * page;
+}
+
+} // namespace
+
+std::size_t PortMemory::buffer_size(const PortSpec& port, std::uint32_t frames) const
+{
+  if (port.holds_events()) {
+    return (port.type == BufferType::event ? sizeof(old::EventBuffer) : sizeof(LV2_Atom)) + port.sequence_capacity;
+  }
+  return sizeof(float) * (port.holds_samples() ? frames + offset_ : 1);
+}
+
+PortMemory::PortMemory(const Job& job, std::vector<PortSpec> ports, const step::Connect& connection)
+  : job_{job}, ports_{std::move(ports)}, offset_{job.script.host.buffers == BufferFit::roomy ? connection.misalignment
+                                                                                             : 0U},
+    slots_(ports_.size())
+{
+  // A page for each control is slow to set up, so roomy controls lie side by side at the start, as in most hosts.
+  const auto is_packed = [&](const PortSpec& port) {
+    return port.type == BufferType::control && job.script.host.buffers == BufferFit::roomy;
+  };
+  const std::size_t packed_size = in_whole_pages(sizeof(float) * (ports_.size() + 1));
+  area_size_ = guard_size + packed_size;
+  for (std::size_t index = 0; index < slots_.size(); ++index) {
+    slots_[index].size =
+      is_packed(ports_[index]) ? sizeof(float) : in_whole_pages(buffer_size(ports_[index], job.longest_block));
+    area_size_ += is_packed(ports_[index]) ? 0 : slots_[index].size + 2 * guard_size;
+  }
+  void* area = mmap(nullptr, area_size_, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  area_ = static_cast<std::byte*>(area);
+  if (area == MAP_FAILED || mprotect(area_ + guard_size, packed_size, PROT_READ | PROT_WRITE) != 0) {
+    give_up("cannot map the port buffers");
+  }
+
+  std::byte* next = area_ + guard_size + packed_size;
+  for (std::uint32_t index = 0; index < slots_.size(); ++index) {
+    const PortSpec& port = ports_[index];
+    Slot& slot = slots_[index];
+    if (port.type == BufferType::none || (port.is_optional && connection.omits_optional)) {
+      continue;
+    }
+    slot.begin = is_packed(port) ? area_ + guard_size + sizeof(float) * index : next + guard_size;
+    if (!is_packed(port)) {
+      next += slot.size + 2 * guard_size;
+      if (mprotect(slot.begin, slot.size, PROT_READ | PROT_WRITE) != 0) {
+        give_up("cannot open a port buffer");
+      }
+    }
+    const auto begin = reinterpret_cast<std::uintptr_t>(slot.begin);
+    regions.push_back({begin, begin + slot.size, index, this});
+  }
+  if (connection.is_in_place) {
+    share_buffers();
+  }
+}
+
+/// The nth output of a type gets the buffer of the nth input of that type.
+void PortMemory::share_buffers()
+{
+  for (std::size_t output = 0; output < slots_.size(); ++output) {
+    const PortSpec& port = ports_[output];
+    for (std::size_t input = 0;
+         input < slots_.size() && !port.is_input && port.holds_samples() && slots_[output].begin != nullptr; ++input) {
+      if (ports_[input].is_input && ports_[input].type == port.type && slots_[input].begin != nullptr &&
+          !slots_[input].is_shared) {
+        slots_[input].is_shared = true;
+        slots_[output] = slots_[input];
+        break;
+      }
+    }
+  }
+}
+
+PortMemory::~PortMemory()
+{
+  for (Region& region : regions) {
+    region.owner = region.owner == this ? nullptr : region.owner;
+  }
+  if (mmap(area_, area_size_, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED, -1, 0) ==
+      MAP_FAILED) {
+    give_up("cannot retire the port buffers");
+  }
+}
+
+void* PortMemory::address(std::uint32_t port, std::uint32_t frames) const
+{
+  const Slot& slot = slots_[port];
+  const PortSpec& spec = ports_[port];
+  if (slot.begin == nullptr) {
+    return nullptr;
+  }
+  if (job_.script.host.buffers == BufferFit::guarded_end) {
+    return slot.begin + slot.size - buffer_size(spec, frames);
+  }
+  return slot.begin + (spec.holds_samples() ? sizeof(float) * offset_ : 0);
+}
+
+void PortMemory::protect_outputs(bool is_protected) const
+{
+  for (std::size_t index = 0; index < slots_.size(); ++index) {
+    if (!ports_[index].is_input && ports_[index].holds_samples() && slots_[index].begin != nullptr) {
+      mprotect(slots_[index].begin, slots_[index].size, is_protected ? PROT_READ : PROT_READ | PROT_WRITE);
+    }
+  }
+}
+
+bool PortMemory::is_in_output(std::uintptr_t address) const
+{
+  for (std::size_t index = 0; index < slots_.size(); ++index) {
+    if (!ports_[index].is_input &&
+        address - reinterpret_cast<std::uintptr_t>(slots_[index].begin) < slots_[index].size) {
+      return slots_[index].begin != nullptr;
+    }
+  }
+  return false;
+}
+
+void locate_fault(std::uintptr_t address, seen::Crash& crash)
+{
+  for (const Region& region : regions) {
+    const std::size_t reach = region.end - region.begin == sizeof(float) ? 0 : guard_size;
+    if (address >= region.begin - reach && address < region.end + reach) {
+      crash.port = region.port;
+      crash.spot = region.owner == nullptr ? Spot::old_buffer
+                                           : (address < region.begin ? Spot::before_buffer : Spot::after_buffer);
+    }
+  }
+}
+
+} // namespace lv2check::runner

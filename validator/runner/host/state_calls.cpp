@@ -1,0 +1,207 @@
+#include "validator/runner/host/state_calls.hpp"
+
+#include "validator/runner/host/handles.hpp"
+#include "validator/runner/monitors/anomalies.hpp"
+#include "validator/runner/monitors/recorder.hpp"
+
+#include <lv2/atom/atom.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <utility>
+
+namespace lv2check::runner {
+namespace {
+
+constexpr std::uint32_t plain_and_portable = LV2_STATE_IS_POD | LV2_STATE_IS_PORTABLE;
+
+std::string up_to_zero(std::string_view bytes)
+{
+  return std::string{bytes.substr(0, bytes.find('\0'))};
+}
+
+bool has_scheme(std::string_view uri)
+{
+  const std::size_t end = uri.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-.");
+  return end != std::string_view::npos && end > 0 && uri[end] == ':';
+}
+
+const std::string& moved_folder(Snapshot& snapshot, StateFiles& files)
+{
+  if (!snapshot.folder.empty() && !std::exchange(snapshot.is_moved, true)) {
+    const std::string old_folder = std::exchange(snapshot.folder, files.new_folder());
+    std::rename(old_folder.c_str(), snapshot.folder.c_str());
+  }
+  return snapshot.folder;
+}
+
+} // namespace
+
+StateCall::StateCall(Host& host, const std::string& mapped, const std::string& made)
+  : host_{host}, paths_{host.files(), mapped, made}
+{
+  features_.add(LV2_STATE__mapPath, paths_.map_feature());
+  features_.add(LV2_STATE__makePath, paths_.make_feature());
+  features_.add(LV2_STATE__freePath, paths_.free_feature());
+}
+
+bool StateCall::enter_callback(const char* function)
+{
+  if (is_over_) {
+    notice(Anomaly::state_callback_expired, function);
+  } else if (first_callback_) {
+    std::exchange(first_callback_, nullptr)();
+  }
+  return !is_over_;
+}
+
+void StateCall::end(LV2_State_Status status)
+{
+  is_over_ = true;
+  paths_.expire();
+  record(seen::StateResult{status});
+}
+
+Snapshot Saving::call(const LV2_State_Interface& interface, LV2_Handle instance)
+{
+  const auto store = [](void* handle, std::uint32_t key, const void* value, std::size_t size, std::uint32_t type,
+                        std::uint32_t flags) {
+    const HostWork host_work;
+    return owner_of<Saving>(handle, Service::store, "store").store(key, value, size, type, flags);
+  };
+  const std::map<std::string, std::int64_t> files_before = host_.files().list();
+  LV2_State_Status status = LV2_STATE_SUCCESS;
+  {
+    void* const handle = make_handle(Service::store, this);
+    const PluginCall call{Call::save};
+    status = interface.save(instance, store, handle, plain_and_portable, features_.get());
+  }
+  end(status);
+  for (const auto& [path, time] : host_.files().list()) {
+    if (const auto before = files_before.find(path);
+        (before == files_before.end() || before->second != time) && !PathFeatures::was_made(path)) {
+      notice(host_.files().contains(path) ? Anomaly::file_beside_made_path : Anomaly::file_outside_state,
+             path.substr(path.rfind('/') + 1));
+    }
+  }
+  for (const StateProperty& property : saved_.state) {
+    record(seen::Stored{std::hash<std::string>{}(property.value) + property.type}, host_.urids().unmap(property.key));
+  }
+  saved_.has_state = status == LV2_STATE_SUCCESS;
+  return std::move(saved_);
+}
+
+LV2_State_Status Saving::store(std::uint32_t key, const void* value, std::size_t size, std::uint32_t type,
+                               std::uint32_t flags)
+{
+  if (!enter_callback("store")) {
+    return LV2_STATE_ERR_UNKNOWN;
+  }
+  const char* key_uri = host_.urids().unmap(key);
+  const char* type_uri = host_.urids().unmap(type);
+  if (key_uri == nullptr) {
+    notice(Anomaly::state_key, "a number that was never mapped");
+    return LV2_STATE_ERR_UNKNOWN;
+  }
+  if (!has_scheme(key_uri)) {
+    notice(Anomaly::state_key, std::string{"\""}.append(key_uri).append("\""));
+  }
+  if (type_uri == nullptr || (value == nullptr && size > 0)) {
+    notice(Anomaly::state_value,
+           std::string{"<"}.append(key_uri).append(type_uri == nullptr ? "> with no type" : "> from NULL"));
+    return LV2_STATE_ERR_BAD_TYPE;
+  }
+  if (size == 0) {
+    notice(Anomaly::state_empty, key_uri);
+    value = "";
+  }
+  if ((flags & LV2_STATE_IS_POD) == 0) {
+    notice(Anomaly::state_not_plain, key_uri);
+    // Such a value may be copied only by a host that knows its type.
+    if (!std::string_view{type_uri}.starts_with(LV2_ATOM_PREFIX)) {
+      return LV2_STATE_ERR_BAD_FLAGS;
+    }
+  }
+  StateProperty property{key, type, {static_cast<const char*>(value), size}};
+  inspect_paths(key_uri, property.value, std::string_view{type_uri} == LV2_ATOM__Path, flags);
+  std::erase_if(saved_.state, [&](const StateProperty& earlier) { return earlier.key == key; });
+  saved_.state.push_back(std::move(property));
+  return LV2_STATE_SUCCESS;
+}
+
+void Saving::inspect_paths(const char* key, std::string_view value, bool is_path, std::uint32_t flags)
+{
+  const std::string text = up_to_zero(value);
+  const bool is_abstract = paths_.abstract_paths_given().contains(text);
+  if (is_path ? !is_abstract && !text.empty() : !host_.files().find_sample_in(value).empty()) {
+    notice(Anomaly::path_unmapped, key);
+  } else if (is_abstract && !is_path) {
+    notice(Anomaly::path_mistyped, key);
+  } else if (is_abstract && (flags & LV2_STATE_IS_PORTABLE) != 0) {
+    notice(Anomaly::path_portable, key);
+  }
+}
+
+Restoring::Restoring(Host& host, Snapshot& snapshot, Worker* worker)
+  : StateCall{host, moved_folder(snapshot, host.files()), ""}
+{
+  std::string bytes;
+  for (const StateProperty& property : snapshot.state) {
+    values_.push_back({property.key, property.type, bytes.size(), property.value.size()});
+    // Aligned, and ended by zeros, for plugins that store a string without its own.
+    bytes.append(property.value).append(16 - property.value.size() % 16, '\0');
+  }
+  buffer_.emplace(bytes, Spot::state_value);
+  if (worker != nullptr) {
+    features_.add(LV2_WORKER__schedule, scheduler_.emplace(*worker, true).feature());
+  }
+}
+
+void Restoring::call(const LV2_State_Interface& interface, LV2_Handle instance)
+{
+  const auto retrieve = [](void* handle, std::uint32_t key, std::size_t* size, std::uint32_t* type,
+                           std::uint32_t* flags) {
+    const HostWork host_work;
+    return owner_of<Restoring>(handle, Service::retrieve, "retrieve").retrieve(key, size, type, flags);
+  };
+  LV2_State_Status status = LV2_STATE_SUCCESS;
+  {
+    void* const handle = make_handle(Service::retrieve, this);
+    const PluginCall call{Call::restore};
+    status = interface.restore(instance, retrieve, handle, 0, features_.get());
+  }
+  end(status);
+  buffer_.reset();
+  if (scheduler_) {
+    scheduler_->expire();
+  }
+  for (const auto& [path, key] : keys_of_paths_) {
+    if (status == LV2_STATE_SUCCESS && !paths_.has_resolved(path) && !paths_.has_met_unknown_path()) {
+      notice(Anomaly::path_unresolved, host_.urids().unmap(key));
+    }
+  }
+}
+
+const void* Restoring::retrieve(std::uint32_t key, std::size_t* size, std::uint32_t* type, std::uint32_t* flags)
+{
+  const auto value = std::find_if(values_.begin(), values_.end(), [&](const Value& known) { return known.key == key; });
+  if (!enter_callback("retrieve") || value == values_.end()) {
+    return nullptr;
+  }
+  const char* bytes = buffer_->data() + value->offset;
+  if (value->type == host_.urids().map(LV2_ATOM__Path) && *bytes != '/' && *bytes != '\0') {
+    keys_of_paths_.emplace(bytes, key);
+  }
+  if (size != nullptr) {
+    *size = value->size;
+  }
+  if (type != nullptr) {
+    *type = value->type;
+  }
+  if (flags != nullptr) {
+    *flags = plain_and_portable;
+  }
+  return bytes;
+}
+
+} // namespace lv2check::runner

@@ -1,0 +1,71 @@
+#include "validator/runner/host/test_signals.hpp"
+
+#include <limits>
+
+namespace lv2check::runner {
+namespace {
+
+/// Two parabolas, which is close to a sine and needs no maths library. Each channel has its own pitch.
+float tone(std::uint32_t channel, std::uint64_t position)
+{
+  const auto angle = static_cast<std::uint32_t>(position * (39370534U + channel * 9842633U));
+  const float x = static_cast<float>(static_cast<std::int32_t>(angle)) / 2147483648.0F;
+  return 2.0F * x * (1.0F - (x < 0 ? -x : x));
+}
+
+float noise(std::uint32_t channel, std::uint64_t position)
+{
+  std::uint64_t bits = (position + 1) * 0x9E3779B97F4A7C15U + channel * 0xD1B54A32D192ED03U;
+  bits = (bits ^ (bits >> 31U)) * 0xBF58476D1CE4E5B9U;
+  return static_cast<float>(static_cast<std::int32_t>(bits >> 32U)) / 4294967296.0F;
+}
+
+float sample(Signal signal, std::uint32_t channel, std::uint64_t position)
+{
+  switch (signal) {
+  case Signal::tone: return tone(channel, position);
+  case Signal::noise: return noise(channel, position);
+  case Signal::impulses: return position % impulse_period == 0 ? 1.0F : 0.0F;
+  case Signal::dc: return 0.5F;
+  case Signal::full_scale: return tone(channel, position) < 0 ? -1.0F : 1.0F;
+  case Signal::denormals: return position % 2 == 0 ? 1e-40F : -std::numeric_limits<float>::denorm_min();
+  case Signal::silence: break;
+  }
+  return 0.0F;
+}
+
+} // namespace
+
+void generate(Signal signal, std::uint32_t channel, std::uint64_t position, std::span<float> block)
+{
+  for (float& value : block) {
+    value = sample(signal, channel, position++);
+  }
+}
+
+std::string wav_file()
+{
+  constexpr std::uint32_t rate = 48000;
+  constexpr std::uint32_t frames = rate / 10;
+  std::string bytes;
+  const auto append = [&](std::uint32_t value, unsigned size) {
+    for (unsigned byte = 0; byte < size; ++byte) {
+      bytes += static_cast<char>(value >> (8 * byte));
+    }
+  };
+  bytes += "RIFF";
+  append(36 + 2 * frames, 4);
+  bytes += "WAVEfmt ";
+  // The chunk's size, PCM, channels, the rate in frames and in bytes, and a frame's size in bytes and in bits.
+  for (const auto& [value, size] : {std::pair{16U, 4U}, {1, 2}, {1, 2}, {rate, 4}, {2 * rate, 4}, {2, 2}, {16, 2}}) {
+    append(value, size);
+  }
+  bytes += "data";
+  append(2 * frames, 4);
+  for (std::uint32_t frame = 0; frame < frames; ++frame) {
+    append(static_cast<std::uint32_t>(static_cast<std::int32_t>(tone(0, frame) * 32767)), 2);
+  }
+  return bytes;
+}
+
+} // namespace lv2check::runner

@@ -1,0 +1,173 @@
+#include "validator/runner/monitors/fatal_events.hpp"
+
+#include "validator/protocol/journal.hpp"
+#include "validator/protocol/signal_name.hpp"
+#include "validator/runner/host/port_memory.hpp"
+#include "validator/runner/host/temporary_buffer.hpp"
+#include "validator/runner/monitors/recorder.hpp"
+#include "validator/runner/monitors/tool_reports.hpp"
+
+#include <dlfcn.h>
+#include <ucontext.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <csetjmp>
+#include <csignal>
+#include <cstdlib>
+#include <cstring>
+
+namespace lv2check::runner {
+namespace {
+
+HandlerStack first_handler_stack;
+
+std::atomic<bool> is_ending{false};
+thread_local sigjmp_buf* escape_from_unwinder = nullptr;
+
+bool (*fault_rescue)(std::uintptr_t) = nullptr;
+
+Access access_of([[maybe_unused]] const ucontext_t& context)
+{
+#if defined(__x86_64__)
+  return (context.uc_mcontext.gregs[REG_ERR] & 2) != 0 ? Access::write : Access::read;
+#else
+  return Access::unknown;
+#endif
+}
+
+std::uint64_t stack_pointer([[maybe_unused]] const ucontext_t& context)
+{
+#if defined(__x86_64__)
+  return static_cast<std::uint64_t>(context.uc_mcontext.gregs[REG_RSP]);
+#elif defined(__aarch64__)
+  return context.uc_mcontext.sp;
+#else
+  return 0;
+#endif
+}
+
+/// After a call through a bad pointer there is no code to unwind from, so go back to the caller.
+void undo_bad_call([[maybe_unused]] ucontext_t& context, [[maybe_unused]] const siginfo_t& signal)
+{
+#if defined(__x86_64__)
+  greg_t* registers = context.uc_mcontext.gregs;
+  if (signal.si_signo == SIGSEGV && registers[REG_RIP] == reinterpret_cast<greg_t>(signal.si_addr)) {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): registers are integers
+    registers[REG_RIP] = *reinterpret_cast<const greg_t*>(registers[REG_RSP]) - 1;
+    registers[REG_RSP] += 8;
+  }
+#endif
+}
+
+seen::Crash::Cause cause_of(const siginfo_t& signal, std::uintptr_t address, const ucontext_t& context)
+{
+  using Cause = seen::Crash::Cause;
+  constexpr std::uint64_t null_page_reach = 1U << 16U;
+  constexpr std::uint64_t stack_frame_reach = 1U << 16U;
+
+  if (signal.si_signo == SIGFPE && signal.si_code == FPE_INTDIV) {
+    return Cause::integer_division;
+  }
+  if (signal.si_signo == SIGXFSZ) {
+    return Cause::file_too_large;
+  }
+  if (signal.si_signo != SIGSEGV || (signal.si_code != SEGV_MAPERR && signal.si_code != SEGV_ACCERR)) {
+    return Cause::unknown;
+  }
+  if (address < null_page_reach) {
+    return Cause::null_pointer;
+  }
+  const std::uint64_t top = stack_pointer(context);
+  return (address > top ? address - top : top - address) < stack_frame_reach ? Cause::stack_overflow
+                                                                             : Cause::invalid_address;
+}
+
+/// Only the first thread to end the player gets to say why.
+void claim_ending()
+{
+  if (!is_player()) {
+    abandon_player();
+  }
+  while (is_ending.exchange(true)) {
+    pause();
+  }
+}
+
+void on_fatal_signal(int number, siginfo_t* signal, void* raw_context)
+{
+  if (escape_from_unwinder != nullptr) {
+    siglongjmp(*escape_from_unwinder, 1);
+  }
+  const HostWork host_work;
+  auto& context = *static_cast<ucontext_t*>(raw_context);
+  const auto address = signal->si_code > 0 ? reinterpret_cast<std::uintptr_t>(signal->si_addr) : 0;
+  const int error_number = errno;
+  seen::Crash crash{.cause = cause_of(*signal, address, context),
+                    .access = access_of(context),
+                    .follows_refusal = error_number == EACCES || error_number == ENETUNREACH};
+  if (number == SIGSEGV && fault_rescue != nullptr && fault_rescue(address)) {
+    errno = error_number;
+    return;
+  }
+  if (number == SIGSEGV) {
+    locate_fault(address, crash);
+    locate_temporary_buffer(address, crash);
+  }
+  claim_ending();
+  record_new_module_bases();
+
+  static Backtrace backtrace;
+  sigjmp_buf escape;
+  if (sigsetjmp(escape, 1) == 0) {
+    escape_from_unwinder = &escape;
+    undo_bad_call(context, *signal);
+    backtrace.capture_interrupted();
+  }
+  escape_from_unwinder = nullptr;
+  record(number == stack_request_signal ? Fact{seen::Hang{}} : Fact{crash}, SignalName{number}.text(), backtrace);
+  abandon_player();
+}
+
+} // namespace
+
+void set_fault_rescue(bool (*rescue)(std::uintptr_t address))
+{
+  fault_rescue = rescue;
+}
+
+void handle_signals_on(HandlerStack& memory)
+{
+  const stack_t stack{memory.data(), 0, memory.size()};
+  sigaltstack(&stack, nullptr);
+}
+
+void watch_for_fatal_events()
+{
+  handle_signals_on(first_handler_stack);
+
+  struct sigaction action {};
+  action.sa_sigaction = on_fatal_signal;
+  action.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
+  for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGSYS, SIGXFSZ, stack_request_signal}) {
+    sigaction(number, &action, nullptr);
+  }
+}
+
+} // namespace lv2check::runner
+
+// Replaces the C library's, to get the stack before any exit handler runs. The supervisor notices other ways out.
+extern "C" void exit(int status) noexcept
+{
+  using namespace lv2check::runner;
+  const HostWork host_work;
+  if (!is_player()) {
+    _exit(status);
+  }
+  claim_ending();
+  Backtrace backtrace;
+  backtrace.capture();
+  record(lv2check::seen::Exit{status}, {}, backtrace);
+  abandon_player();
+}

@@ -1,0 +1,104 @@
+#include "validator/runner/monitors/plugin_threads.hpp"
+
+#include "validator/base/file_descriptor.hpp"
+#include "validator/runner/monitors/recorder.hpp"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <sys/single_threaded.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <chrono>
+#include <cstdlib>
+#include <cstring>
+#include <utility>
+
+namespace lv2check::runner {
+namespace {
+
+using Seconds = std::chrono::duration<double>;
+
+constexpr useconds_t time_between_looks = 100;
+
+Seconds longest_wait{};
+/// What is left for the whole script. Audio calls come by the thousand, and must not use up the time of the others.
+Seconds time_for_audio_calls{};
+Seconds time_for_other_calls{};
+std::atomic<int> side_thread_count{0};
+std::atomic<bool> has_had_side_thread{false};
+bool has_seen_own_thread = false;
+
+bool is_at_work(const FileDescriptor& tasks, const char* name)
+{
+  const FileDescriptor task{openat(tasks.get(), name, O_PATH | O_CLOEXEC)};
+  const FileDescriptor status{openat(task.get(), "stat", O_RDONLY | O_CLOEXEC)};
+  // The state follows the thread's name, which is in parentheses.
+  std::array<char, 64> text{};
+  const char* name_end =
+    read(status.get(), text.data(), text.size() - 3) > 0 ? std::strrchr(text.data(), ')') : nullptr;
+  return name_end != nullptr && (name_end[2] == 'R' || name_end[2] == 'D');
+}
+
+/// It takes nothing from the heap, whose layout would then depend on how often it has looked.
+bool is_any_at_work()
+{
+  const FileDescriptor tasks{open("/proc/self/task", O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
+  const pid_t own_id = gettid();
+  alignas(dirent64) std::array<char, 4096> entries;
+  for (ssize_t size = 0; (size = getdents64(tasks.get(), entries.data(), entries.size())) > 0;) {
+    for (ssize_t offset = 0; offset < size;) {
+      const auto* entry = reinterpret_cast<const dirent64*>(entries.data() + offset);
+      offset += entry->d_reclen;
+      if (const long id = std::strtol(entry->d_name, nullptr, 10); id == 0 || id == own_id) {
+        continue;
+      }
+      if (!has_had_side_thread && !std::exchange(has_seen_own_thread, true)) {
+        record(seen::OwnThreads{});
+      }
+      if (is_at_work(tasks, entry->d_name)) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+} // namespace
+
+void set_wait_for_threads(double seconds, bool waits_after_audio_calls)
+{
+  longest_wait = Seconds{seconds};
+  time_for_audio_calls = waits_after_audio_calls ? longest_wait / 4 : Seconds{};
+  time_for_other_calls = longest_wait * 2;
+}
+
+void count_side_threads(int change)
+{
+  has_had_side_thread = true;
+  side_thread_count += change;
+}
+
+void await_plugin_threads(bool is_after_audio_call, void (*on_delay)())
+{
+  if (__libc_single_threaded != 0 || side_thread_count > 0) {
+    return;
+  }
+  Seconds& time_left = is_after_audio_call ? time_for_audio_calls : time_for_other_calls;
+  const auto start = std::chrono::steady_clock::now();
+  Seconds waited{};
+  for (; waited < std::min(time_left, longest_wait) && is_any_at_work();
+       waited = std::chrono::steady_clock::now() - start) {
+    on_delay();
+    usleep(time_between_looks);
+  }
+  time_left -= waited;
+  if (waited > Seconds{} && waited >= longest_wait) {
+    record(seen::RestlessThreads{});
+    set_wait_for_threads(0, false);
+  }
+}
+
+} // namespace lv2check::runner

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "validator/protocol/facts.hpp"
+#include "validator/runner/monitors/recorder.hpp"
+
+#include <cstdint>
+
+namespace lv2check::runner {
+
+/// Records a call with its stack, unless the plugin has made it from there before.
+void note_realtime_call(const Fact& fact, const char* function, bool is_in_signal_handler = false);
+
+/// Brackets an intercepted function. It is noted if the plugin calls it from an audio call, and what it does in turn is
+/// not.
+class Interception {
+public:
+  Interception(const Fact& fact, const char* function)
+  {
+    if (host_work_.interrupts_realtime_code()) {
+      note_realtime_call(fact, function);
+    }
+  }
+
+private:
+  HostWork host_work_;
+};
+
+/// Under a sanitizer, which has its own malloc, has that tell us of each call.
+void watch_sanitizer_heap();
+
+/// The byte that fresh heap memory is filled with.
+void set_heap_junk(std::uint8_t byte);
+void fill_with_junk(void* block, std::size_t begin, std::size_t end);
+
+} // namespace lv2check::runner

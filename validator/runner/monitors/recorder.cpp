@@ -1,0 +1,280 @@
+#include "validator/runner/monitors/recorder.hpp"
+
+#include "validator/protocol/job.hpp"
+#include "validator/protocol/journal.hpp"
+#include "validator/protocol/wire.hpp"
+#include "validator/runner/monitors/plugin_threads.hpp"
+#include "validator/runner/monitors/process_state.hpp"
+#include "validator/runner/monitors/tool_reports.hpp"
+
+#include <pthread.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <utility>
+
+namespace lv2check::runner {
+namespace {
+
+/// Kept free for the record of how the player ended.
+constexpr std::uint32_t reserve_for_ending = 256U << 10U;
+constexpr std::size_t journal_margin = 1U << 20U;
+
+Journal* journal = nullptr;
+pid_t player = 0;
+bool is_forked_copy = false;
+bool is_debugged = false;
+
+thread_local bool is_realtime = false;
+thread_local bool lets_system_calls_pass = false;
+thread_local volatile char traps_system_calls = 0;
+thread_local Phase phase = Phase::other_thread;
+thread_local Call own_call = Call::none;
+thread_local bool is_side_thread = false;
+
+void set_realtime(bool is_on)
+{
+  is_realtime = is_on;
+  traps_system_calls = is_on && !lets_system_calls_pass ? 1 : 0;
+}
+
+/// The journal's progress is that of the main thread, which is the one that is asked for its stack.
+void set_moment(Call call, Phase next)
+{
+  own_call = call;
+  phase = next;
+  if (!is_side_thread) {
+    journal->progress.call.store(call, std::memory_order_relaxed);
+    journal->progress.phase.store(next, std::memory_order_relaxed);
+  }
+}
+
+bool is_worth_a_stop(const Fact& fact)
+{
+  return std::visit(
+    []<class Seen>(const Seen&) {
+      return std::is_same_v<Seen, seen::HeapCall> || std::is_same_v<Seen, seen::BlockingCall> ||
+             std::is_same_v<Seen, seen::StdioCall> || std::is_same_v<Seen, seen::SystemCall> ||
+             std::is_same_v<Seen, seen::NonFinite> || std::is_same_v<Seen, seen::InputWritten> ||
+             std::is_same_v<Seen, seen::Unwritten> || std::is_same_v<Seen, seen::ProcessChange> ||
+             std::is_same_v<Seen, seen::Anomalous>;
+    },
+    fact);
+}
+
+/// A process that the plugin forks must not write into the player's journal.
+void detach_forked_copy()
+{
+  is_forked_copy = true;
+  set_realtime(false);
+  if (mmap(journal, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) ==
+      MAP_FAILED) {
+    abandon_player();
+  }
+}
+
+bool is_last_words(const Fact& fact)
+{
+  return std::holds_alternative<seen::Crash>(fact) || std::holds_alternative<seen::Exit>(fact) ||
+         std::holds_alternative<seen::Hang>(fact);
+}
+
+char* append(char* cursor, const void* bytes, std::size_t size)
+{
+  return size == 0 ? cursor : static_cast<char*>(mempcpy(cursor, bytes, size));
+}
+
+char* reserve(std::size_t size, std::uint32_t limit)
+{
+  std::uint32_t used = journal->progress.bytes_used;
+  do {
+    if (used + size > limit) {
+      return nullptr;
+    }
+  } while (!journal->progress.bytes_used.compare_exchange_weak(used, static_cast<std::uint32_t>(used + size)));
+  return &journal->entries[used];
+}
+
+} // namespace
+
+bool open_journal()
+{
+  // The margins keep an overrun of a neighbouring mapping out of the journal.
+  void* area = mmap(nullptr, sizeof(Journal) + 2 * journal_margin, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (area != MAP_FAILED) {
+    area = mmap(static_cast<char*>(area) + journal_margin, sizeof(Journal), PROT_READ | PROT_WRITE,
+                MAP_SHARED | MAP_FIXED, journal_descriptor, 0);
+  }
+  close(journal_descriptor);
+  journal = static_cast<Journal*>(area);
+  return area != MAP_FAILED;
+}
+
+void open_private_journal()
+{
+  journal =
+    static_cast<Journal*>(mmap(nullptr, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+  is_debugged = true;
+}
+
+void begin_recording()
+{
+  player = getpid();
+  phase = Phase::after_call;
+  pthread_atfork(nullptr, nullptr, detach_forked_copy);
+}
+
+Recording copy_recording()
+{
+  return {journal->progress.moment(), {journal->entries.data(), journal->progress.bytes_used}};
+}
+
+void continue_recording(const Recording& recording)
+{
+  player = getpid();
+  append(journal->entries.data(), recording.entries.data(), recording.entries.size());
+  journal->progress.bytes_used = static_cast<std::uint32_t>(recording.entries.size());
+  journal->progress.calls_begun = 1;
+  set_moment(recording.moment.call, recording.moment.phase);
+}
+
+void become_side_thread()
+{
+  phase = Phase::after_call;
+  is_side_thread = true;
+}
+
+Call current_call()
+{
+  return phase == Phase::in_call ? own_call : Call::none;
+}
+
+bool is_plugins_thread()
+{
+  return phase == Phase::other_thread;
+}
+
+void end_player()
+{
+  journal->progress.is_finished = 1;
+  abandon_player();
+}
+
+void abandon_player()
+{
+  set_realtime(false);
+  for (;;) {
+    syscall(SYS_exit_group, 0);
+  }
+}
+
+void give_up(const char* what)
+{
+  const HostWork host_work;
+  std::perror(what);
+  journal->progress.call = Call::none;
+  abandon_player();
+}
+
+bool is_player()
+{
+  const HostWork host_work;
+  return getpid() == player;
+}
+
+void record(const Fact& fact, std::string_view text, const Backtrace& backtrace)
+{
+  if (is_debugged && is_worth_a_stop(fact)) {
+    std::raise(SIGTRAP);
+  }
+  Moment moment = journal->progress.moment();
+  moment.phase = phase;
+  moment.call = is_side_thread ? own_call : moment.call;
+
+  std::size_t size = sizeof(Journal::Entry);
+  wire::Writer{[&](const void* /*bytes*/, std::size_t count) { size += count; }}(moment, fact, text,
+                                                                                 backtrace.frames());
+  char* const start = reserve(size, Journal::capacity - (is_last_words(fact) ? 0 : reserve_for_ending));
+  if (start == nullptr) {
+    return;
+  }
+  char* cursor = start;
+  wire::Writer{[&](const void* bytes, std::size_t count) { cursor = append(cursor, bytes, count); }}(
+    Journal::Entry{static_cast<std::uint32_t>(size)}, moment, fact, text, backtrace.frames());
+  std::atomic_thread_fence(std::memory_order_release);
+  append(start + offsetof(Journal::Entry, seal), &Journal::Entry::whole, sizeof Journal::Entry::whole);
+}
+
+void set_position(std::uint32_t step, std::uint32_t block)
+{
+  journal->progress.step.store(step, std::memory_order_relaxed);
+  journal->progress.block.store(block, std::memory_order_relaxed);
+}
+
+std::uint32_t current_step()
+{
+  return journal->progress.step.load(std::memory_order_relaxed);
+}
+
+volatile char* system_call_switch()
+{
+  return &traps_system_calls;
+}
+
+void let_system_calls_pass()
+{
+  lets_system_calls_pass = true;
+}
+
+PluginCall::PluginCall(Call call) : call_{call}, outer_call_{current_call()}
+{
+  set_moment(call, Phase::in_call);
+  journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed);
+  errno = 0;
+  set_realtime(is_audio_call(call));
+}
+
+PluginCall::~PluginCall()
+{
+  set_realtime(false);
+  if (is_forked_copy) {
+    abandon_player();
+  }
+  if (outer_call_ != Call::none) {
+    set_moment(outer_call_, Phase::in_call);
+    return;
+  }
+  check_floating_point_mode();
+  record_new_module_bases();
+  // A call that has touched signals or threads may have left the monitors unable to work.
+  const bool is_brief = is_audio_call(call_) || call_ == Call::discover || call_ == Call::work ||
+                        call_ == Call::leak_check || call_ == Call::ui_port_event || is_side_thread;
+  if (std::exchange(lets_system_calls_pass, false) || !is_brief) {
+    check_process_state();
+  }
+  set_moment(call_, Phase::after_call);
+  if (call_ != Call::connect_port && call_ != Call::discover && call_ != Call::ui_port_event) {
+    const int error_number = errno;
+    // The watchdog must not take the wait for a call that hangs.
+    await_plugin_threads(is_audio_call(call_),
+                         [] { journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed); });
+    errno = error_number;
+  }
+}
+
+HostWork::HostWork() : was_realtime_{is_realtime}
+{
+  set_realtime(false);
+}
+
+HostWork::~HostWork()
+{
+  set_realtime(was_realtime_);
+}
+
+} // namespace lv2check::runner

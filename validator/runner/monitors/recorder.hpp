@@ -1,0 +1,90 @@
+#pragma once
+
+#include "validator/protocol/facts.hpp"
+#include "validator/runner/monitors/backtrace.hpp"
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+// The runner's side of the journal. Recording takes no lock and no heap, so it works in a signal handler.
+namespace lv2check::runner {
+
+bool open_journal();
+
+/// For a player under a debugger, with no supervisor. It stops at whatever it would have recorded as a fault.
+void open_private_journal();
+
+/// Makes the calling process the player, and the calling thread the host's.
+void begin_recording();
+
+/// What a player has recorded so far.
+struct Recording {
+  Moment moment;
+  std::string entries;
+};
+
+Recording copy_recording();
+
+/// Makes a copy of a player the player, with the journal as it was when that was copied.
+void continue_recording(const Recording& recording);
+
+/// Makes the calling thread one of the host's too.
+void become_side_thread();
+
+/// The call into the plugin that this thread is in, or none.
+Call current_call();
+bool is_plugins_thread();
+
+/// Marks the job as played to its end, and leaves without running the plugin's exit handlers.
+[[noreturn]] void end_player();
+
+/// Ends a player whose last record says why.
+[[noreturn]] void abandon_player();
+
+/// Ends the player over a problem of the runner's own, which the supervisor reports as such.
+[[noreturn]] void give_up(const char* what);
+
+/// False in a process that the plugin has forked.
+bool is_player();
+
+void record(const Fact& fact, std::string_view text = {}, const Backtrace& backtrace = {});
+void set_position(std::uint32_t step, std::uint32_t block);
+
+std::uint32_t current_step();
+
+/// The byte that tells the kernel whether to trap this thread's system calls: it does in the plugin's part of an audio
+/// call.
+volatile char* system_call_switch();
+
+/// Stops trapping them until the present call returns.
+void let_system_calls_pass();
+
+/// Brackets one call into the plugin.
+class PluginCall {
+public:
+  explicit PluginCall(Call call);
+  PluginCall(const PluginCall&) = delete;
+  PluginCall& operator=(const PluginCall&) = delete;
+  ~PluginCall();
+
+private:
+  Call call_;
+  Call outer_call_; ///< Set if a callback of the host's has called back in turn.
+};
+
+/// Brackets the host's own work inside a call, such as a callback, which is never charged to the plugin.
+class HostWork {
+public:
+  HostWork();
+  HostWork(const HostWork&) = delete;
+  HostWork& operator=(const HostWork&) = delete;
+  ~HostWork();
+
+  bool interrupts_realtime_code() const { return was_realtime_; }
+
+private:
+  bool was_realtime_;
+};
+
+} // namespace lv2check::runner

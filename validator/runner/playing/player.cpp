@@ -1,0 +1,278 @@
+#include "validator/runner/playing/player.hpp"
+
+#include "validator/runner/monitors/process_state.hpp"
+#include "validator/runner/monitors/recorder.hpp"
+#include "validator/runner/monitors/thread_clock.hpp"
+#include "validator/runner/monitors/tool_reports.hpp"
+#include "validator/runner/playing/checkpoint.hpp"
+#include "validator/runner/playing/concurrent_run.hpp"
+#include "validator/runner/playing/dynamic_manifest.hpp"
+#include "validator/runner/playing/instance.hpp"
+#include "validator/runner/playing/library.hpp"
+#include "validator/runner/playing/survey.hpp"
+#include "validator/runner/playing/ui_instance.hpp"
+
+#include <unistd.h>
+
+#include <array>
+#include <ctime>
+#include <deque>
+#include <optional>
+#include <utility>
+
+namespace lv2check::runner {
+namespace {
+
+/// The state of the process takes system calls to read, so it is not read after each of thousands of runs.
+constexpr unsigned runs_checked_singly = 4;
+
+/// A thread that outlives its library crashes when it next wakes, which this gives it time for.
+constexpr useconds_t time_for_stray_threads = 50000;
+
+class Player {
+public:
+  explicit Player(const Job& job) : job_{job}, host_{job}, library_features_{host_.features()} {}
+
+  /// Returns whether there is a descriptor to play to.
+  bool load()
+  {
+    if (!job_.generator.empty()) {
+      open_dynamic_manifest(job_);
+    }
+    const unsigned held_before = job_.script.steps.empty() ? count_threads_and_files() : 0;
+    handle_ = load_library(job_.binary);
+    if (handle_ == nullptr) {
+      return false;
+    }
+
+    if (job_.script.steps.empty() && count_threads_and_files() == held_before) {
+      record(seen::QuietLoad{});
+    }
+    descriptor_ = library_.emplace(handle_, job_.bundle_path, library_features_.get()).find(job_.plugin_uri);
+    if (descriptor_ != nullptr) {
+      answer_queries(job_, job_.plugin_uri, descriptor_->extension_data);
+    }
+    return descriptor_ != nullptr;
+  }
+
+  /// Returns whether the whole script was played.
+  bool play()
+  {
+    selected_ = 0;
+    saved_.reset();
+    for (position_ = 0; position_ < job_.script.steps.size() && can_go_on_; ++position_) {
+      set_position(position_, 0);
+      std::visit(*this, job_.script.steps[position_]);
+      if (position_ == 0 && can_go_on_) {
+        offer_checkpoint();
+      }
+    }
+    return can_go_on_;
+  }
+
+  /// Memory that an undelivered response points to is lost by the host, not by the plugin.
+  bool has_lost_responses() const { return has_lost_responses_; }
+
+  void close_library() { library_.reset(); }
+
+  void operator()(const step::Instantiate& /*step*/)
+  {
+    current_[selected_] = &instances_.emplace_back(job_, selected_, *descriptor_, host_);
+    can_go_on_ = instance().instantiate();
+  }
+
+  void operator()(const step::Cleanup& /*step*/)
+  {
+    instance().cleanup();
+    has_lost_responses_ = has_lost_responses_ || instance().has_pending_responses();
+  }
+
+  void operator()(const step::RestoreDefaultState& /*step*/) { restore_data(job_.default_state); }
+  void operator()(const step::Connect& step) { instance().connect(step); }
+  void operator()(const step::Activate& /*step*/) { instance().activate(); }
+  void operator()(const step::Deactivate& /*step*/) { instance().deactivate(); }
+  void operator()(const step::SetControl& step)
+  {
+    instance().buffers().set_control(step);
+    if (ui_ != nullptr) {
+      ui_->notify(step.port);
+    }
+  }
+
+  void operator()(const step::SetSignal& step) { instance().buffers().set_signal(step.signal); }
+  void operator()(const step::SendMidi& step) { instance().buffers().queue(step.port, encode(step, host_)); }
+  void operator()(const step::Select& step) { selected_ = step.instance; }
+
+  void operator()(const step::Run& step)
+  {
+    const double start = job_.measures_time ? thread_seconds() : 0;
+    for (std::uint32_t block = 0; block < step.blocks; ++block) {
+      set_position(position_, block);
+      instance().run(step.frames);
+      if (ui_ != nullptr) {
+        ui_->notify_of_outputs();
+      }
+    }
+    if (job_.measures_time) {
+      record(seen::Timing{thread_seconds() - start});
+    }
+    if (++runs_ <= runs_checked_singly || position_ + 1 == job_.script.steps.size() ||
+        std::holds_alternative<step::Deactivate>(job_.script.steps[position_ + 1])) {
+      check_process_state();
+    }
+  }
+
+  void operator()(const step::RunTogether& step)
+  {
+    run_together(*current_[0], *current_[1], step, !job_.is_under_tool);
+  }
+
+  void operator()(const step::Reload& /*step*/)
+  {
+    close_library();
+    unload_library(handle_);
+    if (has_other_threads()) {
+      usleep(time_for_stray_threads);
+    }
+    can_go_on_ = load();
+  }
+
+  void operator()(const step::Send& step)
+  {
+    instance().buffers().queue(step.port, encode(step, host_, job_.script.host.sample_rate));
+  }
+
+  void operator()(const step::Save& /*step*/) { saved_ = instance().save(); }
+
+  void operator()(const step::Restore& step)
+  {
+    if (step.source == step::StateSource::empty) {
+      restore_data({});
+    } else if (step.source == step::StateSource::saved && saved_) {
+      instance().restore(*saved_);
+    }
+    for (const PresetState& preset : job_.presets) {
+      if (preset.step == step) {
+        restore_data(preset.state);
+      }
+    }
+  }
+
+  void operator()(const step::Reopen& step)
+  {
+    if (step.saves_with_decimal_comma && !use_decimal_comma(true)) {
+      record(seen::NoDecimalCommaLocale{});
+    }
+    Instance& old = instance();
+    saved_ = old.save();
+    if (step.saves_with_decimal_comma) {
+      use_decimal_comma(false);
+    }
+    const bool was_active = old.is_active();
+    if (was_active) {
+      old.deactivate();
+    }
+    (*this)(step::Cleanup{});
+    (*this)(step::Instantiate{});
+    if (can_go_on_) {
+      if (!job_.default_state.empty()) {
+        restore_data(job_.default_state);
+      }
+      (*this)(step::Restore{});
+      instance().take_over(old, was_active);
+    }
+  }
+
+  void operator()(const step::RunDuringState& step)
+  {
+    if (!step.is_restore) {
+      saved_ = instance().save(step.frames);
+    } else if (saved_) {
+      instance().restore(*saved_, step.frames);
+    }
+  }
+
+  void operator()(const step::GetOptions& /*step*/) { instance().get_options(); }
+  void operator()(const step::SetBlockLength& step) { instance().set_block_length(step.frames); }
+  void operator()(const step::Morph& step) { can_go_on_ = instance().morph(step); }
+
+  void operator()(const step::OpenUi& step)
+  {
+    Instance* plugin = current_[selected_];
+    ui_ = &uis_.emplace_back(job_, step, host_, *descriptor_,
+                             plugin != nullptr && plugin->handle() != nullptr ? plugin : nullptr);
+    can_go_on_ = ui_->open();
+  }
+
+  void operator()(const step::IdleUi& step) { ui_->idle(step.rounds); }
+  void operator()(const step::CloseUi& /*step*/) { std::exchange(ui_, nullptr)->close(); }
+
+private:
+  Instance& instance() { return *current_[selected_]; }
+
+  void restore_data(const State& state)
+  {
+    Snapshot snapshot{state};
+    instance().restore(snapshot);
+  }
+
+  const Job& job_;
+  Host host_;
+  FeatureList library_features_;
+  void* handle_ = nullptr;
+  std::optional<PluginLibrary> library_;
+  const LV2_Descriptor* descriptor_ = nullptr;
+  std::deque<Instance> instances_;
+  std::array<Instance*, instance_limit> current_{};
+  std::optional<Snapshot> saved_;
+  std::deque<UiInstance> uis_;
+  UiInstance* ui_ = nullptr;
+  std::uint32_t selected_ = 0;
+  std::uint32_t position_ = 0;
+  unsigned runs_ = 0;
+  bool can_go_on_ = true;
+  bool has_lost_responses_ = false;
+};
+
+/// Returns whether there are leaks that the plugin can be charged with.
+bool check_leaks(const Player& player)
+{
+  const auto check = find_function<int (*)()>(RTLD_DEFAULT, "__lsan_do_recoverable_leak_check");
+  if (check == nullptr || player.has_lost_responses()) {
+    return false;
+  }
+  const PluginCall call{Call::leak_check};
+  const bool has_leaks = check() != 0;
+  record(seen::LeakCheck{has_leaks ? 1U : 0U});
+  return has_leaks;
+}
+
+void play_and_search(Player& player, LeakSearch search)
+{
+  if (!player.play()) {
+    return;
+  }
+  if (search == LeakSearch::once) {
+    check_leaks(player);
+  }
+  // What a library loses once is lost by the first check already, but an instance's losses grow. Two instances come
+  // before that check, since the first one's memory may be known until the second replaces it.
+  if (search == LeakSearch::growing && player.play() && check_leaks(player) && player.play()) {
+    check_leaks(player);
+  }
+}
+
+} // namespace
+
+void play(const Job& job)
+{
+  // Threads that the plugin leaves running may still use the host's services, so those are never torn down.
+  static Player* player = nullptr;
+  player = new Player{job};
+  if (player->load()) {
+    play_and_search(*player, job.leak_search);
+  }
+  player->close_library();
+}
+
+} // namespace lv2check::runner

@@ -1,0 +1,77 @@
+#include "validator/script/formats/script_json.hpp"
+
+#include "validator/script/formats/script_text.hpp"
+#include "validator/script/formats/step_json.hpp"
+#include "validator/script/legality/legality.hpp"
+
+namespace lv2check {
+namespace {
+
+StoredReproducer store(const Json& reproducer, bool is_intermittent)
+{
+  require_version(reproducer, "version", "reproducer");
+  return {text_field(reproducer, "bundle"),
+          text_field(reproducer, "plugin"),
+          text_field(reproducer, "rule"),
+          optional_text_field(reproducer, "method"),
+          is_intermittent,
+          reproducer.dump()};
+}
+
+} // namespace
+
+std::string reproducer_json(const std::string& bundle_path, const Plugin& plugin, std::string_view rule,
+                            std::string_view method, const Script& script)
+{
+  Json steps = Json::array();
+  for (const Step& step : script.steps) {
+    steps.push_back(step_json(plugin, step));
+  }
+  const Json document{{"version", reproducer_format_version},
+                      {"bundle", bundle_path},
+                      {"plugin", plugin.uri},
+                      {"rule", rule},
+                      {"method", method},
+                      {"host", host_json(script.host)},
+                      {"steps", steps}};
+  return document.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+std::vector<StoredReproducer> read_reproducers(std::string_view document)
+{
+  const Json json = parse_json(document);
+  if (json.contains("steps")) {
+    return {store(json, flag_field(json, "intermittent"))};
+  }
+  if (!json.contains("bundles")) {
+    throw Failure{"it is neither a reproducer nor a report"};
+  }
+  require_version(json, "schema", "report");
+  std::vector<StoredReproducer> reproducers;
+  for (const Json& bundle : list_field(json, "bundles")) {
+    for (const Json& plugin : list_field(bundle, "plugins")) {
+      for (const Json& finding : list_field(plugin, "findings")) {
+        if (finding.contains("reproducer")) {
+          reproducers.push_back(store(finding["reproducer"], flag_field(finding, "intermittent")));
+        }
+      }
+    }
+  }
+  return reproducers;
+}
+
+Script read_script(const StoredReproducer& reproducer, const Plugin& plugin)
+{
+  const Json json = Json::parse(reproducer.json);
+  Script script{read_host(field(json, "host"))};
+  for (const Json& step : list_field(json, "steps")) {
+    try {
+      script.steps.push_back(read_step(step, plugin));
+    } catch (const Failure& failure) {
+      throw Failure{"step {}: {}", script.steps.size() + 1, failure.what()};
+    }
+  }
+  return finished(std::move(script));
+}
+
+} // namespace lv2check

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "validator/model/plugin.hpp"
+#include "validator/script/scenario.hpp"
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace lv2check {
+
+constexpr int reproducer_format_version = 1;
+
+/// A reproducer document. Ports go by symbol, so that it outlives a change of indices.
+std::string reproducer_json(const std::string& bundle_path, const Plugin& plugin, std::string_view rule,
+                            std::string_view method, const Script& script);
+
+/// A reproducer as it was stored. Its steps can be read only once its plugin has been loaded.
+struct StoredReproducer {
+  std::string bundle;
+  std::string plugin;
+  std::string rule;
+  std::string method; ///< Empty if it names none.
+  bool is_intermittent = false;
+  std::string json{};
+};
+
+/// The one reproducer that a document is, or all those in a report. Throws Failure for anything else.
+std::vector<StoredReproducer> read_reproducers(std::string_view document);
+
+/// Adds the calls that close the instances.
+///
+/// Throws Failure if the steps make no sense for the plugin. Whether they are legal is not judged here.
+Script read_script(const StoredReproducer& reproducer, const Plugin& plugin);
+
+} // namespace lv2check

@@ -1,0 +1,160 @@
+#include "validator/script/formats/script_text.hpp"
+
+#include "validator/base/containers.hpp"
+#include "validator/base/text.hpp"
+#include "validator/model/uris.hpp"
+#include "validator/script/host/hosting.hpp"
+
+#include <fmt/core.h>
+
+namespace lv2check {
+namespace {
+
+constexpr std::ptrdiff_t steps_shown_first = 4;
+constexpr std::ptrdiff_t steps_shown_last = 8;
+
+/// The rate, and whatever else differs from the usual host.
+std::string describe_host(const Plugin& plugin, const HostSetup& host)
+{
+  std::string text = std::to_string(host.sample_rate);
+  if (host.withholds_features) {
+    return text + ", with no features";
+  }
+  if (host.worker != WorkerMode::after_run) {
+    text += fmt::format(", worker {}", name_of(host.worker));
+  }
+  text += host.has_tight_outputs ? ", smallest event outputs" : "";
+  text += host.ignores_plugin_threads ? ", with no pause between calls" : "";
+  if (host.nominal_block != host.max_block) {
+    text += fmt::format(", nominal block {}", host.nominal_block);
+  }
+  std::vector<std::string> absent;
+  for (const std::string& feature : usual_features(plugin)) {
+    if (!contains(host.features, feature)) {
+      absent.push_back(short_uri(feature));
+    }
+  }
+  return absent.empty() ? text : fmt::format("{}, without {}", text, join(absent, " or "));
+}
+
+std::string describe_connection(const step::Connect& connection, const HostSetup& host)
+{
+  std::string text = connection.omits_optional ? "connect all but the optional ports" : "connect all";
+  text += connection.is_in_place ? " in place" : "";
+  if (host.buffers != BufferFit::roomy) {
+    return text + " to exactly sized buffers";
+  }
+  return connection.misalignment == 0
+           ? text
+           : fmt::format("{} at an offset of {} bytes", text, connection.misalignment * sizeof(float));
+}
+
+std::string describe_value(const message::Set& set)
+{
+  if (set.type == ValueType::path) {
+    return set.file == SampleFile::wav ? "a WAV file"
+                                       : (set.file == SampleFile::empty ? "an empty file" : "a missing file");
+  }
+  return set.type == ValueType::string ? fmt::format("\"{}\"", shortened(set.text, 20))
+                                       : fmt::format("{:g}", set.number);
+}
+
+std::string describe_message(const Message& content)
+{
+  return std::visit(
+    Overloaded{[](const message::Position& position) {
+                 return fmt::format("transport at frame {} with speed {} and {} bpm", position.transport_frame,
+                                    position.speed, position.tempo);
+               },
+               [](const message::Unknown& unknown) {
+                 return fmt::format("an unknown {} of {} bytes", unknown.is_object ? "object" : "event", unknown.size);
+               },
+               [](const message::NonPod&) { return std::string{"an event of type 0"}; },
+               [](const message::Set& set) {
+                 return fmt::format("patch:Set {} = {}", local_name(set.property), describe_value(set));
+               },
+               [](const message::Get& get) {
+                 return fmt::format("patch:Get {}", get.property.empty() ? "all" : local_name(get.property));
+               }},
+    content);
+}
+
+std::string describe_restoration(const step::Restore& restore)
+{
+  if (restore.source == step::StateSource::preset) {
+    return fmt::format("restore the preset <{}>", restore.preset);
+  }
+  return restore.source == step::StateSource::empty ? "restore with no keys" : "restore";
+}
+
+std::string describe(const Plugin& plugin, const HostSetup& host, const Step& step)
+{
+  using Text = std::string;
+  return std::visit(
+    Overloaded{
+      [&](const step::Instantiate&) { return fmt::format("instantiate({})", describe_host(plugin, host)); },
+      [](const step::Select& selection) { return fmt::format("on instance {}", selection.instance + 1); },
+      [](const step::Reload&) { return Text{"unload and reload"}; },
+      [](const step::RunTogether& run) { return fmt::format("{} x run({}) on two threads", run.blocks, run.frames); },
+      [](const step::RestoreDefaultState&) { return Text{"restore default state"}; },
+      [&](const step::Connect& connection) { return describe_connection(connection, host); },
+      [](const step::Activate&) { return Text{"activate"}; },
+      [](const step::Deactivate&) { return Text{"deactivate"}; },
+      [](const step::Cleanup&) { return Text{"cleanup"}; },
+      [&](const step::SetControl& set) { return fmt::format("set {} = {}", plugin.ports[set.port].symbol, set.value); },
+      [](const step::SetSignal& set) { return fmt::format("feed {}", name_of(set.signal)); },
+      [](const step::SendMidi& midi) {
+        return fmt::format("MIDI {} at {}", shortened(hex_bytes(midi.bytes), 23), midi.frame);
+      },
+      [](const step::Send& send) { return describe_message(send.message); },
+      [](const step::Save&) { return Text{"save"}; },
+      [](const step::Restore& restore) { return describe_restoration(restore); },
+      [](const step::Reopen& reopening) {
+        return fmt::format("save{} and restore into a new instance",
+                           reopening.saves_with_decimal_comma ? " under a decimal comma" : "");
+      },
+      [](const step::RunDuringState& run) {
+        return fmt::format("{} during run({})", run.is_restore ? "restore" : "save", run.frames);
+      },
+      [](const step::GetOptions&) { return Text{"get options"}; },
+      [](const step::SetBlockLength& change) { return fmt::format("set the block length to {}", change.frames); },
+      [&](const step::Morph& morph) {
+        return fmt::format("morph {} to {}", plugin.ports[morph.port].symbol, name_of(morph.type));
+      },
+      [](const step::OpenUi& opening) {
+        return Text{opening.omits_optional ? "open the UI with only its required features" : "open the UI"};
+      },
+      [](const step::IdleUi& idle) { return fmt::format("{} x idle", idle.rounds); },
+      [](const step::CloseUi&) { return Text{"close the UI"}; },
+      [](const step::Run& run) {
+        return run.blocks == 1 ? fmt::format("run({})", run.frames)
+                               : fmt::format("{} x run({})", run.blocks, run.frames);
+      }},
+    step);
+}
+
+} // namespace
+
+std::string describe_steps(const Plugin& plugin, const Script& script, std::uint32_t last_step)
+{
+  std::vector<std::string> parts;
+  for (std::size_t index = 0; index <= last_step && index < script.steps.size(); ++index) {
+    parts.push_back(describe(plugin, script.host, script.steps[index]));
+  }
+  if (const std::ptrdiff_t hidden = std::ssize(parts) - steps_shown_first - steps_shown_last; hidden > 1) {
+    const auto gap = parts.erase(parts.begin() + steps_shown_first, parts.end() - steps_shown_last);
+    parts.insert(gap, fmt::format("({} more steps)", hidden));
+  }
+  return join(parts, ", ");
+}
+
+std::string hex_bytes(const std::vector<std::uint8_t>& bytes)
+{
+  std::string text;
+  for (const std::uint8_t byte : bytes) {
+    text += fmt::format("{}{:02x}", text.empty() ? "" : " ", byte);
+  }
+  return text;
+}
+
+} // namespace lv2check

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "validator/model/plugin.hpp"
+#include "validator/script/random.hpp"
+#include "validator/script/scenario.hpp"
+#include "validator/script/script_builder.hpp"
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+// Scripts that each aim at one kind of fault. In each list the simplest comes first, to show a fault most plainly.
+namespace lv2check {
+
+/// What every level plays.
+std::vector<Scenario> fixed_scenarios(const Plugin& plugin);
+
+/// Each freedom of a host in turn, so that finding a fault of a known kind does not depend on the seed.
+std::vector<Scenario> sweeps(const Plugin& plugin, Random& random);
+
+/// The same for each extension that the plugin has.
+std::vector<Scenario> extension_scenarios(const Plugin& plugin);
+
+/// Saving and restoring, at each point in the life of an instance.
+std::vector<Scenario> state_scenarios(const Plugin& plugin);
+
+/// As much of the extensions as one short script can reach. Empty for a plugin with no state and no parameters.
+std::optional<Script> extension_tour(const Plugin& plugin);
+
+/// What is legal but rare: unknown events, the smallest outputs, a longer block. And one scenario that is not legal at
+/// all, with the required features withheld.
+std::vector<Scenario> unusual_scenarios(const Plugin& plugin);
+
+/// Scripts that end an instance while the plugin's own threads may still be starting or at work.
+std::vector<Scenario> thread_race_scenarios(const Plugin& plugin);
+
+/// A few scripts that reach as much of a plugin as they can, for the slow memory checkers.
+std::vector<Scenario> memory_scenarios(const Plugin& plugin);
+
+/// The calls of all those with only two instances, since setting one up is what takes the time under a sanitizer.
+Script memory_survey(const Plugin& plugin);
+
+/// Controls beyond their ranges, and at NaN and infinity.
+std::vector<Scenario> out_of_range_scenarios(const Plugin& plugin);
+
+/// Blocks of 1024 frames, as `adjusted` runs them.
+constexpr std::uint32_t settling_blocks = settling_frames / 1024;
+
+/// An instance that has been brought away from its defaults, and has come to rest.
+ScriptBuilder adjusted(const Plugin& plugin);
+
+} // namespace lv2check

@@ -1,0 +1,256 @@
+#include "validator/search/shrinker.hpp"
+
+#include "validator/base/containers.hpp"
+#include "validator/script/host/controls.hpp"
+#include "validator/script/host/hosting.hpp"
+#include "validator/script/legality/legality.hpp"
+#include "validator/script/script_builder.hpp"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+namespace lv2check {
+namespace {
+
+/// A fault that needs some step from each of this many parts of its script needs its sheer bulk.
+constexpr std::size_t parts_of_a_bulky_fault = 12;
+
+template<class... Kinds>
+void erase_all(std::vector<Step>& steps)
+{
+  (std::erase_if(steps, is_a<Kinds>), ...);
+}
+
+bool is_life_step(const Step& step)
+{
+  return has_role(step, {Role::stage, Role::closing});
+}
+
+/// The positions of the steps that are inputs rather than calls of the instance's life.
+std::vector<std::size_t> loose_steps(const Script& script)
+{
+  std::vector<std::size_t> positions;
+  for (std::size_t position = 0; position < script.steps.size(); ++position) {
+    if (!is_life_step(script.steps[position])) {
+      positions.push_back(position);
+    }
+  }
+  return positions;
+}
+
+/// All inputs first, and then as many blocks as before, each of the longest length, in one step.
+void merge_runs(Script& script)
+{
+  step::Run merged{0, 0};
+  auto last = script.steps.end();
+  for (auto step = script.steps.begin(); step != script.steps.end(); ++step) {
+    if (const auto* run = std::get_if<step::Run>(&*step)) {
+      merged = {std::max(merged.frames, run->frames), merged.blocks + run->blocks};
+      last = step;
+    }
+  }
+  if (last != script.steps.end() && merged.frames > 0) {
+    *last = merged;
+    script.steps.erase(std::remove_if(script.steps.begin(), last,
+                                      [](const Step& step) { return std::holds_alternative<step::Run>(step); }),
+                       last);
+  }
+}
+
+/// Only the last run, and only the last setting of each control.
+void keep_last_state(Script& script)
+{
+  std::set<std::uint32_t> ports;
+  bool has_run = false;
+  std::vector<Step> kept;
+  for (; !script.steps.empty(); script.steps.pop_back()) {
+    Step& step = script.steps.back();
+    const auto* set = std::get_if<step::SetControl>(&step);
+    const bool is_outdated = set != nullptr ? !ports.insert(set->port).second
+                                            : std::holds_alternative<step::Run>(step) && std::exchange(has_run, true);
+    if (!is_outdated) {
+      kept.push_back(std::move(step));
+    }
+  }
+  script.steps.assign(kept.rbegin(), kept.rend());
+}
+
+/// Thousands of runs in all become as many of the last one, since a fault that needs them may only count calls.
+void gather_runs(Script& script)
+{
+  constexpr std::uint32_t many_runs = 1000;
+  const std::uint64_t count = count_runs(script);
+  if (count >= many_runs) {
+    keep_last_state(script);
+    std::get<step::Run>(*std::find_if(script.steps.begin(), script.steps.end(), is_a<step::Run>)).blocks =
+      static_cast<std::uint32_t>(count);
+  }
+}
+
+/// The order that most hosts keep.
+void connect_before_activating(Script& script)
+{
+  const auto connection = std::find_if(script.steps.begin(), script.steps.end(), is_a<step::Connect>);
+  const auto activation = std::find_if(script.steps.begin(), connection, is_a<step::Activate>);
+  if (connection != script.steps.end()) {
+    std::rotate(activation, connection, connection + 1);
+  }
+}
+
+class Shrinker {
+public:
+  Shrinker(const Plugin& plugin, Script script, const std::function<bool(const Script&)>& still_fails, int budget)
+    : plugin_{plugin}, best_{std::move(script)}, still_fails_{still_fails}, budget_{budget}
+  {}
+
+  Script run() &&
+  {
+    attempt(keep_last_state);
+    attempt(gather_runs);
+    // Most faults need none of a whole kind of step, which one attempt each finds out.
+    attempt([](Script& script) { erase_all<step::SetControl>(script.steps); });
+    attempt([](Script& script) { erase_all<step::SendMidi>(script.steps); });
+    attempt([](Script& script) { erase_all<step::Send>(script.steps); });
+    attempt([](Script& script) { erase_all<step::SetSignal>(script.steps); });
+    remove_life_steps();
+    for (std::size_t size = 0; size != best_.steps.size() && budget_ > 0;) {
+      size = best_.steps.size();
+      attempt(merge_runs);
+      remove_loose_steps();
+      remove_life_steps();
+    }
+    attempt(connect_before_activating);
+    simplify_host();
+    for (std::size_t position = 0; position < best_.steps.size(); ++position) {
+      simplify_step(position);
+    }
+    return std::move(best_);
+  }
+
+private:
+  template<class Change>
+  bool attempt(Change change)
+  {
+    if (budget_ <= 0) {
+      return false;
+    }
+    Script candidate = best_;
+    change(candidate);
+    candidate = finished(std::move(candidate));
+    const auto length = [](const Script& script) { return std::pair{open_length(script), script.steps.size()}; };
+    if (candidate == best_ || length(candidate) > length(best_) || find_violation(plugin_, candidate)) {
+      return false;
+    }
+    --budget_;
+    const bool fails = still_fails_(candidate);
+    if (fails) {
+      best_ = std::move(candidate);
+    }
+    return fails;
+  }
+
+  /// Halves first, then quarters, and so on down to single steps.
+  void remove_loose_steps()
+  {
+    for (std::size_t chunk = (loose_steps(best_).size() + 1) / 2; chunk > 0 && budget_ > 0;
+         chunk = chunk == 1 ? 0 : (chunk + 1) / 2) {
+      std::vector<std::size_t> positions = loose_steps(best_);
+      const std::size_t count = positions.size();
+      for (std::size_t first = 0; first < positions.size() && budget_ > 0;) {
+        const bool is_removed = attempt([&](Script& script) {
+          for (std::size_t index = std::min(first + chunk, positions.size()); index-- > first;) {
+            script.steps.erase(script.steps.begin() + static_cast<std::ptrdiff_t>(positions[index]));
+          }
+        });
+        positions = is_removed ? loose_steps(best_) : positions;
+        first += is_removed ? 0 : chunk;
+      }
+      if (positions.size() == count && count / chunk >= parts_of_a_bulky_fault) {
+        return;
+      }
+    }
+  }
+
+  /// Such steps can go only in groups, like a deactivation with the next activation. Most tries are illegal, and free.
+  void remove_life_steps()
+  {
+    attempt([](Script& script) { erase_all<step::Activate, step::Deactivate>(script.steps); });
+
+    for (std::size_t first = 0; first < best_.steps.size() && budget_ > 0; ++first) {
+      for (std::size_t end = std::min(best_.steps.size(), first + 40); end > first && is_life_step(best_.steps[first]);
+           --end) {
+        const bool ends_well = is_life_step(best_.steps[end - 1]);
+        const auto erase = [&](Script& script) {
+          script.steps.erase(script.steps.begin() + static_cast<std::ptrdiff_t>(first),
+                             script.steps.begin() + static_cast<std::ptrdiff_t>(end));
+        };
+        if (ends_well && end - first < best_.steps.size() && attempt(erase)) {
+          --first;
+          break;
+        }
+      }
+    }
+  }
+
+  void simplify_host()
+  {
+    const HostSetup usual = usual_host(plugin_);
+    attempt([&](Script& script) { script.host.sample_rate = usual.sample_rate; });
+    attempt([&](Script& script) { script.host.buffers = usual.buffers; });
+    attempt([&](Script& script) { script.host.worker = usual.worker; });
+    attempt([](Script& script) { script.host.has_tight_outputs = false; });
+    attempt([](Script& script) { script.host.ignores_plugin_threads = false; });
+    attempt([&](Script& script) { script.host.nominal_block = script.host.max_block; });
+    attempt([&](Script& script) { script.host.features = usual.features; });
+    for (const std::string& feature : usual.features) {
+      if (!contains(best_.host.features, feature)) {
+        attempt([&](Script& script) { script.host.features.push_back(feature); });
+      }
+    }
+    attempt([&](Script& script) {
+      script.host.min_block = usual.min_block;
+      script.host.max_block = usual.max_block;
+      script.host.nominal_block = usual.nominal_block;
+    });
+  }
+
+  template<class Kind, class Change>
+  bool attempt_at(std::size_t position, Change change)
+  {
+    return std::holds_alternative<Kind>(best_.steps[position]) &&
+           attempt([&](Script& script) { change(std::get<Kind>(script.steps[position])); });
+  }
+
+  void simplify_step(std::size_t position)
+  {
+    attempt_at<step::OpenUi>(position, [](auto& opening) { opening.omits_optional = false; });
+    attempt_at<step::Connect>(position, [](auto& connection) { connection.is_in_place = false; });
+    attempt_at<step::Connect>(position, [](auto& connection) { connection.omits_optional = false; });
+    attempt_at<step::Connect>(position, [](auto& connection) { connection.misalignment = 0; });
+    attempt_at<step::SetControl>(position, [&](auto& set) {
+      const ControlRange range = control_range(plugin_.ports[set.port], best_.host.sample_rate);
+      set.value = range.contains(set.value) ? set.value : range.at(set.value > range.initial ? 1 : 0);
+    });
+    attempt_at<step::RunTogether>(position, [](auto& run) { run.blocks = 1; });
+    if (!attempt_at<step::Run>(position, [](auto& run) { run.blocks = 1; })) {
+      while (attempt_at<step::Run>(position, [](auto& run) { run.blocks = (run.blocks + 1) / 2; })) {
+      }
+    }
+    attempt_at<step::Run>(position, [](auto& run) { run.frames = std::min(run.frames, 1U); });
+  }
+
+  const Plugin& plugin_;
+  Script best_;
+  const std::function<bool(const Script&)>& still_fails_;
+  int budget_;
+};
+
+} // namespace
+
+Script shrink(const Plugin& plugin, Script script, const std::function<bool(const Script&)>& still_fails, int budget)
+{
+  return Shrinker{plugin, std::move(script), still_fails, budget}.run();
+}
+
+} // namespace lv2check
