@@ -39,6 +39,11 @@ add_compile_options(
   -Wformat=2 -Wimplicit-fallthrough -Wnon-virtual-dtor -Woverloaded-virtual -Wundef
   $<$<BOOL:${LV2CHECK_WERROR}>:-Werror>)
 
+# Where files are joined, Clang takes the private names of one for the globals of the next.
+if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+  add_compile_options(-Wno-shadow)
+endif()
+
 # lv2check looks for its helper programs here, relative to itself.
 set(LV2CHECK_HELPER_DIR ${PROJECT_BINARY_DIR}/libexec/lv2check)
 

@@ -2,6 +2,7 @@
 
 #include "validator/base/json_fields.hpp"
 #include "validator/base/names.hpp"
+#include "validator/findings/fingerprint.hpp"
 
 namespace lv2check {
 namespace {
@@ -39,6 +40,7 @@ Location read_location(const Json& json)
                     optional_text_field(json, "label"),
                     optional_text_field(json, "port"),
                     optional_text_field(json, "fingerprint")};
+  location.fingerprint_v1 = json.contains("fingerprint_v1") ? text_field(json, "fingerprint_v1") : location.fingerprint;
   if (const std::vector<std::string> parts = read_texts(json, "excerpt"); parts.size() == 3) {
     location.excerpt = {parts[0], parts[1], parts[2]};
   }
@@ -50,6 +52,20 @@ Frame read_frame(const Json& json)
   return {text_field(json, "module"), number_field<std::uint64_t>(json, "offset"),
           optional_text_field(json, "function"), optional_text_field(json, "file"),
           number_field<std::uint32_t>(json, "line", 0)};
+}
+
+Identity read_identity(const Json& json)
+{
+  if (const std::uint32_t version = number_field(json, "version"); version != fingerprint_version) {
+    throw Failure{"a fingerprint has version {}, which this lv2check does not know", version};
+  }
+  return {text_field(json, "kind"),
+          read_texts(json, "path"),
+          flag_field(json, "vague"),
+          optional_text_field(json, "trigger"),
+          number_field<std::uint32_t>(json, "calls", 1),
+          number_field<std::uint32_t>(json, "sites", 1),
+          text_field(json, "fingerprint_v1")};
 }
 
 Finding read_finding(const Json& json)
@@ -73,6 +89,8 @@ Finding read_finding(const Json& json)
     return read_choice<Habit>({{"habits", name}}, "habits");
   });
   finding.fingerprint = optional_text_field(json, "fingerprint");
+  finding.identity =
+    json.contains("identity") ? read_identity(json["identity"]) : Identity{.fingerprint_v1 = finding.fingerprint};
   if (json.contains("suppressed")) {
     finding.suppression = {read_choice<Suppression::By>(json["suppressed"], "by"),
                            text_field(json["suppressed"], "reason")};
@@ -111,7 +129,8 @@ PluginReport read_plugin_report(const Json& json)
           read_list(json, "skipped", read_skip),
           read_list(json, "hosts", read_prediction),
           number_field<std::uint32_t>(json, "position", 0),
-          json.contains("fuzzing") ? read_fuzzing(field(json, "fuzzing")) : Fuzzing{}};
+          json.contains("fuzzing") ? read_fuzzing(field(json, "fuzzing")) : Fuzzing{},
+          json.contains("sandbox") ? std::optional{read_texts(json, "sandbox")} : std::nullopt};
 }
 
 BundleReport read_bundle_report(const Json& json)

@@ -3,6 +3,7 @@
 #include "reports/json_writing.hpp"
 #include "reports/wording.hpp"
 #include "validator/base/containers.hpp"
+#include "validator/findings/fingerprint.hpp"
 
 namespace lv2check {
 namespace {
@@ -21,6 +22,9 @@ Json location_json(const Location& location)
   set_if_known(json, "label", location.label);
   set_if_known(json, "port", location.port);
   set_if_known(json, "fingerprint", location.fingerprint);
+  if (location.fingerprint_v1 != location.fingerprint) {
+    json["fingerprint_v1"] = location.fingerprint_v1;
+  }
   return json;
 }
 
@@ -37,6 +41,18 @@ Json frame_json(const Frame& frame)
   return json;
 }
 
+Json identity_json(const Identity& identity)
+{
+  Json json{{"version", fingerprint_version}, {"kind", identity.kind}, {"fingerprint_v1", identity.fingerprint_v1}};
+  if (!identity.path.empty() || identity.is_path_vague) {
+    json.update({{"path", identity.path}, {"vague", identity.is_path_vague}});
+  }
+  if (!identity.trigger.empty()) {
+    json.update({{"trigger", identity.trigger}, {"calls", identity.calls}, {"sites", identity.sites}});
+  }
+  return json;
+}
+
 Json finding_json(const Finding& finding)
 {
   Json json{{"rule", finding.rule},
@@ -44,6 +60,9 @@ Json finding_json(const Finding& finding)
             {"message", finding.message},
             {"help", finding.help}};
   set_if_known(json, "fingerprint", finding.fingerprint);
+  if (!finding.identity.kind.empty()) {
+    json["identity"] = identity_json(finding.identity);
+  }
   if (finding.suppression) {
     json["suppressed"] = {{"by", name_of(finding.suppression->by)}, {"reason", finding.suppression->reason}};
   }
@@ -94,6 +113,9 @@ Json plugin_json(const PluginReport& plugin, bool is_shard)
             {"skipped", array_of(plugin.skipped, skip_json)},
             {"findings", array_of(plugin.findings, finding_json)},
             {"hosts", array_of(plugin.predictions, prediction_json)}};
+  if (plugin.protections) {
+    json["sandbox"] = *plugin.protections;
+  }
   if (plugin.fuzzing.scripts > 0) {
     json["fuzzing"] = {{"scripts", plugin.fuzzing.scripts}, {"runs", plugin.fuzzing.runs}};
   }

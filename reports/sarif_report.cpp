@@ -62,7 +62,10 @@ Json sarif_result(const PlacedFinding& placed, std::size_t rule_index, const std
             {"level", name_of(finding.severity)},
             {"message", sarif_message(fmt::format("{}{}. Help: {}.", headline(placed), calls, finding.help))},
             {"locations", Json::array({sarif_location(best_position(placed, working_folder))})},
-            {"partialFingerprints", {{"lv2check/v1", finding.fingerprint}}}};
+            {"partialFingerprints", {{"lv2check/v1", finding.identity.fingerprint_v1}}}};
+  if (!finding.identity.kind.empty()) {
+    json["partialFingerprints"]["lv2check/v2"] = finding.fingerprint;
+  }
   for (std::size_t index = 1; index < finding.locations.size(); ++index) {
     Json related = sarif_location(position_of(placed.bundle, finding.locations[index], working_folder));
     related.update({{"id", index}, {"message", sarif_message(finding.locations[index].label)}});
@@ -70,9 +73,6 @@ Json sarif_result(const PlacedFinding& placed, std::size_t rule_index, const std
   }
   if (!finding.stack.empty()) {
     json["stacks"].push_back({{"frames", array_of(finding.stack, sarif_frame)}});
-  }
-  if (finding.suppression) {
-    json["suppressions"].push_back({{"kind", "external"}, {"justification", inert(finding.suppression->reason)}});
   }
   return json;
 }
@@ -113,6 +113,10 @@ std::string sarif_report(const Report& report, const std::string& working_folder
   Json rules = Json::array();
   Json results = Json::array();
   for (const PlacedFinding& placed : all_findings(report)) {
+    // Code scanning ignores SARIF's suppressions, and closes the alerts that are no longer there.
+    if (placed.finding.suppression) {
+      continue;
+    }
     const auto [entry, is_new] = rule_indices.try_emplace(placed.finding.rule, rules.size());
     if (is_new) {
       rules.push_back(sarif_rule(placed.finding.rule));

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 namespace lv2check {
 namespace {
@@ -52,6 +53,7 @@ public:
 
   std::string close(const Report& report) &&
   {
+    write_protections(report);
     write_skips(report);
     for (const std::string& entry : report.unused_suppressions) {
       line("{} {}", paint(colour_of(Severity::warning), "a suppression matches nothing:"), inert(entry));
@@ -59,7 +61,8 @@ public:
     const ExitStatus status = exit_status(report);
     line("{}{}: {}", tally(report, style_.is_verbose),
          report.seconds > 0 ? fmt::format(" ({:.1f} s)", report.seconds) : "",
-         paint(status == ExitStatus::passed ? "1;32" : "1;31", verdict_word(report)));
+         paint(status != ExitStatus::passed ? "1;31" : (verdict_word(report) == "passed" ? "1;32" : "1;33"),
+               verdict_word(report)));
     return std::move(text_);
   }
 
@@ -158,6 +161,23 @@ private:
     }
     if (shown < total) {
       line("  in {}", counted(total - shown, "more frame"));
+    }
+  }
+
+  /// Unless asked, only for a sandbox that is not whole.
+  void write_protections(const Report& report)
+  {
+    std::set<std::vector<std::string>> lists;
+    for (const BundleReport& bundle : report.bundles) {
+      for (const PluginReport& plugin : bundle.plugins) {
+        if (plugin.protections && (plugin.protections->size() < 2 || style_.is_verbose)) {
+          lists.insert(*plugin.protections);
+        }
+      }
+    }
+    for (const std::vector<std::string>& list : lists) {
+      line("{} {}", paint(bold, "sandbox:"),
+           list.empty() ? "none" : inert(list.size() < 2 ? list.front() + " only" : join(list, " and ")));
     }
   }
 

@@ -22,7 +22,7 @@ std::string shortest_path(const std::string& path, const std::string& working_fo
 std::string_view verdict_word(const Report& report)
 {
   switch (exit_status(report)) {
-  case ExitStatus::passed: return "passed";
+  case ExitStatus::passed: return !report.is_static && summarise(report).incomplete > 0 ? "incomplete" : "passed";
   case ExitStatus::failed: return "failed";
   case ExitStatus::could_not_check: break;
   }
@@ -78,8 +78,9 @@ std::string prediction_text(const PluginReport& plugin, const Prediction& predic
                                                                      : name_of(prediction.prospect)};
   text += prediction.reason.empty() ? "" : ": " + prediction.reason;
   for (const Finding& finding : plugin.findings) {
-    if (contains(prediction.hits, finding.fingerprint) && !finding.habits.empty()) {
-      text += fmt::format("; would hit {} ({})", finding.rule, name_of(finding.habits.front()));
+    if (contains(prediction.hits, finding.fingerprint)) {
+      text += fmt::format("; would hit {} ({})", finding.rule,
+                          finding.habits.empty() ? "as any host would" : name_of(finding.habits.front()));
     }
   }
   return text;

@@ -44,8 +44,8 @@ list(SORT system_calls)
 list(JOIN system_calls "" system_calls)
 file(CONFIGURE OUTPUT generated/system_calls.inc CONTENT "@system_calls@" @ONLY)
 target_include_directories(runner SYSTEM PRIVATE ${X11_INCLUDE_DIRS} ${CMAKE_CURRENT_BINARY_DIR}/generated)
-# One of these redefines the C library, and the other brings in the macros of Xlib.
-set_source_files_properties(runner/monitors/interceptors.cpp runner/host/x_display.cpp
+# These redefine the C library, or bring in the macros of Xlib.
+set_source_files_properties(runner/monitors/interceptors.cpp runner/monitors/file_interceptors.cpp runner/host/x_display.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(runner PUBLIC -fno-exceptions -fasynchronous-unwind-tables -fno-sanitize=all -U_FORTIFY_SOURCE)
 target_link_options(runner PUBLIC
@@ -57,3 +57,5 @@ lv2check_helper(lv2check-runner runner/monitors/heap_interceptors.cpp)
 target_link_libraries(lv2check-runner PRIVATE runner host-heap)
 lv2check_helper(lv2check-tool-runner runner/monitors/tool_start.cpp)
 target_link_libraries(lv2check-tool-runner PRIVATE runner)
+# Where addresses cannot be kept from being random, as in containers, a movable program may land on a sanitizer's own.
+target_link_options(lv2check-tool-runner PRIVATE -no-pie)

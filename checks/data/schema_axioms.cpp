@@ -22,7 +22,8 @@ const Rule domain{{
   .summary = "A property is used on the kind of thing that it is for",
   .help = "hosts do not look for it here; move it, or look for a bracket that closes too early or too late",
   .details = "A resource with no known type fits any class. For the vocabularies that LV2 borrows this is a note: lilv "
-             "itself reads doap:maintainer from a plugin, where DOAP has it on a project.",
+             "itself reads doap:maintainer from a plugin, where DOAP has it on a project. It is also a note for what "
+             "describes a control, on a parameter.",
 }};
 
 const Rule range{{
@@ -155,9 +156,13 @@ private:
   {
     for (const ClassChoice* choice : axioms.domains) {
       if (!fits_any(types, *choice)) {
-        settle(findings_.add(domain, statement.predicate_place(), "{} belongs on {}, not on {}",
-                             statement.predicate.shown(), listed(*choice, " or "), listed(types, " and ")),
-               statement, Severity::note);
+        Draft& draft = findings_.add(domain, statement.predicate_place(), "{} belongs on {}, not on {}",
+                                     statement.predicate.shown(), listed(*choice, " or "), listed(types, " and "));
+        settle(draft, statement, Severity::note);
+        if (reasoner_.fits_class(types, LV2_CORE_PREFIX "Parameter") &&
+            fits_any({LV2_CORE__ControlPort, LV2_CORE__Port}, *choice)) {
+          draft.lowered_to(Severity::note).advising("some hosts read it on a parameter too, so it can stay");
+        }
         return is_advisory(statement.predicate.text());
       }
     }

@@ -31,7 +31,7 @@ void report_anomalies(std::span<const AnomalyRule> rules, const Playback& playba
                                             fmt::arg("port", label), fmt::arg("detail", detail));
 
     as_seen_in(findings.add(*entry->rule, port != nullptr ? symbol_place(*port) : Place{}, "{}", message), observation)
-      .caused_by(std::string{entry->message} + (fact.anomaly == Anomaly::wrong_handle ? text : ""))
+      .caused_by(std::string{entry->first_message} + (fact.anomaly == Anomaly::wrong_handle ? text : ""))
       .lowered_to(entry->severity);
   });
 }

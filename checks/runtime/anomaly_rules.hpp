@@ -11,8 +11,9 @@ namespace lv2check {
 struct AnomalyRule {
   Anomaly anomaly;
   const Rule* rule;
-  std::string_view message;            ///< May name {call}, {port} and {detail}.
-  Severity severity = Severity::error; ///< If lower than the rule's.
+  std::string_view message;                 ///< May name {call}, {port} and {detail}.
+  Severity severity = Severity::error;      ///< If lower than the rule's.
+  std::string_view first_message = message; ///< As it was first released, which fingerprints of version 1 hold.
 };
 
 /// Reports each anomaly of the playback that has an entry here.

@@ -72,9 +72,8 @@ const Rule leak{{
   .spec = LV2_CORE__Plugin,
   .summary = "An instance frees all that it allocates",
   .help = "a session loses this memory with each instance; free it in cleanup()",
-  .details =
-    "A script is played again and again in one process, and only a loss that grows counts, so a library's one-time "
-    "set-up does not.",
+  .details = "A script is played again and again in one process, and only a loss that grows counts, so a library's "
+             "one-time set-up does not. Nor does what work() allocates for a response that the host never delivers.",
   .traits = {Trait::is_leak},
 }};
 
@@ -113,7 +112,8 @@ void report_tool_error(const Playback& playback, Kind kind, const Observation& o
   case Kind::tool_failure: break;
   }
   if (draft != nullptr) {
-    as_seen_in(*draft, observation).caused_by(culprit(playback.plugin.binary, observation.stack, false));
+    traced_through(as_seen_in(*draft, observation), playback.plugin.binary, "")
+      .caused_by(culprit(playback.plugin.binary, observation.stack, false));
     // The tools do not say in which step an error came, but a race is over by the time that the instances close.
     const std::size_t length = kind == Kind::race ? open_length(playback.script) : playback.script.steps.size();
     draft->step = static_cast<std::uint32_t>(std::max<std::size_t>(length, 1) - 1);
@@ -135,7 +135,8 @@ void report_port_fault(const Playback& playback, const seen::Crash& fact, const 
                      actor(observation.moment), verb, port->label())
       : findings.add(port_overrun, symbol_place(*port), "{} {} {} of {}", actor(observation.moment), verb,
                      fact.spot == Spot::before_buffer ? "before the start" : "past the end", port->label());
-  as_seen_in(draft, observation).caused_by(culprit(playback.plugin.binary, observation.stack, false));
+  traced_through(as_seen_in(draft, observation), playback.plugin.binary, "")
+    .caused_by(culprit(playback.plugin.binary, observation.stack, false));
 }
 
 } // namespace

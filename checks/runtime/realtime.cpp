@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <map>
+#include <set>
 
 namespace lv2check {
 namespace {
@@ -17,7 +19,8 @@ const Rule heap{{
   .help = "allocate in instantiate() or activate(), or hand the work to the worker",
   .details =
     "The audio calls are run, connect_port, work_response and end_run. The host's callbacks, the plugin's other "
-    "threads, free(NULL) and the dynamic loader's set-up of thread-local variables do not count.",
+    "threads, free(NULL) and the dynamic loader's set-up of thread-local variables do not count. Freeing what an audio "
+    "call allocated is part of the same finding.",
 }};
 
 const Rule lock{{
@@ -47,7 +50,7 @@ const Rule wake_up{{
   .help =
     "this does not block, but is a system call when the thread is asleep; the worker extension leaves that to the host",
   // Releasing a lock wakes whoever waits for it.
-  .follows_from = [](const Draft& own, const Draft& other) { return other.rule == &lock && other.cause == own.cause; },
+  .follows_from = [](const Draft& own, const Draft& other) { return other.rule == &lock && other.path == own.path; },
 }};
 
 /// The function as the plugin called it: "operator new" or "strdup" rather than the malloc inside.
@@ -68,27 +71,79 @@ std::string function_called(const Observation& observation, const std::string& n
            : fmt::format("{}, by way of {}", name, entry->function);
 }
 
-void report(const Rule& rule, const Plugin& plugin, const Observation& observation, std::string_view verb,
-            const std::string& name, Findings& findings)
+/// Whether a call was made from within the very library function that then ended the process, such as a failed
+/// assertion.
+bool is_part_of_the_ending(const Playback& playback, const Observation& observation)
 {
-  if (is_toolchains_doing(observation.stack) || is_aborting(observation.stack)) {
-    return;
-  }
-  const std::string_view call = call_name(observation.moment.call);
-  Draft& draft = findings.add(rule, plugin.find_feature(LV2_CORE__hardRTCapable)->place(), "{} {} {}", call, verb,
-                              function_called(observation, name));
-  as_seen_in(draft, observation)
-    .labelled("claimed here")
-    .caused_by(std::string{call} + culprit(plugin.binary, observation.stack, false));
+  const auto plugins_frames = [&](const Stack& stack) {
+    std::vector<std::uint64_t> offsets;
+    for (const Frame& frame : stack) {
+      if (frame.module == playback.plugin.binary) {
+        offsets.push_back(frame.offset);
+      }
+    }
+    return offsets;
+  };
+  const Observation* crash = playback.outcome.find<seen::Crash>();
+  const Observation* ending = crash != nullptr ? crash : playback.outcome.find<seen::Exit>();
+  return ending != nullptr && ending->moment.step == observation.moment.step && !ending->stack.empty() &&
+         plugins_frames(ending->stack) == plugins_frames(observation.stack);
 }
 
-template<class Seen>
-void report_each(const Rule& rule, const Playback& playback, Findings& findings)
-{
-  playback.outcome.each<Seen>([&](Seen /*fact*/, const Observation& observation) {
-    report(rule, playback.plugin, observation, "calls", observation.text, findings);
-  });
-}
+/// Makes one draft for each way through the plugin, and counts the calls that take it in the step where it is first
+/// seen.
+class RealtimeReport {
+public:
+  RealtimeReport(const Playback& playback, Findings& findings) : playback_{playback}, findings_{findings} {}
+
+  void add(const Rule& rule, const Observation& observation, std::string_view verb)
+  {
+    if (is_toolchains_doing(observation.stack) || is_aborting(observation.stack) ||
+        is_part_of_the_ending(playback_, observation)) {
+      return;
+    }
+    const Plugin& plugin = playback_.plugin;
+    const std::string_view call = call_name(observation.moment.call);
+    Draft& draft = findings_.add(rule, plugin.find_feature(LV2_CORE__hardRTCapable)->place(), "{} {} {}", call, verb,
+                                 function_called(observation, observation.text));
+    traced_through(as_seen_in(draft, observation), plugin.binary, name_of(observation.moment.call))
+      .labelled("claimed here")
+      .caused_by(std::string{call} + culprit(plugin.binary, observation.stack, false));
+
+    const auto [entry, is_new] = counts_.try_emplace({&rule, draft.path}, Count{&draft, observation.moment});
+    Count& count = entry->second;
+    if (count.moment.step == observation.moment.step && count.moment.block == observation.moment.block) {
+      std::uint64_t site = 0;
+      for (const Frame& frame : observation.stack) {
+        site = site * 31 + (frame.module == plugin.binary ? frame.offset : 0);
+      }
+      count.sites.insert(site);
+      count.draft->finding.identity.calls += is_new ? 0 : 1;
+      count.draft->finding.identity.sites = static_cast<std::uint32_t>(count.sites.size());
+    }
+    if (!is_new) {
+      findings_.drafts().pop_back();
+    }
+  }
+
+  template<class Seen>
+  void add_each(const Rule& rule)
+  {
+    playback_.outcome.each<Seen>(
+      [&](Seen /*fact*/, const Observation& observation) { add(rule, observation, "calls"); });
+  }
+
+private:
+  struct Count {
+    Draft* draft;
+    Moment moment;
+    std::set<std::uint64_t> sites{};
+  };
+
+  const Playback& playback_;
+  Findings& findings_;
+  std::map<std::pair<const Rule*, std::string>, Count> counts_;
+};
 
 } // namespace
 
@@ -98,14 +153,15 @@ void check_realtime(const Playback& playback, Findings& findings)
     findings.skip("realtime", "the plugin does not claim lv2:hardRTCapable");
     return;
   }
-  report_each<seen::HeapCall>(heap, playback, findings);
-  report_each<seen::BlockingCall>(lock, playback, findings);
-  report_each<seen::StdioCall>(system_call, playback, findings);
-  report_each<seen::WakeUp>(wake_up, playback, findings);
+  RealtimeReport report{playback, findings};
+  report.add_each<seen::HeapCall>(heap);
+  report.add_each<seen::BlockingCall>(lock);
+  report.add_each<seen::StdioCall>(system_call);
+  report.add_each<seen::WakeUp>(wake_up);
   playback.outcome.each<seen::SystemCall>([&](const seen::SystemCall& fact, const Observation& observation) {
     using Effect = seen::SystemCall::Effect;
-    report(fact.effect == Effect::waits ? lock : (fact.effect == Effect::wakes ? wake_up : system_call),
-           playback.plugin, observation, "makes the system call", observation.text, findings);
+    report.add(fact.effect == Effect::waits ? lock : (fact.effect == Effect::wakes ? wake_up : system_call),
+               observation, "makes the system call");
   });
   if (playback.outcome.has_any<seen::UnwatchedSystemCalls>()) {
     findings.skip("realtime/syscall", "system calls cannot be trapped under a sanitizer, or without syscall user "

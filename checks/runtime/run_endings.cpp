@@ -18,9 +18,8 @@ const Rule crash{{
   .spec = LV2_CORE__Plugin,
   .summary = "No legal sequence of calls crashes the plugin",
   .help = "hosts may make these calls, and this takes the whole session down; build with -g for source lines",
-  .details =
-    "A crash that follows an operation which lv2check's sandbox may have refused is a warning, as it might not "
-    "happen in a host. --no-sandbox settles that.",
+  .details = "A crash in a process that lv2check's sandbox has refused a file or the network is a warning, as it might "
+             "not happen in a host. --no-sandbox settles that.",
   .traits = {Trait::ends_process},
   .follows_from =
     [](const Draft& own, const Draft& other) {
@@ -34,8 +33,8 @@ const Rule hang{{
   .spec = LV2_CORE__Plugin,
   .summary = "Every call into the plugin returns",
   .help = "look for an endless loop or a deadlock in the stack; if the call is only slow, raise --timeout",
-  .details = "Time spent waiting for a core on a busy machine does not count. After a hang the plugin's remaining "
-             "scripts are skipped.",
+  .details = "Time spent waiting for a core on a busy machine does not count. A call is taken to hang only once it has "
+             "outlasted the whole timeout.",
   .traits = {Trait::ends_process, Trait::stalls},
 }};
 
@@ -77,7 +76,8 @@ std::string_view explain_fault(Cause cause)
   case Cause::stack_overflow: return " (stack overflow)";
   case Cause::invalid_address: return " (invalid address)";
   case Cause::integer_division: return " (integer division by zero)";
-  case Cause::file_too_large: return " (it wrote a file of more than 1 GiB)";
+  case Cause::illegal_instruction:
+  case Cause::file_too_large:
   case Cause::killed:
   case Cause::unknown: break;
   }
@@ -90,29 +90,54 @@ std::string cause_of(const std::string& library, const Observation& observation)
   return actor(observation.moment) + culprit(library, observation.stack, true);
 }
 
+/// For a fault that ends the process.
+Draft& as_ending(Draft& draft, const Observation& observation, const std::string& library, const Outcome& outcome,
+                 std::string_view variant = {})
+{
+  with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(library, observation) + std::string{variant});
+  traced_through(draft, library, call_key(observation.moment), variant).site = site_in(library, observation.stack);
+  return draft;
+}
+
+/// Whatever follows a refusal might not happen in a host.
+void weigh_sandbox(Draft& draft, const Outcome& outcome, Findings& findings)
+{
+  if (const Observation* refusal = outcome.find<seen::SandboxRefusal>()) {
+    draft.lowered_to(Severity::warning)
+      .advising(fmt::format("the sandbox refused it {} before; handle that failure, and use --no-sandbox to see "
+                            "whether this also happens without",
+                            refusal->text));
+    findings.give_up("run", "the plugin fails after the sandbox refused it " + refusal->text);
+  }
+}
+
 void report_crash(const seen::Crash& fact, const Observation& observation, const std::string& library,
                   const Outcome& outcome, Findings& findings)
 {
-  const std::string_view explanation = explain_fault(fact.cause);
-  Draft& draft =
-    findings.add(crash, {}, "{} crashes with {}{}", actor(observation.moment), observation.text, explanation);
-  with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(library, observation));
-  if (fact.cause == Cause::stack_overflow) {
-    // Which function of a recursion meets the end of the stack is chance.
-    draft.caused_by(draft.finding.message);
-  } else if (fact.cause == Cause::null_pointer) {
-    // A missing port and a bad index are two faults, even in one function.
-    draft.caused_by(cause_of(library, observation) + std::string{explanation});
+  if (fact.cause == Cause::file_too_large) {
+    findings.give_up("run", "the plugin writes a larger file than the limit that lv2check was started under");
+    return;
+  }
+  Draft& draft = findings.add(crash, {}, "{} crashes with {}{}", actor(observation.moment), observation.text,
+                              explain_fault(fact.cause));
+  // A missing port and a bad index are two faults, even in one function.
+  as_ending(draft, observation, library, outcome, fact.cause == Cause::null_pointer ? " (null pointer)" : "");
+  if (fact.cause == Cause::stack_overflow || fact.is_in_allocator) {
+    // Which function of a recursion meets the end of the stack is chance, and so is which call meets the damage.
+    draft.caused_by(fact.is_in_allocator ? corrupt_heap : draft.finding.message);
+    draft.call = fact.is_in_allocator ? "" : draft.call;
+    draft.path = draft.site = "";
+    draft.finding.identity = {};
   }
   if (fact.is_in_allocator) {
-    draft.caused_by(corrupt_heap)
-      .advising("the heap was damaged earlier; build with -g -fsanitize=address, or use --valgrind, to see where");
-  } else if (outcome.is_sandboxed && fact.follows_refusal) {
-    draft.lowered_to(Severity::warning)
-      .advising("the sandbox may have refused it a file or the network just before; handle that failure, and use "
-                "--no-sandbox to see whether it also crashes without");
-    findings.give_up("run", "the plugin crashes after an operation that the sandbox may have refused");
+    draft.advising("the heap was damaged earlier; build with -g -fsanitize=address, or use --valgrind, to see where");
+    return;
   }
+  const Observation* protections = outcome.find<seen::Protections>();
+  if (fact.has_errno_of_refusal && protections != nullptr && !protections->text.empty()) {
+    draft.severity_v1 = Severity::warning;
+  }
+  weigh_sandbox(draft, outcome, findings);
 }
 
 } // namespace
@@ -139,20 +164,26 @@ void check_endings(const std::string& library, const Outcome& outcome, Findings&
       return;
     }
     Draft& draft = findings.add(exits, {}, "{} ends the process with exit({})", actor(observation.moment), fact.status);
-    with_output(as_seen_in(draft, observation), outcome).caused_by(cause_of(library, observation));
+    weigh_sandbox(as_ending(draft, observation, library, outcome), outcome, findings);
   });
 
   // Where a loop is interrupted is chance, so these go by the call alone.
   outcome.each<seen::Hang>([&](const seen::Hang& fact, const Observation& observation) {
     const std::string_view call = call_name(observation.moment.call);
-    as_seen_in(findings.add(hang, {}, "{} does not return within {:g} s", call, fact.seconds), observation)
-      .caused_by(call);
+    Draft& draft = findings.add(hang, {}, "{} does not return within {:g} s", call, fact.seconds);
+    as_seen_in(draft, observation).caused_by(call).call = name_of(observation.moment.call);
+    weigh_sandbox(draft, outcome, findings);
   });
 
   outcome.each<seen::Overtime>([&](const seen::Overtime& fact, const Observation& observation) {
     as_seen_in(findings.add(too_slow, {}, "a script is not finished after {:g} s", fact.seconds), observation);
   });
 
+  outcome.each<seen::FileLimit>([&](const seen::FileLimit& fact, const Observation& /*observation*/) {
+    findings.give_up("run",
+                     fmt::format("the plugin was stopped for writing a file of over {} MiB; --memory-limit allows more",
+                                 fact.mebibytes));
+  });
   outcome.each<seen::MemoryLimit>([&](const seen::MemoryLimit& fact, const Observation& observation) {
     const Call call = observation.moment.call;
     as_seen_in(findings.add(memory_limit, {}, "memory use passes {} MiB during {}", fact.mebibytes, call_name(call)),

@@ -19,17 +19,27 @@ const Rule unsupported{{
   .severity = Severity::warning,
   .spec = LV2_CORE__requiredFeature,
   .summary = "A plugin needs nothing that lv2check's host lacks",
-  .help = "the plugin was not run, and hosts that lack this will not load it either; make it optional if possible",
+  .help = "hosts that lack this will not load the plugin either; make it optional if possible",
+}};
+
+const Rule not_run{{
+  .id = "run/not-run",
+  .severity = Severity::warning,
+  .spec = LV2_CORE__Plugin,
+  .summary = "Every plugin is run, unless --static is given",
+  .help = "only its data has been checked; check it where it can run, or pass --static if that is all you want",
+  .details =
+    "It is left out where an error already says why the plugin cannot run. Make it an error to fail the gate on it.",
 }};
 
 const Rule refused{{
   .id = "run/refused",
-  .severity = Severity::warning,
+  .severity = Severity::error,
   .spec = LV2_CORE__Plugin,
   .summary = "A plugin instantiates when it has every feature that it requires",
-  .help = "the plugin was not run; if it needs a feature or option, declare that as required",
-  .details = "A plugin may refuse, for instance when a device is missing, so this is not an error.",
-  .traits = {Trait::prevents_loading},
+  .help = "no host can load it like this; if it needs a feature or option, declare that as required",
+  .details = "Other sample rates, block lengths and features are tried first. If the plugin takes one of those, this "
+             "is a warning, and it is checked with that.",
 }};
 
 const Rule optional_feature{{
@@ -119,14 +129,41 @@ bool check_hostable(const Plugin& plugin, Findings& findings)
   return false;
 }
 
-bool check_acceptance(const Playback& playback, Findings& findings)
+void report_refusal(const Playback& playback, const Concession* accepted, Findings& findings)
 {
-  const Observation* refusal = playback.outcome.find<seen::Refusal>();
-  if (refusal != nullptr) {
-    with_output(as_seen_in(findings.add(refused, {}, "instantiate() returns NULL"), *refusal), playback.outcome);
+  const Outcome& outcome = playback.outcome;
+  const Observation* denial = outcome.find<seen::SandboxRefusal>();
+  const Observation* miss = outcome.find<seen::MissedHomeFile>();
+  if (accepted == nullptr && (denial != nullptr || miss != nullptr)) {
+    findings.give_up("run", denial != nullptr ? "instantiate() returns NULL after the sandbox refused it " +
+                                                  denial->text + "; try --no-sandbox"
+                                              : "instantiate() returns NULL after it missed ~/" + miss->text +
+                                                  ", as plugins get an empty home folder");
+    return;
+  }
+
+  const bool lacks_feature = accepted != nullptr && !accepted->features.empty();
+  Draft& draft = lacks_feature
+                   ? findings.add(optional_feature, {},
+                                  "instantiate() returns NULL unless it gets {}, which the plugin does not require",
+                                  describe(*accepted))
+                 : accepted != nullptr
+                   ? findings.add(refused, {}, "instantiate() returns NULL, but not with {}", describe(*accepted))
+                       .lowered_to(Severity::warning)
+                       .advising("users choose the rate and the block length; resample or buffer inside the plugin")
+                   : findings.add(refused, {}, "instantiate() returns NULL, whatever the host's set-up");
+  with_output(as_seen_in(draft, *outcome.find<seen::Refusal>()), outcome).finding.prevents_loading = !lacks_feature;
+  if (!lacks_feature) {
+    draft.caused_by("instantiate() returns NULL").severity_v1 = Severity::warning;
+  }
+  if (accepted == nullptr) {
     findings.give_up("run", "the plugin refuses to instantiate");
   }
-  return refusal == nullptr;
+}
+
+void report_not_run(const std::string& reason, Findings& findings)
+{
+  findings.add(not_run, {}, "the plugin was not run: {}", reason).caused_by("");
 }
 
 } // namespace lv2check

@@ -1,6 +1,18 @@
 #include "checks/runtime/runtime_checks.hpp"
 
 namespace lv2check {
+namespace {
+
+void list_omissions(const Outcome& outcome, Findings& findings)
+{
+  for (const Observation* omission : {outcome.find<seen::Omission>(), outcome.find<seen::Abandoned>()}) {
+    if (omission != nullptr && !omission->text.empty()) {
+      findings.skip("run", "part of a script was not checked: " + omission->text);
+    }
+  }
+}
+
+} // namespace
 
 void check_playback(const Playback& playback, Findings& findings)
 {
@@ -18,6 +30,7 @@ void check_playback(const Playback& playback, Findings& findings)
   check_services(playback, findings);
   check_saved_state(playback, findings);
   weigh_lost_responses(playback, findings);
+  list_omissions(playback.outcome, findings);
 }
 
 // Toolkits set the locale and signal handlers, as they would in a host, so the state of the process is not judged.
@@ -29,6 +42,7 @@ void check_ui_playback(const Playback& playback, const std::string& library, Fin
   check_event_outputs(playback, findings);
   check_services(playback, findings);
   check_running_ui(playback, findings);
+  list_omissions(playback.outcome, findings);
 }
 
 void check_memory_pass(const Playback& playback, Findings& findings)
@@ -36,10 +50,13 @@ void check_memory_pass(const Playback& playback, Findings& findings)
   check_memory(playback, findings);
   const Outcome& outcome = playback.outcome;
   // The checker costs time and memory, and ends the process itself when it has to, so only a crash is the plugin's.
-  if (outcome.has_any<seen::Crash>() && outcome.last_moment.call != Call::leak_check) {
+  const Observation* crash = outcome.find<seen::Crash>();
+  if (crash != nullptr && std::get<seen::Crash>(crash->fact).cause == seen::Crash::Cause::illegal_instruction) {
+    findings.skip("memory",
+                  "the plugin uses an instruction that the memory checker cannot run; build it without -march=native");
+  } else if (crash != nullptr && outcome.last_moment.call != Call::leak_check) {
     check_endings(playback.plugin.binary, outcome, findings);
-  } else if (!outcome.has_any<seen::ToolError>() &&
-             (outcome.was_cut_short() || outcome.has_any<seen::LoadFailure, seen::Refusal>())) {
+  } else if (!outcome.has_any<seen::ToolError>() && (!outcome.is_whole() || outcome.has_any<seen::LoadFailure>())) {
     findings.skip("memory", "a script did not get to its end under the memory checker");
   }
 }

@@ -2,6 +2,7 @@
 
 #include "checks/runtime/playback.hpp"
 #include "validator/findings/findings.hpp"
+#include "validator/script/host/concessions.hpp"
 #include "validator/script/scenario.hpp"
 
 // The checks that judge what the runner saw.
@@ -10,8 +11,10 @@ namespace lv2check {
 /// Reports what keeps the runner from hosting the plugin. Returns whether it can.
 bool check_hostable(const Plugin& plugin, Findings& findings);
 
-/// For a plugin that instantiates under the usual host. Returns whether it did.
-bool check_acceptance(const Playback& playback, Findings& findings);
+/// For a plugin that refuses the usual host. `accepted` is what it takes instead, or null.
+void report_refusal(const Playback& playback, const Concession* accepted, Findings& findings);
+
+void report_not_run(const std::string& reason, Findings& findings);
 
 /// Everything that one playback can show by itself.
 void check_playback(const Playback& playback, Findings& findings);

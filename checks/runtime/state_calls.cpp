@@ -14,6 +14,8 @@
 namespace lv2check {
 namespace {
 
+constexpr const char* refusing_own_state = "restore() fails for what save() stored";
+
 const Rule late_use{{
   .id = "state/lifetime",
   .severity = Severity::error,
@@ -61,6 +63,10 @@ const Rule state_status{{
   .help = "hosts report a failed session or preset; fall back to a default for each missing key, and return "
           "LV2_STATE_SUCCESS",
   .details = "The specification demands the fallback, but the official sampler returns an error, so this is a warning.",
+  .follows_from =
+    [](const Draft& own, const Draft& other) {
+      return own.cause == refusing_own_state && other.has(Trait::loses_state) && other.is_error();
+    },
 }};
 
 const auto state_anomalies = std::to_array<AnomalyRule>({
@@ -73,7 +79,9 @@ const auto state_anomalies = std::to_array<AnomalyRule>({
   {Anomaly::path_unmapped, &stored_path, "{call} stores a path in <{detail}> that did not come from abstract_path()"},
   {Anomaly::path_mistyped, &stored_path, "{call} stores the path in <{detail}> with a type other than atom:Path"},
   {Anomaly::path_portable, &stored_path, "{call} flags the path in <{detail}> as portable", Severity::note},
-  {Anomaly::path_unresolved, &stored_path, "{call} never gives the path in <{detail}> to absolute_path()"},
+  {Anomaly::path_unresolved, &stored_path,
+   "{call} gives {detail}() an abstract path, which has to go through absolute_path() first", Severity::error,
+   "{call} never gives the path in <{detail}> to absolute_path()"},
   {Anomaly::path_unknown, &stored_path, "{call} gives absolute_path() a path that abstract_path() never returned"},
   {Anomaly::path_map_outside_state, &stored_path, "{call} calls {detail}() outside save() and restore()",
    Severity::warning},
@@ -113,7 +121,7 @@ void check_statuses(const Playback& playback, Findings& findings)
                                   : is_empty                               ? "restore() fails for a state with no keys"
                                   : is_preset                              ? "restore() fails for a preset"
                                   : is_a<step::RestoreDefaultState>(*step) ? "restore() fails for the default state"
-                                                                           : "restore() fails for what save() stored";
+                                                                           : refusing_own_state;
     as_seen_in(findings.add(state_status, {}, "{}, with status {}", what, result.status), observation).caused_by(what);
   });
 }
@@ -133,7 +141,7 @@ void check_saved_state(const Playback& playback, Findings& findings)
     }
   });
   if (playback.outcome.has_any<seen::NoDecimalCommaLocale>()) {
-    findings.skip("state/locale", "no locale with a decimal comma is installed");
+    findings.skip("state/locale", "the C library did not accept a locale with a decimal comma");
   }
 }
 

@@ -13,6 +13,24 @@ namespace {
 
 constexpr std::size_t output_lines_shown = 5;
 
+bool is_own(const Frame& frame, const std::string& library)
+{
+  return frame.module == library && !is_in_standard_library(frame);
+}
+
+/// Without scopes and template arguments, which debug information and symbols give differently.
+std::string bare_name(std::string_view function)
+{
+  std::string name;
+  int depth = 0;
+  for (const char letter : function) {
+    depth += letter == '<' ? 1 : 0;
+    name = depth > 0 ? name : (letter == ':' ? "" : name + letter);
+    depth -= letter == '>' && depth > 0 ? 1 : 0;
+  }
+  return name;
+}
+
 } // namespace
 
 std::string_view call_name(Call call)
@@ -64,7 +82,7 @@ std::string actor(const Moment& moment)
 std::string culprit(const std::string& library, const Stack& stack, bool with_address)
 {
   for (const Frame& frame : stack) {
-    if (is_in_standard_library(frame) || frame.module != library) {
+    if (!is_own(frame, library)) {
       continue;
     }
     if (!frame.function.empty()) {
@@ -74,6 +92,37 @@ std::string culprit(const std::string& library, const Stack& stack, bool with_ad
                         : std::string{file_name(frame.module)};
   }
   return {};
+}
+
+Draft& traced_through(Draft& draft, const std::string& library, std::string_view call, std::string_view variant)
+{
+  Identity& identity = draft.finding.identity;
+  std::vector<std::string> functions{std::string{call}, std::string{variant}};
+  for (const Frame& frame : draft.finding.stack) {
+    const std::string function = frame.function.empty() ? fmt::format("{:#x}", frame.function_offset) : frame.function;
+    // How deep a recursion went makes no other cause.
+    if (is_own(frame, library) && std::find(functions.begin() + 2, functions.end(), function) == functions.end()) {
+      functions.push_back(function);
+      identity.is_path_vague = identity.is_path_vague || frame.file.empty();
+      if (!frame.function.empty()) {
+        identity.path.push_back(bare_name(frame.function));
+      }
+    }
+  }
+  draft.call = call;
+  draft.path = join(functions, "\n");
+  return draft;
+}
+
+std::string site_in(const std::string& library, const Stack& stack)
+{
+  const auto own = std::find_if(stack.begin(), stack.end(), [&](const Frame& frame) { return is_own(frame, library); });
+  return own == stack.end() ? "" : std::to_string(own->line != 0 ? own->line : own->offset);
+}
+
+std::string_view call_key(const Moment& moment)
+{
+  return moment.phase == Phase::other_thread ? "thread" : name_of(moment.call);
 }
 
 Draft& as_seen_in(Draft& draft, const Observation& observation)

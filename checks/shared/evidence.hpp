@@ -16,10 +16,22 @@ std::string_view call_name(Call call);
 /// The subject of a sentence about a moment: the call, or the plugin's own thread.
 std::string actor(const Moment& moment);
 
-/// What tells one place in a plugin from another: the innermost function of its own that is in its own library.
+/// The innermost function that is the plugin's own, or "" if there is none. It is part of the fingerprints of
+/// version 1.
 ///
-/// It survives a rebuild, except in a stripped library, where `with_address` decides whether addresses count.
+/// In a stripped library, `with_address` decides whether addresses count.
 std::string culprit(const std::string& library, const Stack& stack, bool with_address);
+
+/// Tells a finding from others of its rule by `call` and by the way that its stack takes through the plugin.
+///
+/// The way is made of whole functions, so that an unrolled loop, or a helper that is inlined many times, is one cause.
+Draft& traced_through(Draft& draft, const std::string& library, std::string_view call, std::string_view variant = {});
+
+/// The source line, or else the address, of the plugin's innermost frame.
+std::string site_in(const std::string& library, const Stack& stack);
+
+/// What fingerprints call the thread and call of a moment. Unlike `actor`, it is never reworded.
+std::string_view call_key(const Moment& moment);
 
 /// Gives a finding the stack and the step of an observation.
 Draft& as_seen_in(Draft& draft, const Observation& observation);

@@ -19,9 +19,9 @@ public:
   /// Whether there is an error on the resource as a whole or on any of its statements.
   bool has_error_on(const Resource& resource) const;
 
-private:
   bool has_error_at(Place place) const;
 
+private:
   std::map<std::pair<const SourceFile*, std::uint32_t>, Severity> worst_;
 };
 

@@ -12,6 +12,7 @@ struct Frame {
   std::string function{};   ///< Empty where the library is stripped.
   std::string file{};       ///< Empty without debug information.
   std::uint32_t line = 0;
+  std::uint64_t function_offset = 0; ///< Where the function starts, which even a stripped library tells.
 };
 
 /// Innermost frame first.

@@ -151,6 +151,8 @@ void survey_libraries(const Bundle& bundle, const CheckOptions& options, Finding
   survey_plugin_libraries(bundle, surveyor, findings);
   if (bundle.is_manifest_whole && bundle.partly_read.empty()) {
     survey_ui_libraries(bundle, surveyor, findings);
+  } else if (!bundle.uis.empty()) {
+    findings.skip("ui", "UI libraries are not loaded while part of the data cannot be read");
   }
 }
 

@@ -149,7 +149,7 @@ private:
     on_progress_(done_, total_, work.plugin->uri);
     lock.unlock();
     work.attempt("run", [&] {
-      work.fuzzing = run_plugin(*owner.bundle, owner.target.path, *work.plugin, catalogue_, options_, work.findings);
+      work.record = run_plugin(*owner.bundle, owner.target.path, *work.plugin, catalogue_, options_, work.findings);
     });
     lock.lock();
     ++done_;

@@ -1,37 +1,54 @@
 #include "validator/engine/investigation.hpp"
 
 #include "checks/runtime/runtime_checks.hpp"
-#include "validator/base/containers.hpp"
+#include "validator/base/text.hpp"
 #include "validator/engine/reduction.hpp"
 #include "validator/findings/consequences.hpp"
 #include "validator/script/legality/legality.hpp"
+#include "validator/script/script_builder.hpp"
 
 #include <algorithm>
-#include <utility>
 
 namespace lv2check {
 namespace {
 
 /// Later findings of a plugin are confirmed but hardly shrunk, so that one with a hundred faults still ends soon.
 constexpr std::size_t findings_shrunk_in_full = 10;
-
 /// A plugin with more ports takes long to set up, and gets fewer tries too.
 constexpr std::size_t ports_of_a_slow_plugin = 1000;
+/// How often a script that a fault has ended is played again without that fault's input.
+constexpr int retries = 4;
+constexpr double short_timeout_seconds = 1;
+/// A plugin that stalls in this many scripts, whatever they leave out, would stall in the rest too.
+constexpr int most_stalls = 6;
 
-/// How often a script that a control's value has ended is played again without that value.
-constexpr int retries = 3;
+/// "a", "b" and 3 more
+std::string name_some(std::vector<std::string> names)
+{
+  constexpr std::size_t shown = 3;
+  names.erase(std::unique(names.begin(), names.end()), names.end());
+  const std::size_t more = names.size() - std::min(names.size(), shown);
+  names.resize(names.size() - more);
+  return fmt::format("\"{}\"{}", join(names, "\", \""), more > 0 ? fmt::format(" and {} more", more) : "");
+}
+
+bool reaches_run(const Script& script, const Outcome& outcome)
+{
+  const auto first_run = std::find_if(script.steps.begin(), script.steps.end(), is_a<step::Run>);
+  return first_run != script.steps.end() &&
+         first_run - script.steps.begin() <= std::ptrdiff_t{outcome.last_moment.step};
+}
 
 } // namespace
 
 Investigation::Investigation(Lab& lab, std::string bundle_path, int shrinking_tries, Findings& findings)
   : lab_{lab}, plugin_{lab.plugin()}, bundle_path_{std::move(bundle_path)},
-    shrinking_tries_{shrinking_tries}, findings_{findings}
+    shrinking_tries_{shrinking_tries}, findings_{findings}, detours_{plugin_, findings}
 {}
 
-void Investigation::begin_unusual_input(double timeout_share)
+void Investigation::shorten_timeouts()
 {
-  timeout_share_ = timeout_share;
-  is_unusual_ = true;
+  timeout_share_ = is_slow_ ? 1 : std::min(1.0, short_timeout_seconds / lab_.limits().call_seconds);
 }
 
 void Investigation::conclude()
@@ -40,91 +57,156 @@ void Investigation::conclude()
   for (Draft& draft : std::exchange(found_, {})) {
     findings_.add(std::move(draft));
   }
+  if (has_instantiated_ && !has_reached_run_) {
+    findings_.give_up("run", "a fault in an earlier call keeps run() from being reached");
+  } else if (!cut_short_.empty()) {
+    findings_.skip("run", "a fault ended these scripts early, and may hide others: " + name_some(cut_short_));
+  }
+  if (has_instantiated_ && !unplayed_.empty()) {
+    findings_.give_up("run",
+                      "the plugin keeps running into the time or memory limit, so these scripts were not played: " +
+                        name_some(unplayed_));
+  }
 }
 
-bool Investigation::play(Trial trial)
+bool Investigation::is_playable(Trial& trial)
 {
   if (is_stopped_) {
-    list_as_unplayed(trial);
+    unplayed_.push_back(trial.name);
     return false;
   }
   if (const std::string obstacle = lab_.obstacle(trial); !obstacle.empty()) {
     findings_.skip(std::string{trial.method()}, obstacle);
     return false;
   }
-  for (Step& step : trial.script.steps) {
-    if (auto* connection = std::get_if<step::Connect>(&step); connection != nullptr && needs_optional_ports_) {
-      connection->omits_optional = false;
+  if (concession_) {
+    trial.script = with_concession(trial.script, *concession_);
+    if (find_violation(plugin_, trial.script)) {
+      findings_.skip("run", "some scripts do not fit the only set-up that the plugin takes");
+      return false;
     }
   }
-  const std::size_t known = behaviours_.size() + causes_.size();
-  for (int attempt = 0; attempt <= retries && !is_stopped_; ++attempt) {
-    std::erase_if(trial.script.steps, [&](const Step& step) { return contains(fatal_settings_, step); });
-    const std::size_t fatal_before = fatal_settings_.size();
-    take(trial, lab_.examine(trial, {.timeouts = {timeout_share_}}));
-    if (fatal_settings_.size() == fatal_before) {
+  return true;
+}
+
+bool Investigation::play(Trial trial)
+{
+  if (!is_playable(trial)) {
+    return false;
+  }
+  const std::size_t known = behaviours_.size() + sights_.size();
+  const Examination examination = examine_around_faults(trial);
+  if (examination.fatal_fault() != nullptr) {
+    cut_short_.push_back(trial.name);
+  }
+  count_stall(examination.outcome);
+  for (const Script& reference : examination.failed_references) {
+    play({trial.name + ", as a reference", reference});
+  }
+  if (trial.comparison != nullptr && trial.comparison->sequel != nullptr && examination.outcome.is_whole()) {
+    const std::optional<Scenario> sequel =
+      trial.comparison->sequel({plugin_, trial.script, examination.outcome}, examination.findings);
+    if (sequel && sequel->name != trial.name) {
+      play({sequel->name, sequel->script, trial.runtime, trial.comparison});
+    }
+  }
+  return behaviours_.size() + sights_.size() > known;
+}
+
+Examination Investigation::examine_around_faults(Trial& trial)
+{
+  detours_.avoid(trial.script);
+  for (int attempt = 0;; ++attempt) {
+    Examination examination = lab_.examine(trial, {.timeouts = {timeout_share_}});
+    if (!has_instantiated_ && examination.outcome.has_any<seen::Refusal>()) {
+      if (!negotiate(trial, examination.outcome) || !is_playable(trial)) {
+        return examination;
+      }
+      continue;
+    }
+    has_instantiated_ = true;
+    if ((timeout_share_ < 1 && examination.outcome.has_any<seen::Overtime>()) || !take(trial, examination)) {
+      is_slow_ = true;
+      timeout_share_ = 1;
+      continue;
+    }
+    const Draft* fault = examination.fatal_fault();
+    if (fault == nullptr || attempt >= retries ||
+        !(detours_.avoid(trial.script) || detours_.avoid_widely(*fault, trial.script))) {
+      return examination;
+    }
+  }
+}
+
+bool Investigation::negotiate(const Trial& trial, const Outcome& refusal)
+{
+  const Script opening = ScriptBuilder{plugin_}.instantiate().finish();
+  for (const Concession& concession : concessions(plugin_)) {
+    if (const Script script = with_concession(opening, concession);
+        !find_violation(plugin_, script) && !lab_.examine({"", script}).outcome.has_any<seen::Refusal>()) {
+      concession_ = concession;
       break;
     }
   }
-  return behaviours_.size() + causes_.size() > known;
+  report_refusal({plugin_, trial.script, refusal}, concession_ ? &*concession_ : nullptr, findings_);
+  has_instantiated_ = concession_.has_value();
+  is_stopped_ = !has_instantiated_;
+  return has_instantiated_;
 }
 
-void Investigation::list_as_unplayed(const Trial& trial)
+void Investigation::count_stall(const Outcome& outcome)
 {
-  if (is_unusual_ && stopped_by_unusual_input_) {
-    findings_.skip("run: " + trial.name, "an earlier script with unusual input ran into the time or memory limit");
-  } else if (has_instantiated_ && unplayed_count_++ == 0) {
-    findings_.give_up("run", "an earlier script ran into the time or memory limit, so those from \"" + trial.name +
-                               "\" on were not played");
+  // Every script has to load and instantiate, and one that is too slow as a whole has nothing to leave out.
+  if (outcome.has_any<seen::Hang, seen::MemoryLimit, seen::FileLimit, seen::Overtime>()) {
+    is_stopped_ = ++stalls_ >= most_stalls || outcome.has_any<seen::Overtime>() ||
+                  (is_set_up(outcome.last_moment.call) && !has_reached_run_);
   }
 }
 
-void Investigation::take(const Trial& trial, const Examination& examination)
+bool Investigation::take(const Trial& trial, const Examination& examination)
 {
   const Outcome& outcome = examination.outcome;
-  if (!has_instantiated_ && !check_acceptance({plugin_, trial.script, outcome}, findings_)) {
-    is_stopped_ = true;
-    return;
-  }
-  has_instantiated_ = true;
+  has_reached_run_ = has_reached_run_ || reaches_run(trial.script, outcome);
   runs_ += outcome.is_whole() ? count_runs(trial.script) : 0;
-
-  findings_.add_skips_of(examination.findings);
   outcome.each<seen::Levels>([&](const seen::Levels& levels, const Observation& /*observation*/) {
     behaviours_.emplace(levels.port, levels.bits);
   });
+
   for (const Draft& draft : examination.findings.drafts()) {
-    if (draft.has(Trait::stalls)) {
-      is_stopped_ = true;
-      stopped_by_unusual_input_ = is_unusual_;
-    }
-    if (!causes_.contains({draft.finding.rule, draft.cause}) && !is_explained_by_input(trial.script, draft)) {
-      investigate(trial, examination, draft);
+    if (!sights_.contains(sight_of(draft)) && !is_explained_by_input(trial.script, draft) &&
+        !investigate(trial, examination, draft) && draft.has(Trait::stalls)) {
+      return false;
     }
   }
+  findings_.add_skips_of(examination.findings);
+  return true;
 }
 
-void Investigation::investigate(const Trial& trial, const Examination& examination, const Draft& draft)
+bool Investigation::investigate(const Trial& trial, const Examination& examination, const Draft& draft)
 {
   const int share = plugin_.ports.size() > ports_of_a_slow_plugin ? 5 : 1;
   const int budget = shrinking_tries_ / (found_.size() < findings_shrunk_in_full ? share : 10);
   std::optional<Reduction> reduction = reduce(lab_, trial, examination, draft, timeout_share_, budget);
   if (!reduction) {
-    return;
+    if (draft.needs_comparison) {
+      findings_.skip(draft.finding.rule, "it was seen once, but not when the script was played again");
+    }
+    return false;
   }
-  causes_.emplace(draft.finding.rule, draft.cause);
-  // Without the settings that end a script, the rest of it can show other faults.
-  const std::vector<Step>& steps = reduction->trial.script.steps;
-  const auto is_setting = [](const Step& step) { return std::holds_alternative<step::SetControl>(step); };
-  if (draft.has(Trait::ends_process) && std::count_if(steps.begin(), steps.end(), is_setting) <= 3) {
-    std::copy_if(steps.begin(), steps.end(), std::back_inserter(fatal_settings_), is_setting);
+
+  // A fault in another part of a loop shrinks to the place that is known.
+  const bool is_new = sights_.insert(sight_of(reduction->draft)).second;
+  sights_.insert(sight_of(draft));
+  if (is_new && draft.has(Trait::ends_process) && !reduction->draft.finding.is_intermittent) {
+    detours_.add(draft, reduction->trial.script);
   }
-  const auto omits_ports = [](const Step& step) {
-    return std::holds_alternative<step::Connect>(step) && std::get<step::Connect>(step).omits_optional;
-  };
-  needs_optional_ports_ =
-    needs_optional_ports_ || (draft.has(Trait::ends_process) && std::any_of(steps.begin(), steps.end(), omits_ports));
-  found_.push_back(with_reproducer(std::move(*reduction), plugin_, bundle_path_));
+  if (draft.has(Trait::stalls)) {
+    shorten_timeouts();
+  }
+  if (is_new) {
+    found_.push_back(with_reproducer(std::move(*reduction), plugin_, bundle_path_));
+  }
+  return true;
 }
 
 } // namespace lv2check

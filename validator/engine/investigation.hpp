@@ -1,9 +1,16 @@
 #pragma once
 
+#include "validator/engine/detours.hpp"
 #include "validator/engine/lab.hpp"
+#include "validator/script/host/concessions.hpp"
 
 #include <cstdint>
+#include <optional>
 #include <set>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
 
 namespace lv2check {
 
@@ -16,40 +23,51 @@ public:
   /// Returns whether the trial showed anything new.
   bool play(Trial trial);
 
-  /// The trials from here on have input that few hosts send. Their calls get this share of the timeout.
-  void begin_unusual_input(double timeout_share);
+  /// From here on, a call that outlasts a second is taken for a suspect. Only the whole timeout makes it a finding.
+  void shorten_timeouts();
 
-  /// Adds what was found to the findings.
+  /// Adds what was found, and what was left untried, to the findings.
   void conclude();
 
-  /// Nothing more is played once the plugin has refused to start, or has run into a limit.
+  /// Nothing more is played once the plugin has refused to start, or keeps running into a limit.
   bool is_stopped() const { return is_stopped_; }
+  bool has_reached_run() const { return has_reached_run_; }
 
   /// The calls of run() so far, in trials that were played to their end.
   std::uint64_t runs() const { return runs_; }
 
 private:
-  void list_as_unplayed(const Trial& trial);
-  void take(const Trial& trial, const Examination& examination);
-  void investigate(const Trial& trial, const Examination& examination, const Draft& draft);
+  using Sight = std::tuple<const Rule*, std::string, std::string>;
+
+  static Sight sight_of(const Draft& draft) { return {draft.rule, std::string{draft.key().second}, draft.site}; }
+
+  bool is_playable(Trial& trial);
+  Examination examine_around_faults(Trial& trial);
+  bool negotiate(const Trial& trial, const Outcome& refusal);
+  /// Returns false if a suspect has proved to be only slow.
+  bool take(const Trial& trial, const Examination& examination);
+  bool investigate(const Trial& trial, const Examination& examination, const Draft& draft);
+  void count_stall(const Outcome& outcome);
 
   Lab& lab_;
   const Plugin& plugin_;
   std::string bundle_path_;
   int shrinking_tries_;
   Findings& findings_;
+  Detours detours_;
+  std::optional<Concession> concession_;
   std::vector<Draft> found_;
-  std::set<std::pair<std::string, std::string>> causes_;
+  std::set<Sight> sights_;
   std::set<std::pair<std::uint32_t, std::uint32_t>> behaviours_;
-  std::vector<Step> fatal_settings_;
+  std::vector<std::string> cut_short_; ///< The names of the trials that never got to their end.
+  std::vector<std::string> unplayed_;
   std::uint64_t runs_ = 0;
   double timeout_share_ = 1;
-  int unplayed_count_ = 0;
+  int stalls_ = 0;
+  bool is_slow_ = false; ///< A call has needed more than the shortened timeout.
   bool has_instantiated_ = false;
-  bool needs_optional_ports_ = false; ///< Leaving them out has ended a script, and would hide what comes after.
-  bool is_unusual_ = false;
+  bool has_reached_run_ = false;
   bool is_stopped_ = false;
-  bool stopped_by_unusual_input_ = false;
 };
 
 } // namespace lv2check

@@ -5,6 +5,7 @@
 #include "checks/runtime/comparisons/renders.hpp"
 #include "checks/runtime/runtime_checks.hpp"
 #include "checks/shared/evidence.hpp"
+#include "validator/base/text.hpp"
 #include "validator/protocol/wire.hpp"
 #include "validator/script/host/jobs.hpp"
 #include "validator/script/legality/legality.hpp"
@@ -46,11 +47,19 @@ std::string ui_library_in(const Job& job)
 const Draft* Examination::find(const Draft& like) const
 {
   for (const Draft& draft : findings.drafts()) {
-    if (draft.finding.rule == like.finding.rule && draft.cause == like.cause) {
+    if (draft.key() == like.key()) {
       return &draft;
     }
   }
   return nullptr;
+}
+
+const Draft* Examination::fatal_fault() const
+{
+  const auto& drafts = findings.drafts();
+  const auto fault =
+    std::find_if(drafts.begin(), drafts.end(), [](const Draft& draft) { return draft.has(Trait::ends_process); });
+  return fault != drafts.end() ? &*fault : nullptr;
 }
 
 Lab::Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits, std::vector<Preset> presets)
@@ -142,6 +151,14 @@ bool Lab::discover(Findings& findings)
   Job job = discovery_job(bundle_, plugin_);
   job.queries = extension_queries(plugin_.resource, false);
   Outcome outcome = play(job, RuntimeKind::plain, {});
+  if (const Observation* protections = outcome.find<seen::Protections>()) {
+    const std::vector<std::string_view> names = split(protections->text, ',');
+    protections_.emplace(names.begin(), names.end());
+  }
+  if (outcome.has_any<seen::Abandoned>()) {
+    findings.give_up("run", "the library is built with a sanitizer, and " + outcome.find<seen::ToolError>()->text);
+    return false;
+  }
   if (outcome.was_cut_short() && outcome.last_moment.call == Call::extension_data) {
     // Hosts that ask for nothing can still use the plugin.
     check_endings(plugin_.binary, outcome, findings);
@@ -151,7 +168,13 @@ bool Lab::discover(Findings& findings)
   may_preload_ = outcome.has_any<seen::QuietLoad>() &&
                  !outcome.has_any<seen::ProcessChange, seen::NeedsMathsLibrary>() && job.generator.empty();
   check_extensions(plugin_.resource, {link, job, outcome}, findings);
-  return check_discovery(plugin_, {link, job, outcome}, findings);
+  const std::size_t earlier = findings.drafts().size();
+  const bool is_usable = check_discovery(plugin_, {link, job, outcome}, findings);
+  for (std::size_t index = earlier; index < findings.drafts().size(); ++index) {
+    Draft& draft = findings.drafts()[index];
+    draft.finding.prevents_loading = draft.has(Trait::ends_process) && draft.is_error();
+  }
+  return is_usable;
 }
 
 Job Lab::job_for(const Trial& trial) const
@@ -171,12 +194,18 @@ void Lab::compare(const Trial& trial, const RenderPlan& plan, const PlayOptions&
 {
   const auto render = [&](const Rendering& rendering, bool shifts_heap) -> std::optional<Render> {
     if (find_violation(plugin_, rendering.script)) {
+      examination.findings.skip("comparing renders", "a reference is not a script that a host may play");
       return std::nullopt;
     }
     Job job = job_for(trial.with(rendering.script));
     job.shifts_heap = shifts_heap;
     const Outcome outcome = play(std::move(job), trial.runtime, options);
-    return outcome.is_whole() ? std::optional{read_render(outcome, rendering.first_step)} : std::nullopt;
+    if (!outcome.is_whole()) {
+      examination.findings.skip("comparing renders", "a reference did not get to its end");
+      examination.failed_references.push_back(rendering.script);
+      return std::nullopt;
+    }
+    return read_render(outcome, rendering.first_step);
   };
   const auto repeats = [&](const Rendering& rendering, const Render& first, bool shifts_heap) {
     const std::optional<Render> again = render(rendering, shifts_heap);
@@ -184,7 +213,8 @@ void Lab::compare(const Trial& trial, const RenderPlan& plan, const PlayOptions&
   };
 
   const Render subject = read_render(examination.outcome, plan.subject.first_step);
-  const std::optional<Render> reference = subject.empty() ? std::nullopt : render(plan.reference, false);
+  const std::optional<Render> reference =
+    subject.empty() && !trial.comparison->needs_own_heap ? std::nullopt : render(plan.reference, false);
   const std::optional<std::uint32_t> port = reference ? find_difference(subject, *reference) : std::nullopt;
   if (!port) {
     return;

@@ -14,8 +14,12 @@ namespace lv2check {
 struct Examination {
   Findings findings{};
   Outcome outcome{}; ///< Of the trial's own script.
+  std::vector<Script>
+    failed_references{}; ///< Scripts that it was to be compared with, and that did not get to their end.
 
   const Draft* find(const Draft& like) const;
+  /// The finding that ended the script, or null.
+  const Draft* fatal_fault() const;
 };
 
 struct PlayOptions {
@@ -33,10 +37,14 @@ public:
   Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits, std::vector<Preset> presets);
 
   const Plugin& plugin() const { return plugin_; }
+  const Limits& limits() const { return limits_; }
   const std::vector<Preset>& presets() const { return presets_; }
 
   /// Whether the plugin has started a thread in a trial so far.
   bool has_own_threads() const { return has_own_threads_; }
+
+  /// The parts of the sandbox that were in force when the plugin was loaded.
+  const std::optional<std::vector<std::string>>& protections() const { return protections_; }
 
   /// Loads the plugin without instantiating it. Returns whether trials can be played.
   bool discover(Findings& findings);
@@ -68,6 +76,7 @@ private:
   std::map<const Runtime*, Supervisor> supervisors_;
   std::map<std::string, Outcome> remembered_; ///< By runtime and job.
   std::size_t remembered_bytes_ = 0;
+  std::optional<std::vector<std::string>> protections_;
   bool may_preload_ = false;
   bool has_own_threads_ = false;
   int restless_plays_ = 0;

@@ -2,8 +2,10 @@
 
 #include "checks/binary/loading.hpp"
 #include "checks/runtime/runtime_checks.hpp"
+#include "checks/shared/reported.hpp"
 #include "validator/engine/investigation.hpp"
 #include "validator/model/contents.hpp"
+#include "validator/script/host/hosting.hpp"
 #include "validator/script/host/uis.hpp"
 #include "validator/script/scenarios/scenarios.hpp"
 #include "validator/search/fuzzer.hpp"
@@ -25,9 +27,6 @@ struct Effort {
 
 constexpr std::array<Effort, 3> efforts{{{0, 0, 60, 0}, {8, 1, 150, 48}, {300, 10, 500, 1000}}};
 
-/// An infinite control often means an endless loop. That is only a warning, and not worth whole timeouts.
-constexpr double unusual_call_seconds = 1;
-
 std::vector<Preset> all_presets(const Bundle& own_bundle, const Plugin& plugin, const Catalogue& catalogue)
 {
   std::vector<Preset> presets;
@@ -43,6 +42,32 @@ std::vector<Preset> all_presets(const Bundle& own_bundle, const Plugin& plugin, 
   return presets;
 }
 
+const BinaryFile* foreign_library(const Bundle& bundle, const Plugin& plugin)
+{
+  const auto found = bundle.binaries.find(plugin.binary);
+  return found != bundle.binaries.end() && found->second.kind == BinaryFile::Kind::foreign ? &found->second : nullptr;
+}
+
+/// Whether an error already tells why the plugin cannot run.
+bool is_failure_explained(const Bundle& bundle, const Plugin& plugin, const Findings& findings)
+{
+  if (foreign_library(bundle, plugin) != nullptr) {
+    return false;
+  }
+  if (!obstacle_to_running(bundle, plugin).empty() || !plugin.has_sound_indices()) {
+    return has_error(findings) || !bundle.turtle_errors.empty();
+  }
+  const auto is_slip = [reported = Reported{findings}](const UnmetNeed& need) {
+    return need.port != nullptr ? reported.has_error_on(need.port->resource) : reported.has_error_at(need.place);
+  };
+  const std::vector<UnmetNeed> needs = unmet_needs(plugin);
+  return std::any_of(needs.begin(), needs.end(), is_slip) ||
+         std::any_of(findings.drafts().begin(), findings.drafts().end(), [](const Draft& draft) {
+           return draft.is_error() && (draft.finding.prevents_loading || draft.has(Trait::prevents_loading) ||
+                                       draft.has(Trait::ends_process));
+         });
+}
+
 class PluginRun {
 public:
   PluginRun(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin, const Catalogue& catalogue,
@@ -52,11 +77,11 @@ public:
       investigation_{lab_, bundle_path, effort_.shrinking, findings}, random_{options.seed, plugin.uri}
   {}
 
-  Fuzzing run()
+  RunRecord run()
   {
     const auto start = std::chrono::steady_clock::now();
     if (!lab_.discover(findings_) || !check_hostable(plugin_, findings_)) {
-      return {};
+      return {.protections = lab_.protections()};
     }
     play_all(fixed_scenarios(plugin_));
     if (options_.level == Level::quick) {
@@ -86,7 +111,7 @@ public:
       play_unusual_input();
     }
     investigation_.conclude();
-    return fuzzing;
+    return {investigation_.has_reached_run(), fuzzing, lab_.protections()};
   }
 
 private:
@@ -124,7 +149,8 @@ private:
   /// These come last, so that a fault which legal values show too is found by those, as an error.
   void play_unusual_input()
   {
-    investigation_.begin_unusual_input(std::min(1.0, unusual_call_seconds / options_.limits.call_seconds));
+    // An infinite control often means an endless loop.
+    investigation_.shorten_timeouts();
     if (lab_.has_own_threads()) {
       play_all(thread_race_scenarios(plugin_));
     }
@@ -182,24 +208,35 @@ std::string obstacle_to_running(const Bundle& bundle, const Plugin& plugin)
   if (!bundle.is_whole(plugin.resource.term())) {
     return "part of the plugin's description could not be read";
   }
+  if (const BinaryFile* file = foreign_library(bundle, plugin)) {
+    return fmt::format("its library is {}, which this machine cannot load", file->description);
+  }
   return is_worth_loading(bundle, plugin.binary, plugin_entry_points())
            ? ""
            : "there is no library that this machine can load the plugin from";
 }
 
-Fuzzing run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin,
-                   const Catalogue& catalogue, const CheckOptions& options, Findings& findings)
+RunRecord run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin,
+                     const Catalogue& catalogue, const CheckOptions& options, Findings& findings)
 {
   if (options.is_static) {
     findings.skip("run", "--static was given");
-  } else if (const std::string obstacle = obstacle_to_running(bundle, plugin); !obstacle.empty()) {
+    return {};
+  }
+  RunRecord record;
+  if (const std::string obstacle = obstacle_to_running(bundle, plugin); !obstacle.empty()) {
     findings.give_up("run", obstacle);
   } else if (findings.is_incomplete()) {
     findings.give_up("run", "the plugin has no usable description");
   } else {
-    return PluginRun{bundle, bundle_path, plugin, catalogue, options, findings}.run();
+    record = PluginRun{bundle, bundle_path, plugin, catalogue, options, findings}.run();
   }
-  return {};
+  if (!record.has_run && !is_failure_explained(bundle, plugin, findings)) {
+    const auto reason = std::find_if(findings.skips().begin(), findings.skips().end(),
+                                     [](const Skip& skip) { return skip.check == "run"; });
+    report_not_run(reason != findings.skips().end() ? reason->reason : "no script got as far as run()", findings);
+  }
+  return record;
 }
 
 } // namespace lv2check

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "validator/engine/options.hpp"
+#include "validator/engine/work.hpp"
 #include "validator/findings/findings.hpp"
 #include "validator/findings/report.hpp"
 #include "validator/model/bundle.hpp"
@@ -12,7 +13,7 @@ namespace lv2check {
 std::string obstacle_to_running(const Bundle& bundle, const Plugin& plugin);
 
 /// Loads a plugin in a runner and plays its scripts. `bundle_path` is what reproducers call the bundle.
-Fuzzing run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin,
-                   const Catalogue& catalogue, const CheckOptions& options, Findings& findings);
+RunRecord run_plugin(const Bundle& bundle, const std::string& bundle_path, const Plugin& plugin,
+                     const Catalogue& catalogue, const CheckOptions& options, Findings& findings);
 
 } // namespace lv2check

@@ -1,10 +1,12 @@
 #include "validator/engine/reduction.hpp"
 
 #include "checks/runtime/runtime_checks.hpp"
+#include "validator/findings/fingerprint.hpp"
 #include "validator/hosts/prediction.hpp"
 #include "validator/script/formats/script_json.hpp"
 #include "validator/script/formats/script_text.hpp"
 #include "validator/script/legality/legality.hpp"
+#include "validator/script/script_builder.hpp"
 #include "validator/search/shrinker.hpp"
 
 #include <algorithm>
@@ -32,9 +34,10 @@ public:
   Reducer(Lab& lab, const Draft& draft, double timeout_share) : lab_{lab}, draft_{draft}, timeout_share_{timeout_share}
   {}
 
+  /// Whatever the search made do with, a finding is confirmed under the user's full limits.
   std::optional<Reduction> recurrence(const Trial& trial)
   {
-    const Examination again = lab_.examine(trial, {.timeouts = {timeout_share_}});
+    const Examination again = lab_.examine(trial);
     const Draft* match = again.find(draft_);
     return match != nullptr ? std::optional{Reduction{*match, trial}} : std::nullopt;
   }
@@ -43,7 +46,7 @@ public:
   {
     const bool is_hang = hanging_call.has_value();
     PlayOptions options = cheapest_options(trial);
-    options.timeouts.calls *= is_hang ? share_while_shrinking : 1;
+    options.timeouts.calls *= is_hang && *hanging_call != Call::none ? share_while_shrinking : 1;
     options.timeouts.set_up *= is_hang && is_set_up(*hanging_call) ? share_while_shrinking : 1;
     options.proves_determinism = false;
     options.needs_fresh_play = false;
@@ -108,9 +111,12 @@ std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination&
     if (first.outcome.has_any<seen::Overtime>()) {
       return Reduction{draft, cut};
     }
-    const Trial small =
-      reducer.shrunk(cut, first.outcome.has_any<seen::Hang>() ? budget : 0, false, first.outcome.last_moment.call);
-    return reducer.recurrence(small).value_or(intermittent({draft, cut}));
+    const bool is_hang = first.outcome.has_any<seen::Hang>();
+    const Trial small = reducer.shrunk(cut, budget, false, is_hang ? first.outcome.last_moment.call : Call::none);
+    std::optional<Reduction> result = reducer.recurrence(small);
+    // With less time, shrinking may have kept a call that is only slow.
+    result = result || small.script == cut.script ? result : reducer.recurrence(cut);
+    return result || (is_hang && timeout_share < 1) ? result : intermittent({draft, cut});
   }
   // What was seen in the very step that hangs could be confirmed only by hanging again.
   if (first.outcome.has_any<seen::Hang, seen::MemoryLimit, seen::Overtime>() &&
@@ -149,7 +155,13 @@ Draft with_reproducer(Reduction reduction, const Plugin& plugin, const std::stri
   Script& script = reduction.trial.script;
   script.steps.resize(std::min<std::size_t>(script.steps.size(), draft.step.value_or(0) + std::size_t{1}));
   weigh_input(plugin, script, draft);
-  draft.finding.habits = habits_in(plugin, script);
+  const std::optional<std::vector<Habit>> habits = habits_in(plugin, script);
+  draft.finding.habits = habits.value_or(std::vector<Habit>{});
+  draft.finding.needs_only_habits = habits && is_everyday_use(plugin, script);
+  draft.finding.prevents_loading = draft.has(Trait::ends_process) && draft.is_error() &&
+                                   !draft.finding.is_intermittent &&
+                                   script == Script{usual_host(plugin), {step::Instantiate{}}};
+  draft.finding.identity.trigger = fingerprint({reproducer_json("", plugin, "", "", script)});
   draft.finding.reproducer =
     Reproducer{describe_steps(plugin, script, draft.step.value_or(0)),
                reproducer_json(bundle_path, plugin, draft.finding.rule, reduction.trial.method(), script)};

@@ -15,7 +15,7 @@ struct Reduction {
 /// Confirms a finding in a fresh process and shrinks its script, with at most `budget` further trials.
 ///
 /// A fault that does not recur is marked intermittent. A difference or measurement that does not proves nothing, and
-/// gives no result.
+/// gives no result. Nor does a call that outlasted only a share of the timeout.
 std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination& first, const Draft& draft,
                                 double timeout_share, int budget);
 

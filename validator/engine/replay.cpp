@@ -139,6 +139,7 @@ std::optional<Trial> adapt(const StoredReproducer& stored, const Bundle& bundle,
       connection->is_in_place = false;
     }
   }
+  trial.script.host.has_tight_outputs = trial.script.host.has_tight_outputs && !requires_sequence_size(plugin);
   const std::optional<std::string> violation = find_violation(plugin, trial.script);
   if (violation && trial.script.host.features == stored_features) {
     throw Failure{"the reproducer for {} is not one that a host may play: {}", stored.rule, *violation};
@@ -167,15 +168,13 @@ void play_again(const StoredReproducer& stored, const BundleWork& owner, PluginW
     const Examination examination = lab.examine(*trial);
     // Another fault that ends the script early leaves open whether this one is fixed, and so counts too.
     const auto& drafts = examination.findings.drafts();
-    auto match =
+    const auto same =
       std::find_if(drafts.begin(), drafts.end(), [&](const Draft& draft) { return draft.finding.rule == stored.rule; });
-    match = match != drafts.end() ? match : std::find_if(drafts.begin(), drafts.end(), [](const Draft& draft) {
-      return draft.has(Trait::ends_process);
-    });
-    if (match != drafts.end()) {
+    if (const Draft* match = same != drafts.end() ? &*same : examination.fatal_fault()) {
       work.findings.add(with_reproducer({*match, *trial}, plugin, owner.target.path));
       return;
     }
+    work.findings.add_skips_of(examination.findings);
     if (examination.outcome.has_any<seen::Refusal>() && !trial->script.host.withholds_features) {
       throw Failure{"cannot run <{}>: instantiate() returns NULL", plugin.uri};
     }

@@ -66,7 +66,8 @@ PluginReport report_on(const PluginWork& work, const Bundle& bundle)
           .findings = work.findings.merged({work.plugin->uri, bundle.folder, port_at}),
           .skipped = work.findings.skips(),
           .position = work.position,
-          .fuzzing = work.fuzzing,
+          .fuzzing = work.record.fuzzing,
+          .protections = work.record.protections,
           .is_incomplete = work.findings.is_incomplete(),
           .is_unreadable = !bundle.is_whole(work.plugin->resource.term()) && !bundle.turtle_errors.empty()};
 }

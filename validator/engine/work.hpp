@@ -10,6 +10,7 @@
 #include <deque>
 #include <functional>
 #include <memory>
+#include <optional>
 
 // The findings of a job while it is under way.
 namespace lv2check {
@@ -24,9 +25,16 @@ struct Work {
   void attempt(std::string_view check, const std::function<void()>& action);
 };
 
+/// What running a plugin tells, beside findings.
+struct RunRecord {
+  bool has_run = false;
+  Fuzzing fuzzing{};
+  std::optional<std::vector<std::string>> protections{};
+};
+
 struct PluginWork : Work {
   const Plugin* plugin = nullptr;
-  Fuzzing fuzzing{};
+  RunRecord record{};
   bool has_sound_data = false;
 };
 

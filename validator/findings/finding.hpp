@@ -27,6 +27,7 @@ struct Location {
   std::string label{};       ///< A remark on the marked part. For a further location, what is wrong there.
   std::string port{};        ///< The symbol of the port whose description it is in.
   std::string fingerprint{}; ///< Only for a finding in the data, whose every place counts by itself.
+  std::string fingerprint_v1{};
 };
 
 struct Reproducer {
@@ -66,6 +67,18 @@ constexpr std::string_view name_of(Suppression::By value)
   return {};
 }
 
+/// What a baseline knows a finding by. None of it depends on our wording, or on addresses.
+struct Identity {
+  std::string kind{};              ///< A hash of the rule, its severity, the subject and the call. Empty in version 1.
+  std::vector<std::string> path{}; ///< Those of the plugin's functions that have names, innermost first.
+  bool is_path_vague = false;      ///< With no debug information, inlining and stripping take names away.
+  std::string trigger{};           ///< A hash of the reproducer's calls.
+  std::uint32_t calls = 1;         ///< How often the slip is made in one audio call of those,
+  std::uint32_t sites = 1;         ///< and from how many places in the code.
+  std::string fingerprint_v1{};
+  std::string cause_v1{}; ///< Findings that share this were one in version 1. It is not stored.
+};
+
 struct Finding {
   std::string rule;
   Severity severity = Severity::error;
@@ -75,9 +88,12 @@ struct Finding {
   Stack stack{};
   std::string output{}; ///< The end of what the plugin printed or logged, where that may explain the finding.
   std::optional<Reproducer> reproducer{};
-  bool is_intermittent = false; ///< It did not recur every time that its script was played.
-  std::vector<Habit> habits{};  ///< Those that its reproducer needs.
+  bool is_intermittent = false;   ///< It did not recur every time that its script was played.
+  std::vector<Habit> habits{};    ///< Those that its reproducer needs.
+  bool needs_only_habits = false; ///< Any host that has those can run into it.
+  bool prevents_loading = false;
   std::string fingerprint{};
+  Identity identity{};
   std::optional<Suppression> suppression{};
 };
 

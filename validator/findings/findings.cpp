@@ -35,6 +35,24 @@ Location locate(Place place, std::string label)
           std::move(label)};
 }
 
+/// `lookalikes` holds what the subject's earlier findings are known by, so that no two get the same fingerprint.
+Finding identified(const Draft& draft, const Subject& subject, std::multiset<std::string>& lookalikes)
+{
+  Finding finding = draft.finding;
+  Identity& identity = finding.identity;
+  identity.kind = fingerprint({finding.rule, name_of(finding.severity), subject.name, draft.call});
+  identity.cause_v1 = draft.cause;
+  identity.fingerprint_v1 = fingerprint({finding.rule, name_of(draft.severity_v1.value_or(finding.severity)),
+                                         subject.name, lasting_part(draft.cause, subject.folder)});
+
+  const std::string_view marked = draft.place.file != nullptr && !draft.step ? draft.place.text() : "";
+  const std::string look = fingerprint(
+    {identity.kind, join(identity.path, " "), lasting_part(marked.substr(0, excerpt_reach), subject.folder)});
+  finding.fingerprint = fingerprint({look, std::to_string(lookalikes.count(look))});
+  lookalikes.insert(look);
+  return finding;
+}
+
 } // namespace
 
 Draft& Draft::caused_by(std::string_view key)
@@ -93,15 +111,15 @@ void Findings::add_skips_of(const Findings& other)
 std::vector<Finding> Findings::merged(const Subject& subject) const
 {
   std::vector<Finding> findings;
-  std::map<std::tuple<std::string_view, std::string_view, Severity>, std::size_t> index_of_cause;
+  std::map<std::tuple<std::pair<const Rule*, std::string_view>, std::string_view, Severity>, std::size_t>
+    index_of_cause;
   std::set<std::tuple<std::size_t, const SourceFile*, std::uint32_t>> located;
+  std::multiset<std::string> lookalikes;
   for (const Draft& draft : drafts_) {
     const auto [entry, is_new] =
-      index_of_cause.try_emplace({draft.finding.rule, draft.cause, draft.finding.severity}, findings.size());
+      index_of_cause.try_emplace({draft.key(), draft.site, draft.finding.severity}, findings.size());
     if (is_new) {
-      findings.push_back(draft.finding);
-      findings.back().fingerprint = fingerprint(
-        {draft.finding.rule, name_of(draft.finding.severity), subject.name, lasting_part(draft.cause, subject.folder)});
+      findings.push_back(identified(draft, subject, lookalikes));
     }
     if (draft.place.file != nullptr &&
         located.emplace(entry->second, draft.place.file, draft.place.span.offset).second) {
@@ -111,7 +129,9 @@ std::vector<Finding> Findings::merged(const Subject& subject) const
       location.port = subject.port_at ? subject.port_at(draft.place) : "";
       if (!draft.step) {
         location.fingerprint =
-          fingerprint({finding.fingerprint, location.port, lasting_part(draft.finding.message, subject.folder)});
+          fingerprint({finding.identity.kind, location.port, lasting_part(location.excerpt.marked, subject.folder)});
+        location.fingerprint_v1 = fingerprint(
+          {finding.identity.fingerprint_v1, location.port, lasting_part(draft.finding.message, subject.folder)});
       }
     }
   }

@@ -11,6 +11,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace lv2check {
@@ -26,10 +27,20 @@ struct Draft {
 
   bool needs_comparison = false; ///< It comes of comparing or measuring, not of the script alone.
 
+  /// For a finding with a stack: the call, and the way through the plugin. It tells causes apart in place of `cause`.
+  std::string path{};
+  std::string call{};
+  std::string site{}; ///< The very place of a fault that ends the process. Two of them may yet prove to be one fault.
+  std::optional<Severity> severity_v1{}; ///< If it was another in the fingerprints of version 1.
+
+  /// Equal for two sights of the same fault.
+  std::pair<const Rule*, std::string_view> key() const { return {rule, path.empty() ? cause : path}; }
   bool has(Trait trait) const { return rule->traits.has(trait); }
   bool is_error() const { return finding.severity == Severity::error; }
 
   /// Drafts of one rule merge when their causes are equal. Unless this is called, the cause is the message's format.
+  ///
+  /// Fingerprints of version 1 hold the cause, so a message that is reworded passes its first format here.
   Draft& caused_by(std::string_view key);
   Draft& labelled(std::string text);
   Draft& advising(std::string text);

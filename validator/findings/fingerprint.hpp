@@ -4,8 +4,11 @@
 #include <string>
 #include <string_view>
 
-// Baselines hold fingerprints, so what goes into one must not change between releases.
+// Baselines hold fingerprints, so what goes into one must not change between releases. A report has those of
+// version 2, and beside them those of version 1, which older baselines hold.
 namespace lv2check {
+
+constexpr unsigned fingerprint_version = 2;
 
 /// Sixteen hexadecimal digits.
 std::string fingerprint(std::initializer_list<std::string_view> parts);

@@ -78,6 +78,8 @@ struct PluginReport {
   std::vector<Prediction> predictions{};
   std::uint32_t position = 0; ///< Among its bundle's plugins, for merging shards.
   Fuzzing fuzzing{};
+  std::optional<std::vector<std::string>>
+    protections{}; ///< The parts of the sandbox that were in force, if it was loaded.
   bool is_incomplete = false;
   bool is_unreadable = false; ///< The error that says why is its bundle's.
 };

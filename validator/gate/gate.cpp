@@ -2,6 +2,7 @@
 
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
+#include "validator/gate/baseline.hpp"
 
 #include <fmt/format.h>
 
@@ -78,34 +79,19 @@ void suppress_places(std::vector<Finding>& findings, std::size_t index, const Su
   headless.message = std::exchange(headless.locations.front().label, {});
 }
 
-bool counts_by_place(const Finding& finding)
-{
-  return !finding.locations.empty() && !finding.locations.front().fingerprint.empty();
-}
-
 class Gate {
 public:
-  Gate(const Config& config, const Report* baseline) : config_{config}
-  {
-    for (const PlacedFinding& old : baseline != nullptr ? all_findings(*baseline) : std::vector<PlacedFinding>{}) {
-      if (!counts_by_place(old.finding)) {
-        known_.insert(old.finding.fingerprint);
-      }
-      for (const Location& location : old.finding.locations) {
-        known_.insert(location.fingerprint);
-      }
-    }
-  }
+  Gate(const Config& config, const Report* baseline) : config_{config}, baseline_{baseline} {}
 
-  void apply(std::vector<Finding>& findings, const std::string& plugin)
+  void apply(std::vector<Finding>& findings, std::vector<Skip>& skips, const std::string& plugin)
   {
     for (std::size_t index = 0, count = findings.size(); index < count; ++index) {
       apply_rule_setting(findings[index]);
       for (const SuppressionEntry& entry : config_.suppressions) {
         apply_entry(entry, findings, index, plugin);
       }
-      apply_baseline(findings, index);
     }
+    apply_baseline(findings, skips);
     std::stable_sort(findings.begin(), findings.end(),
                      [](const Finding& left, const Finding& right) { return left.severity > right.severity; });
   }
@@ -151,20 +137,35 @@ private:
     }
   }
 
-  /// Each old finding excuses one new one, so that a second fault of the same look is still new.
-  void apply_baseline(std::vector<Finding>& findings, std::size_t index)
+  void apply_baseline(std::vector<Finding>& findings, std::vector<Skip>& skips)
   {
     const Suppression old{Suppression::By::baseline, "it is in the baseline"};
-    const auto take = [&](const std::string& fingerprint) { return !known_.extract(fingerprint).empty(); };
-    if (Finding& finding = findings[index]; !finding.suppression && counts_by_place(finding)) {
-      suppress_places(findings, index, old, [&](const Location& location) { return take(location.fingerprint); });
-    } else if (!finding.suppression && take(finding.fingerprint)) {
-      finding.suppression = old;
+    std::vector<Finding*> whole;
+    for (std::size_t index = 0, count = findings.size(); index < count; ++index) {
+      if (!findings[index].suppression && counts_by_place(findings[index])) {
+        std::vector<bool> is_known = baseline_.take_places(findings[index].locations);
+        suppress_places(findings, index, old, [&, next = std::size_t{0}](const Location& /*location*/) mutable -> bool {
+          return is_known[next++];
+        });
+      }
+    }
+    for (Finding& finding : findings) {
+      if (!finding.suppression && !counts_by_place(finding)) {
+        whole.push_back(&finding);
+      }
+    }
+    const Baseline::Matches matches = baseline_.take(whole);
+    for (Finding* finding : matches.known) {
+      finding->suppression = old;
+    }
+    if (matches.went_by_counts) {
+      skips.push_back(
+        {"baseline", "with no debug information, findings were matched by their counts; -g would do better"});
     }
   }
 
   const Config& config_;
-  std::multiset<std::string> known_;
+  Baseline baseline_;
   std::set<const SuppressionEntry*> used_;
 };
 
@@ -174,9 +175,9 @@ void apply_gate(const Config& config, const Report* baseline, Report& report)
 {
   Gate gate{config, baseline};
   for (BundleReport& bundle : report.bundles) {
-    gate.apply(bundle.findings, "");
+    gate.apply(bundle.findings, bundle.skipped, "");
     for (PluginReport& plugin : bundle.plugins) {
-      gate.apply(plugin.findings, plugin.uri);
+      gate.apply(plugin.findings, plugin.skipped, plugin.uri);
     }
   }
   report.unused_suppressions = gate.unused_entries();

@@ -7,6 +7,7 @@
 #include "validator/model/uris.hpp"
 #include "validator/script/host/hosting.hpp"
 #include "validator/script/host/uis.hpp"
+#include "validator/script/script_builder.hpp"
 
 #include <fmt/format.h>
 #include <lv2/core/lv2.h>
@@ -62,7 +63,9 @@ public:
     prediction.prospect = prediction.reason.empty() ? Prospect::loads : Prospect::loads_without_ui;
     for (const Finding& finding : report_.findings) {
       const auto is_habit = [&](Habit habit) { return contains(host.habits, habit); };
-      if (!finding.habits.empty() && std::all_of(finding.habits.begin(), finding.habits.end(), is_habit)) {
+      const bool is_everyday_error = finding.needs_only_habits && finding.severity == Severity::error;
+      if ((is_everyday_error || !finding.habits.empty()) &&
+          std::all_of(finding.habits.begin(), finding.habits.end(), is_habit)) {
         prediction.hits.push_back(finding.fingerprint);
       }
     }
@@ -74,7 +77,8 @@ private:
   {
     for (const Finding& finding : report_.findings) {
       const Rule* rule = find_rule(finding.rule);
-      if ((rule != nullptr && rule->traits.has(Trait::prevents_loading) && finding.severity == rule->severity) ||
+      if (finding.prevents_loading ||
+          (rule != nullptr && rule->traits.has(Trait::prevents_loading) && finding.severity == rule->severity) ||
           contains(host.refused_findings, finding.rule)) {
         return fmt::format("{} ({})", finding.message, finding.rule);
       }
@@ -168,7 +172,7 @@ std::vector<Prediction> predict(const Plugin& plugin, const PluginReport& report
   return predictions;
 }
 
-std::vector<Habit> habits_in(const Plugin& plugin, const Script& script)
+std::optional<std::vector<Habit>> habits_in(const Plugin& plugin, const Script& script)
 {
   std::set<Habit> habits;
   const auto need = [&](Habit habit, bool is_met) {
@@ -180,7 +184,7 @@ std::vector<Habit> habits_in(const Plugin& plugin, const Script& script)
   for (const Step& step : script.steps) {
     if (const auto* connection = std::get_if<step::Connect>(&step)) {
       if (connection->omits_optional) {
-        return {};
+        return std::nullopt;
       }
       need(Habit::in_place, connection->is_in_place);
       need(Habit::moves_buffers, is_connected);
@@ -190,7 +194,24 @@ std::vector<Habit> habits_in(const Plugin& plugin, const Script& script)
     is_connected =
       is_a<step::Connect>(step) || (is_connected && !is_a<step::Instantiate>(step) && !is_a<step::Select>(step));
   }
-  return {habits.begin(), habits.end()};
+  return std::vector<Habit>{habits.begin(), habits.end()};
+}
+
+bool is_everyday_use(const Plugin& plugin, const Script& script)
+{
+  HostSetup usual = usual_host(plugin, script.host.max_block);
+  // Users choose the rate, and the other two only make a fault show.
+  usual.sample_rate = script.host.sample_rate;
+  usual.buffers = script.host.buffers;
+  usual.heap_junk = script.host.heap_junk;
+  const std::vector<Step>& steps = script.steps;
+  const auto is_special = [](const Step& step) {
+    const auto* connection = std::get_if<step::Connect>(&step);
+    return has_role(step, {Role::call}) || needs(step, Need::second_thread) || !needs(step, Need::instance) ||
+           (connection != nullptr && connection->misalignment != 0);
+  };
+  return script.host == usual && !steps.empty() && std::none_of(steps.begin() + 1, steps.end(), is_special) &&
+         std::count_if(steps.begin(), steps.end(), is_a<step::Activate>) <= 1;
 }
 
 } // namespace lv2check

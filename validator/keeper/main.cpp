@@ -28,7 +28,6 @@
 namespace lv2check::keeper {
 namespace {
 
-constexpr rlim_t file_size_limit = rlim_t{1} << 30U;
 constexpr rlim_t stack_size = rlim_t{8} << 20U;
 
 void set_soft_limit(decltype(RLIMIT_CORE) resource, rlim_t value)
@@ -57,7 +56,7 @@ void volunteer_for_oom_killer()
   sigemptyset(&none);
   sigprocmask(SIG_SETMASK, &none, nullptr);
   set_soft_limit(RLIMIT_CORE, 0);
-  set_soft_limit(RLIMIT_FSIZE, file_size_limit);
+
   set_soft_limit(RLIMIT_STACK, stack_size);
   volunteer_for_oom_killer();
   // With the same addresses each time, a stray pointer does the same harm each time.
@@ -69,10 +68,10 @@ void volunteer_for_oom_killer()
   for (; command.size() > 1 && command.front()[0] != '/'; command = command.subspan(1)) {
     putenv(command.front());
   }
-  if (mode == "sandbox") {
-    enter_sandbox(scratch, arguments[2]);
-  } else if (mode == "display") {
-    enter_sandbox_with_display(scratch);
+  if (mode != "open") {
+    const std::string protections =
+      mode == "display" ? enter_sandbox_with_display(scratch) : enter_sandbox(scratch, arguments[2]);
+    setenv(protections_variable, protections.c_str(), 1);
   }
   if (chdir(scratch.c_str()) == 0) {
     execv(command.front(), command.data());

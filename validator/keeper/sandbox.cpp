@@ -2,6 +2,7 @@
 
 #include "validator/base/c_handle.hpp"
 #include "validator/base/file_descriptor.hpp"
+#include "validator/protocol/job.hpp"
 
 #include <fcntl.h>
 #include <linux/landlock.h>
@@ -13,9 +14,11 @@
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 
 #include <cerrno>
 #include <cstdint>
+#include <cstdlib>
 #include <string_view>
 
 namespace lv2check::keeper {
@@ -32,37 +35,48 @@ struct RulesetAttributes {
   std::uint64_t scoped = 0;
 };
 
-void write_setting(const char* path, const std::string& value)
+bool write_setting(const char* path, const std::string& value)
 {
   const FileDescriptor file{open(path, O_WRONLY | O_CLOEXEC)};
-  [[maybe_unused]] const ssize_t written = write(file.get(), value.data(), value.size());
-}
-
-bool enter_namespaces()
-{
-  constexpr int namespaces = CLONE_NEWNET | CLONE_NEWNS | CLONE_NEWIPC;
-  if (unshare(namespaces) == 0) {
-    return true;
-  }
-  const std::string user = std::to_string(geteuid());
-  const std::string group = std::to_string(getegid());
-  if (unshare(namespaces | CLONE_NEWUSER) != 0) {
-    return false;
-  }
-  write_setting("/proc/self/setgroups", "deny");
-  write_setting("/proc/self/uid_map", user + " " + user + " 1");
-  write_setting("/proc/self/gid_map", group + " " + group + " 1");
-  return true;
+  return write(file.get(), value.data(), value.size()) == std::ssize(value);
 }
 
 /// Plugins that talk to themselves over OSC keep working, on a loopback interface of their own.
-void raise_loopback()
+bool raise_loopback()
 {
   const FileDescriptor control{socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0)};
   ifreq request{};
   std::string_view{"lo"}.copy(request.ifr_name, IFNAMSIZ);
   request.ifr_flags = IFF_UP | IFF_RUNNING;
-  ioctl(control.get(), SIOCSIFFLAGS, &request);
+  return ioctl(control.get(), SIOCSIFFLAGS, &request) == 0;
+}
+
+constexpr int namespaces = CLONE_NEWNET | CLONE_NEWNS | CLONE_NEWIPC;
+
+bool enter_user_namespace()
+{
+  const std::string user = std::to_string(geteuid());
+  const std::string group = std::to_string(getegid());
+  return unshare(namespaces | CLONE_NEWUSER) == 0 && write_setting("/proc/self/setgroups", "deny") &&
+         write_setting("/proc/self/uid_map", user + " " + user + " 1") &&
+         write_setting("/proc/self/gid_map", group + " " + group + " 1") && raise_loopback();
+}
+
+/// Some systems grant a user namespace, and then deny every capability in it. There is no way back out, so a child
+/// tries.
+bool can_use_user_namespace()
+{
+  const pid_t child = fork();
+  if (child == 0) {
+    _exit(enter_user_namespace() ? EXIT_SUCCESS : EXIT_FAILURE);
+  }
+  int status = 0;
+  return child > 0 && waitpid(child, &status, 0) == child && status == 0;
+}
+
+bool enter_namespaces()
+{
+  return unshare(namespaces) == 0 ? raise_loopback() : can_use_user_namespace() && enter_user_namespace();
 }
 
 /// Lets shm_open work without leaving anything behind. Not done if that would hide files that the program needs.
@@ -71,18 +85,18 @@ bool mount_private_shared_memory(const std::string& writable_folder, std::string
   constexpr std::string_view shared_memory = "/dev/shm/";
   return !writable_folder.starts_with(shared_memory) && !needed_folder.starts_with(shared_memory) &&
          mount(nullptr, "/", nullptr, MS_REC | MS_PRIVATE, nullptr) == 0 &&
-         mount("lv2check", "/dev/shm", "tmpfs", MS_NOSUID | MS_NODEV, "size=512m") == 0;
+         mount("lv2check", "/dev/shm", "tmpfs", MS_NOSUID | MS_NODEV, nullptr) == 0;
 }
 
 /// For containers, which usually forbid namespaces.
-void refuse_network_sockets()
+bool refuse_network_sockets()
 {
   const CHandle<void, seccomp_release> filter{seccomp_init(SCMP_ACT_ALLOW)};
   for (const unsigned family : {unsigned{AF_INET}, unsigned{AF_INET6}, unsigned{AF_PACKET}}) {
     const scmp_arg_cmp is_family{0, SCMP_CMP_EQ, family, 0};
     seccomp_rule_add_array(filter.get(), SCMP_ACT_ERRNO(EACCES), SCMP_SYS(socket), 1, &is_family);
   }
-  seccomp_load(filter.get());
+  return seccomp_load(filter.get()) == 0;
 }
 
 void allow(const FileDescriptor& ruleset, const char* path, std::uint64_t access)
@@ -92,11 +106,11 @@ void allow(const FileDescriptor& ruleset, const char* path, std::uint64_t access
   syscall(SYS_landlock_add_rule, ruleset.get(), LANDLOCK_RULE_PATH_BENEATH, &rule, 0);
 }
 
-void confine_writes(const std::string& folder, bool has_private_shared_memory, bool has_display = false)
+bool confine_writes(const std::string& folder, bool has_private_shared_memory, bool has_display = false)
 {
   const long version = syscall(SYS_landlock_create_ruleset, nullptr, 0, LANDLOCK_CREATE_RULESET_VERSION);
   if (version < 1) {
-    return;
+    return false;
   }
   const std::uint64_t file_writes = LANDLOCK_ACCESS_FS_WRITE_FILE | (version >= 3 ? access_truncate : 0);
   const std::uint64_t all_writes = file_writes | (version >= 2 ? access_refer : 0) | LANDLOCK_ACCESS_FS_REMOVE_DIR |
@@ -119,28 +133,31 @@ void confine_writes(const std::string& folder, bool has_private_shared_memory, b
   for (const char* path : {"/dev/null", "/dev/zero", "/dev/full"}) {
     allow(ruleset, path, file_writes);
   }
-  syscall(SYS_landlock_restrict_self, ruleset.get(), 0);
+  return syscall(SYS_landlock_restrict_self, ruleset.get(), 0) == 0;
+}
+
+std::string list_protections(bool has_namespaces, bool filters_sockets, bool confines_writes)
+{
+  std::string list = has_namespaces ? network_namespace_protection : (filters_sockets ? socket_filter_protection : "");
+  return confines_writes ? list.append(list.empty() ? "" : ",").append(write_protection) : list;
 }
 
 } // namespace
 
-void enter_sandbox(const std::string& writable_folder, std::string_view needed_folder)
+std::string enter_sandbox(const std::string& writable_folder, std::string_view needed_folder)
 {
   prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
   const bool has_namespaces = enter_namespaces();
-  if (has_namespaces) {
-    raise_loopback();
-  } else {
-    refuse_network_sockets();
-  }
-  confine_writes(writable_folder, has_namespaces && mount_private_shared_memory(writable_folder, needed_folder));
+  const bool filters_sockets = !has_namespaces && refuse_network_sockets();
+  const bool has_private_shared_memory = has_namespaces && mount_private_shared_memory(writable_folder, needed_folder);
+  return list_protections(has_namespaces, filters_sockets, confine_writes(writable_folder, has_private_shared_memory));
 }
 
-void enter_sandbox_with_display(const std::string& writable_folder)
+std::string enter_sandbox_with_display(const std::string& writable_folder)
 {
   prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
-  refuse_network_sockets();
-  confine_writes(writable_folder, false, true);
+  const bool filters_sockets = refuse_network_sockets();
+  return list_protections(false, filters_sockets, confine_writes(writable_folder, false, true));
 }
 
 } // namespace lv2check::keeper

@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <charconv>
+
 namespace lv2check {
 namespace {
 
@@ -109,6 +111,31 @@ TurtleError explain_undefined_prefix(Place place, std::string_view prefixed_name
   }
   return {TurtleError::Kind::syntax, place, fmt::format("the prefix \"{}:\" is not declared in this file", prefix),
           fmt::format("add \"@prefix {}: <...> .\" above; each file declares its own prefixes", prefix)};
+}
+
+std::optional<TurtleError> find_surrogate_escape(const SourceFile& source)
+{
+  const std::string_view text = source.text();
+  for (std::size_t at = 0; (at = text.find('\\', at)) != std::string_view::npos; at += 2) {
+    const std::string_view letter = text.substr(at + 1, 1);
+    const std::string_view escape = text.substr(at, letter == "u" ? 6 : (letter == "U" ? 10 : 0));
+    std::uint32_t code = 0;
+    if (escape.empty() ||
+        std::from_chars(escape.data() + 2, escape.data() + escape.size(), code, 16).ec != std::errc{} ||
+        code < 0xD800 || code > 0xDFFF) {
+      continue;
+    }
+    // In a comment it is no escape.
+    if (const Span token = tokens_around(text, at).before; at < std::size_t{token.offset} + token.length) {
+      return TurtleError{
+        TurtleError::Kind::syntax,
+        {&source, {static_cast<std::uint32_t>(at), static_cast<std::uint32_t>(escape.size())}},
+        fmt::format(
+          "{} is half of a UTF-16 pair, not a character; write the character itself, or its whole code after \\U",
+          escape)};
+    }
+  }
+  return std::nullopt;
 }
 
 } // namespace lv2check

@@ -15,4 +15,7 @@ TurtleError explain_syntax_error(const SourceFile& source, std::size_t offset, s
 
 TurtleError explain_undefined_prefix(Place place, std::string_view prefixed_name);
 
+/// serd takes these escapes, though they stand for no character. For a file that has no other error.
+std::optional<TurtleError> find_surrogate_escape(const SourceFile& source);
+
 } // namespace lv2check

@@ -244,7 +244,11 @@ TurtleDocument read_turtle(const SourceFile& source, const std::string& base_uri
                         {&source, *outline.too_deep},
                         fmt::format("brackets are nested deeper than the limit of {}", nesting_limit)}};
   }
-  return Reader{source, base_uri, std::move(outline), graph}.read();
+  TurtleDocument document = Reader{source, base_uri, std::move(outline), graph}.read();
+  if (!document.error) {
+    document.error = find_surrogate_escape(source);
+  }
+  return document;
 }
 
 } // namespace lv2check

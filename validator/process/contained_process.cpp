@@ -52,7 +52,7 @@ FileDescriptor connect_to_child(FileDescriptor& ours, bool is_two_way)
 std::vector<std::string> base_environment()
 {
   std::vector<std::string> environment{"LANG=C.UTF-8", "QT_QPA_PLATFORM=offscreen"};
-  for (const char* name : {"PATH", "TMPDIR", "USER", "LOGNAME", "LOCPATH"}) {
+  for (const char* name : {"PATH", "TMPDIR", "USER", "LOGNAME"}) {
     if (const char* value = std::getenv(name)) {
       environment.push_back(fmt::format("{}={}", name, value));
     }

@@ -81,7 +81,7 @@ Outcome Supervisor::play_once(const Job& job, const TimeoutShares& timeouts)
   runner_->send(framed(job));
 
   const Ending ending = await_ending(timeouts);
-  Outcome outcome{{}, runner_->take_output(), limits_.is_sandboxed, journal_.progress().moment()};
+  Outcome outcome{{}, runner_->take_output(), journal_.progress().moment()};
   if (!ending.wait_status) {
     runner_.reset();
   }
@@ -146,8 +146,15 @@ void Supervisor::explain_ending(const Ending& ending, Outcome& outcome) const
   const Moment moment = outcome.last_moment;
   // The notice of a player comes before any of the plugin's code is run.
   if (moment.call == Call::none || !ending.has_started) {
-    throw Failure{"the runner does not work: {}",
-                  outcome.output.empty() ? "it ended without a word" : shortened(trimmed(outcome.output), 500)};
+    const std::string words =
+      outcome.output.empty() ? "it ended without a word" : shortened(trimmed(outcome.output), 500);
+    if (runtime_.tool == Runtime::Tool::none && runtime_.preloads.empty()) {
+      throw Failure{"the runner does not work: {}", words};
+    }
+    outcome.observations = {{seen::ToolError{seen::ToolError::Kind::tool_failure}, moment,
+                             "it does not start on this machine: " + words.substr(0, words.find('\n'))},
+                            {seen::Abandoned{}, moment}};
+    return;
   }
   if (ending.passed_limit) {
     // The runner answers a request for its stack with a hang, whatever the reason was.
@@ -189,6 +196,7 @@ void Supervisor::read_tool_report(const std::string& library, Outcome& outcome) 
   for (Observation& error : errors) {
     for (Frame& frame : error.stack) {
       frame.module = frame.module == target ? library : frame.module;
+      frame.function_offset = function_start(frame);
     }
     error.moment = outcome.last_moment;
     outcome.observations.push_back(std::move(error));

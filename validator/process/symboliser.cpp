@@ -3,6 +3,7 @@
 #include "validator/base/c_handle.hpp"
 #include "validator/base/files.hpp"
 #include "validator/base/symbol_names.hpp"
+#include "validator/model/function_table.hpp"
 
 #include <dwarf.h>
 #include <elfutils/libdwfl.h>
@@ -70,6 +71,7 @@ public:
     if (session_ && file_kind(path_) == FileKind::regular) {
       module_ = dwfl_report_elf(session_.get(), path_.c_str(), path_.c_str(), -1, 0, true);
       dwfl_report_end(session_.get(), nullptr, nullptr);
+      function_starts_ = read_function_starts(path_);
     }
   }
 
@@ -77,7 +79,7 @@ public:
 
   Stack frames_at(std::uint64_t offset) const
   {
-    Frame frame{path_, offset};
+    Frame frame{.module = path_, .offset = offset, .function_offset = function_around(offset)};
     if (module_ == nullptr) {
       return {frame};
     }
@@ -93,6 +95,12 @@ public:
     frame.function = symbol_at(offset);
     frames.push_back(frame);
     return frames;
+  }
+
+  std::uint64_t function_around(std::uint64_t offset) const
+  {
+    const auto next = std::upper_bound(function_starts_.begin(), function_starts_.end(), offset);
+    return next == function_starts_.begin() ? offset : *std::prev(next);
   }
 
 private:
@@ -134,6 +142,7 @@ private:
   std::string path_;
   CHandle<Dwfl, dwfl_end> session_;
   Dwfl_Module* module_ = nullptr;
+  std::vector<std::uint64_t> function_starts_;
 };
 
 class Cache {
@@ -168,18 +177,28 @@ private:
   std::map<std::pair<std::string, std::uint64_t>, Stack> frames_;
 };
 
+Cache& cache()
+{
+  static Cache shared;
+  return shared;
+}
+
 } // namespace
+
+std::uint64_t function_start(const Frame& frame)
+{
+  return cache().frames_at(frame).back().function_offset;
+}
 
 Stack symbolise(const Stack& addresses)
 {
-  static Cache cache;
   std::span<const Frame> shown{addresses};
   while (!shown.empty() && is_in_c_runtime(shown.back())) {
     shown = shown.first(shown.size() - 1);
   }
   Stack stack;
   for (const Frame& address : shown) {
-    const Stack frames = cache.frames_at(address);
+    const Stack frames = cache().frames_at(address);
     stack.insert(stack.end(), frames.begin(), frames.end());
   }
   return stack;

@@ -9,4 +9,7 @@ namespace lv2check {
 /// Safe to call from any thread. Each address is looked up once.
 Stack symbolise(const Stack& addresses);
 
+/// For a frame that has its names from elsewhere.
+std::uint64_t function_start(const Frame& frame);
+
 } // namespace lv2check

@@ -1,9 +1,12 @@
 #include "validator/process/watchdog.hpp"
 
+#include "validator/base/c_handle.hpp"
 #include "validator/base/file_descriptor.hpp"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <array>
@@ -19,6 +22,8 @@ constexpr double timeouts_per_script = 12;
 
 /// A longer gap between two checks means that lv2check was suspended, or the whole machine was.
 constexpr double longest_tick = 0.5;
+
+constexpr double seconds_between_looks_at_files = 0.05;
 
 double share_of(double seconds, double share)
 {
@@ -50,6 +55,23 @@ std::uint64_t resident_mebibytes(pid_t process)
   return (second_number(process, "statm") * static_cast<std::uint64_t>(getpagesize())) >> 20U;
 }
 
+/// Whether the process is writing a file that takes this much room. A sparse one takes only what has been written.
+bool writes_file_of(pid_t process, std::uint64_t mebibytes)
+{
+  constexpr std::uint64_t blocks_per_mebibyte = 2048;
+  const CHandle<DIR, closedir> descriptors{opendir(fmt::format("/proc/{}/fd", process).c_str())};
+  for (const dirent* entry = nullptr; descriptors && (entry = readdir(descriptors.get())) != nullptr;) {
+    struct stat link {};
+    struct stat file {};
+    if (fstatat(dirfd(descriptors.get()), entry->d_name, &link, AT_SYMLINK_NOFOLLOW) == 0 &&
+        (link.st_mode & S_IWUSR) != 0 && fstatat(dirfd(descriptors.get()), entry->d_name, &file, 0) == 0 &&
+        static_cast<std::uint64_t>(file.st_blocks) > mebibytes * blocks_per_mebibyte) {
+      return true;
+    }
+  }
+  return false;
+}
+
 } // namespace
 
 Watchdog::Watchdog(const Limits& limits, const TimeoutShares& timeouts)
@@ -77,6 +99,12 @@ std::optional<Fact> Watchdog::check(std::uint64_t calls_begun, Call call)
   }
   if (resident_mebibytes(player_) > memory_mebibytes_) {
     return seen::MemoryLimit{memory_mebibytes_};
+  }
+  if (seconds_ >= next_look_at_files_) {
+    next_look_at_files_ = seconds_ + seconds_between_looks_at_files;
+    if (writes_file_of(player_, memory_mebibytes_)) {
+      return seen::FileLimit{memory_mebibytes_};
+    }
   }
   // The runner's own start is no plugin call, and a short timeout does not apply to it.
   const double allowed = calls_begun == 0 ? std::max(call_seconds_, 30.0) : call_seconds_;

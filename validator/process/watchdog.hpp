@@ -49,6 +49,7 @@ private:
   double last_wait_time_ = 0;
   double seconds_ = 0;
   double call_start_ = 0;
+  double next_look_at_files_ = 0.02; ///< Most scripts are over by then.
   std::uint64_t calls_begun_ = 0;
 };
 

@@ -42,6 +42,43 @@ enum class Call : std::uint32_t {
   ui_cleanup,
 };
 
+constexpr std::string_view name_of(Call value)
+{
+  switch (value) {
+  case Call::none: return "none";
+  case Call::load: return "load";
+  case Call::discover: return "discover";
+  case Call::extension_data: return "extension-data";
+  case Call::instantiate: return "instantiate";
+  case Call::restore: return "restore";
+  case Call::connect_port: return "connect-port";
+  case Call::activate: return "activate";
+  case Call::run: return "run";
+  case Call::work: return "work";
+  case Call::work_response: return "work-response";
+  case Call::end_run: return "end-run";
+  case Call::deactivate: return "deactivate";
+  case Call::cleanup: return "cleanup";
+  case Call::library_cleanup: return "library-cleanup";
+  case Call::probe_past_end: return "probe-past-end";
+  case Call::manifest_open: return "manifest-open";
+  case Call::manifest_subjects: return "manifest-subjects";
+  case Call::manifest_data: return "manifest-data";
+  case Call::manifest_close: return "manifest-close";
+  case Call::unload: return "unload";
+  case Call::leak_check: return "leak-check";
+  case Call::save: return "save";
+  case Call::get_options: return "get-options";
+  case Call::set_options: return "set-options";
+  case Call::ui_load: return "ui-load";
+  case Call::ui_instantiate: return "ui-instantiate";
+  case Call::ui_port_event: return "ui-port-event";
+  case Call::ui_idle: return "ui-idle";
+  case Call::ui_cleanup: return "ui-cleanup";
+  }
+  return {};
+}
+
 constexpr bool is_ui_call(Call call)
 {
   return call >= Call::ui_load && call <= Call::ui_cleanup;
@@ -141,6 +178,9 @@ struct OpenFiles {
 /// instantiate() returned NULL.
 struct Refusal {};
 
+/// No host could have gone on with the script. The text says why.
+struct Abandoned {};
+
 /// The text names the signal.
 struct Crash {
   enum class Cause : std::uint32_t {
@@ -149,16 +189,17 @@ struct Crash {
     stack_overflow,
     invalid_address,
     integer_division,
-    file_too_large,
-    killed ///< By a signal that may have come from outside.
+    illegal_instruction,
+    file_too_large, ///< For a limit that lv2check was started under.
+    killed          ///< By a signal that may have come from outside.
   };
 
   Cause cause = Cause::unknown;
   Access access = Access::unknown;
   Spot spot = Spot::elsewhere;
-  std::uint32_t port = 0;       ///< Whose buffer the spot refers to.
-  bool follows_refusal = false; ///< The last error was one that the sandbox gives.
-  bool is_in_allocator = false; ///< The heap's own bookkeeping met the damage.
+  std::uint32_t port = 0;            ///< Whose buffer the spot refers to.
+  bool has_errno_of_refusal = false; ///< What fingerprints of version 1 took for the sandbox's doing.
+  bool is_in_allocator = false;      ///< The heap's own bookkeeping met the damage.
 };
 
 struct Exit {
@@ -177,6 +218,23 @@ struct Overtime {
 struct MemoryLimit {
   std::uint64_t mebibytes = 0;
 };
+
+/// A file that the plugin is writing has outgrown the room that it may take.
+struct FileLimit {
+  std::uint64_t mebibytes = 0;
+};
+
+/// The text lists the parts of the sandbox that are in force, separated by commas.
+struct Protections {};
+
+/// A call failed that would not have without the sandbox. The text says what it was for.
+struct SandboxRefusal {};
+
+/// The plugin looked for a file in its home folder, which is an empty one. The text names it.
+struct MissedHomeFile {};
+
+/// Something was too much to record. The text says what.
+struct Omission {};
 
 // Calls from inside an audio call. The text names the function or the system call.
 struct HeapCall {};
@@ -288,6 +346,7 @@ struct StateResult {
   std::uint32_t status = 0;
 };
 
+/// The C library did not accept the locale that the runner made.
 struct NoDecimalCommaLocale {};
 
 /// A patch message in an output. The text is the property that it gives, or "" if it may give any.
@@ -309,6 +368,7 @@ using Fact =
                seen::InputWritten, seen::Unwritten, seen::Samples, seen::Levels, seen::Timing, seen::ProcessChange,
                seen::LeakCheck, seen::ToolReport, seen::ToolError, seen::Anomalous, seen::Stored, seen::StateResult,
                seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal, seen::OwnThreads,
-               seen::RestlessThreads, seen::Resumed, seen::ModuleBase>;
+               seen::RestlessThreads, seen::Resumed, seen::ModuleBase, seen::FileLimit, seen::Protections,
+               seen::SandboxRefusal, seen::MissedHomeFile, seen::Omission, seen::Abandoned>;
 
 } // namespace lv2check

@@ -89,6 +89,12 @@ enum class Capture : std::uint8_t { nothing, outputs, everything };
 /// Sanitizers and valgrind write to this file in the scratch folder, with a dot and the player's id added.
 constexpr const char* tool_report_name = "tool-report";
 
+/// In this variable, the keeper tells the runner which parts of the sandbox are in force.
+constexpr const char* protections_variable = "LV2CHECK_PROTECTIONS";
+constexpr const char* network_namespace_protection = "network-namespace";
+constexpr const char* socket_filter_protection = "socket-filter";
+constexpr const char* write_protection = "write-confinement";
+
 /// Everything the runner needs for a task, so that it reads no Turtle.
 struct Job {
   std::string binary;

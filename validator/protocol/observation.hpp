@@ -18,8 +18,7 @@ struct Observation {
 /// What came of one job.
 struct Outcome {
   std::vector<Observation> observations{};
-  std::string output{};      ///< The end of what the plugin printed or logged.
-  bool is_sandboxed = false; ///< Whether the sandbox could have refused the plugin something.
+  std::string output{}; ///< The end of what the plugin printed or logged.
 
   Moment last_moment{};
 
@@ -43,11 +42,11 @@ struct Outcome {
   /// Whether the player ended, or was ended, before the job was done.
   bool was_cut_short() const
   {
-    return has_any<seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit>();
+    return has_any<seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit, seen::FileLimit>();
   }
 
   /// Whether the whole script was played.
-  bool is_whole() const { return !was_cut_short() && !has_any<seen::Refusal>(); }
+  bool is_whole() const { return !was_cut_short() && !has_any<seen::Refusal, seen::Abandoned>(); }
 
   /// Calls `visit(fact, observation)` for each observation of one kind.
   template<class Seen, class Visit>

@@ -3,6 +3,7 @@
 #include "validator/protocol/channel.hpp"
 #include "validator/protocol/job.hpp"
 #include "validator/runner/monitors/fatal_events.hpp"
+#include "validator/runner/monitors/file_monitor.hpp"
 #include "validator/runner/monitors/plugin_threads.hpp"
 #include "validator/runner/monitors/process_state.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
@@ -44,6 +45,7 @@ namespace {
   if (job.is_under_tool || !watch_system_calls()) {
     record(seen::UnwatchedSystemCalls{});
   }
+  record_protections();
   remember_process_state();
   switch (job.task) {
   case Task::play: play(job); break;
@@ -117,5 +119,6 @@ int main(int count, char** /*arguments*/)
 {
   // Neither "C" nor the environment's name for it, so that a plugin which sets either is noticed.
   std::setlocale(LC_ALL, "C.utf8");
+  lv2check::runner::learn_of_sandbox();
   return count > 1 ? lv2check::runner::play_for_debugger() : lv2check::runner::serve();
 }

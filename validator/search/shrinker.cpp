@@ -16,6 +16,8 @@ namespace {
 /// A fault that needs some step from each of this many parts of its script needs its sheer bulk.
 constexpr std::size_t parts_of_a_bulky_fault = 12;
 
+constexpr int tries_for_the_host = 24;
+
 template<class... Kinds>
 void erase_all(std::vector<Step>& steps)
 {
@@ -125,6 +127,8 @@ public:
     for (std::size_t position = 0; position < best_.steps.size(); ++position) {
       simplify_step(position);
     }
+    // Shorter runs may fit the usual host.
+    simplify_host();
     return std::move(best_);
   }
 
@@ -193,26 +197,31 @@ private:
     }
   }
 
+  /// What is left of the host's set-up is what the fault needs, and the report says so, so the budget is no limit here.
   void simplify_host()
   {
+    const int budget = std::exchange(budget_, tries_for_the_host);
     const HostSetup usual = usual_host(plugin_);
-    attempt([&](Script& script) { script.host.sample_rate = usual.sample_rate; });
-    attempt([&](Script& script) { script.host.buffers = usual.buffers; });
-    attempt([&](Script& script) { script.host.worker = usual.worker; });
-    attempt([](Script& script) { script.host.has_tight_outputs = false; });
-    attempt([](Script& script) { script.host.ignores_plugin_threads = false; });
+    if (!attempt([&](Script& script) { script.host = usual; })) {
+      simplify_each_setting(usual);
+    }
+    budget_ = budget;
+  }
+
+  void simplify_each_setting(const HostSetup& usual)
+  {
+    const auto reset = [&](auto... settings) {
+      (attempt([&](Script& script) { script.host.*settings = usual.*settings; }), ...);
+    };
+    reset(&HostSetup::sample_rate, &HostSetup::buffers, &HostSetup::heap_junk, &HostSetup::worker,
+          &HostSetup::has_tight_outputs, &HostSetup::ignores_plugin_threads, &HostSetup::features);
     attempt([&](Script& script) { script.host.nominal_block = script.host.max_block; });
-    attempt([&](Script& script) { script.host.features = usual.features; });
     for (const std::string& feature : usual.features) {
       if (!contains(best_.host.features, feature)) {
         attempt([&](Script& script) { script.host.features.push_back(feature); });
       }
     }
-    attempt([&](Script& script) {
-      script.host.min_block = usual.min_block;
-      script.host.max_block = usual.max_block;
-      script.host.nominal_block = usual.nominal_block;
-    });
+    attempt([&](Script& script) { script = with_block_limit(script, usual.max_block); });
   }
 
   template<class Kind, class Change>

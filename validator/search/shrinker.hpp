@@ -9,7 +9,7 @@ namespace lv2check {
 
 /// Makes a script as short and as ordinary as it can be while `still_fails` holds.
 ///
-/// `still_fails` sees only legal scripts, and at most `budget` of them.
+/// `still_fails` sees only legal scripts, and at most `budget` of them, beside a few that try a more ordinary host.
 Script shrink(const Plugin& plugin, Script script, const std::function<bool(const Script&)>& still_fails, int budget);
 
 } // namespace lv2check

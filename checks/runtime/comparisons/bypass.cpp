@@ -50,8 +50,20 @@ bool passes_through(const std::vector<float>& input, const std::vector<float>& o
                     [](float out, float in) { return std::abs(out - in) <= tolerance; });
 }
 
+bool switches_to_bypass(const Playback& playback)
+{
+  return std::any_of(playback.script.steps.begin(), playback.script.steps.end(), [&](const Step& step) {
+    const auto* set = std::get_if<step::SetControl>(&step);
+    return set != nullptr && set->value <= 0 && playback.plugin.ports[set->port].is_designated(LV2_CORE__enabled);
+  });
+}
+
 void check_bypass(const Playback& playback, Findings& findings)
 {
+  if (!switches_to_bypass(playback)) {
+    findings.skip("audio/bypass", "switching to bypass ends the process");
+    return;
+  }
   const Render render = read_render(playback.outcome);
   const std::vector<const Port*> inputs = audio_ports(playback.plugin, render, Direction::input);
   const std::vector<const Port*> outputs = audio_ports(playback.plugin, render, Direction::output);

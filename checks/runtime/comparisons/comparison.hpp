@@ -47,6 +47,8 @@ struct Comparison {
   std::optional<RenderPlan> (*plan)(const Script& script) = nullptr;
   void (*report)(const Playback& playback, const Difference& difference, Findings& findings) = nullptr;
   void (*measure)(const Playback& playback, Findings& findings) = nullptr;
+  /// A longer script, for when a short one has left the question open.
+  std::optional<Scenario> (*sequel)(const Playback& playback, const Findings& findings) = nullptr;
   bool measures_time = false;
   bool needs_own_heap = false; ///< It depends on what fresh memory holds, from the library's loading on.
 };

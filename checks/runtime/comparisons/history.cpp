@@ -17,6 +17,8 @@ const Rule history_rule{{
   .help = "hosts reactivate a plugin to silence it; clear delay lines, filters, envelopes and held notes in activate()",
   .details = "Sound from before the reactivation is an error. Any other difference from a fresh instance may be only a "
              "noise source, so it is a note.",
+  .follows_from = [](const Draft& own,
+                     const Draft& other) { return other.rule == own.rule && other.is_error() && !own.is_error(); },
 }};
 
 Script with_a_past(const Plugin& plugin)
@@ -30,6 +32,18 @@ std::vector<Scenario> history_scenarios(const Plugin& plugin)
     return {};
   }
   return {{"history after reactivation", with_a_past(plugin)}};
+}
+
+/// What is held or delayed for up to a second and a half shows only after so long.
+std::optional<Scenario> with_a_long_past(const Playback& playback, const Findings& findings)
+{
+  const auto is_leak = [](const Draft& draft) { return draft.rule == &history_rule && draft.is_error(); };
+  if (std::any_of(findings.drafts().begin(), findings.drafts().end(), is_leak)) {
+    return std::nullopt;
+  }
+  ScriptBuilder script{playback.plugin, usual_host(playback.plugin, 1024)};
+  return Scenario{"a long history",
+                  script.start().notes_on().run(1024, 71).deactivate().activate().run(1024, 4).finish()};
 }
 
 /// From the last activation on, against an instance that never ran before it.
@@ -94,6 +108,7 @@ const Comparison comparison::history{
   .scenarios = history_scenarios,
   .plan = plan_history,
   .report = report_history,
+  .sequel = with_a_long_past,
 };
 
 } // namespace lv2check

@@ -17,8 +17,7 @@ const Rule instances_rule{{
   .help = "look for a static or global variable that is written, and move it into the instance",
   .details =
     "It is an error if the other instance's sound or settings get through, and a warning if only its being there "
-    "does, as with a shared noise source. For a plugin that calls rand(), the first is a warning and the second is not "
-    "reported.",
+    "does, as with a shared noise source. The C library's rand() does not count.",
 }};
 
 Script two_instances(const Plugin& plugin, bool is_threaded)
@@ -67,23 +66,22 @@ std::optional<RenderPlan> plan_instances(const Script& script)
 
 void report_instances(const Playback& playback, const Difference& difference, Findings& findings)
 {
-  const Port& port = difference.port;
-  const Place place = symbol_place(port);
-  if (!playback.outcome.has_any<seen::RandomNumber>()) {
-    at_end(difference.does_sound_leak
-             ? findings.add(instances_rule, place, "{} depends on what another instance is playing", port.label())
-             : findings.add(instances_rule, place, "{} changes when there is another instance", port.label())
-                 .lowered_to(Severity::warning),
-           playback.script);
+  const std::vector<Step>& steps = playback.script.steps;
+  const bool draws_numbers = playback.outcome.has_any<seen::RandomNumber>();
+  if (draws_numbers && std::any_of(steps.begin(), steps.end(), is_a<step::RunTogether>)) {
+    findings.skip("thread/instances",
+                  "two threads draw from rand() in no fixed order, so their renders cannot be compared");
     return;
   }
-  // Threads draw from rand() in no fixed order, which would look like a leak.
-  const std::vector<Step>& steps = playback.script.steps;
-  if (difference.does_sound_leak && std::none_of(steps.begin(), steps.end(), is_a<step::RunTogether>)) {
-    at_end(
-      findings.add(instances_rule, place, "{} depends on another instance, perhaps only through rand()", port.label())
-        .lowered_to(Severity::warning),
-      playback.script);
+  const Port& port = difference.port;
+  Draft& draft =
+    difference.does_sound_leak
+      ? findings.add(instances_rule, symbol_place(port), "{} depends on what another instance is playing", port.label())
+      : findings.add(instances_rule, symbol_place(port), "{} changes when there is another instance", port.label())
+          .lowered_to(Severity::warning);
+  at_end(draft, playback.script);
+  if (draws_numbers && difference.does_sound_leak) {
+    draft.caused_by("{} depends on another instance, perhaps only through rand()").severity_v1 = Severity::warning;
   }
 }
 

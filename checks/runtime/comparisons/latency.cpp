@@ -24,14 +24,15 @@ const Rule latency_rule{{
     "itself, so that is a note.",
 }};
 
-/// The first impulse may be lost in a fade, so the second one is measured.
-Script impulses(const Plugin& plugin)
+/// Ten seconds, which is more than any host makes up for.
+constexpr std::uint32_t longest_wait = 30 * impulse_period;
+
+/// The silence at the start gives a plugin time to fade in.
+Script one_impulse(const Plugin& plugin, std::uint32_t frames_after)
 {
-  return ScriptBuilder{plugin, usual_host(plugin, 1024)}
-    .start()
-    .feed(Signal::impulses)
-    .run(1024, 2 * impulse_period / 1024)
-    .finish();
+  ScriptBuilder script{plugin, usual_host(plugin, 1024)};
+  script.start().feed(Signal::silence).run(1024, impulse_period / 1024).feed(Signal::impulses).run(1024);
+  return script.feed(Signal::silence).run(1024, frames_after / 1024 - 1).finish();
 }
 
 std::vector<Scenario> latency_scenarios(const Plugin& plugin)
@@ -39,41 +40,73 @@ std::vector<Scenario> latency_scenarios(const Plugin& plugin)
   if (!has_samples(plugin, Direction::output) || !has_samples(plugin, Direction::input)) {
     return {};
   }
-  return {{"latency", impulses(plugin)}};
+  return {{"latency", one_impulse(plugin, impulse_period)}};
 }
 
-/// Where the second impulse comes out, if nearly all of its energy is in one sample.
-std::optional<std::ptrdiff_t> measure_delay(const std::vector<float>& samples)
+/// What came of the script's last impulse.
+struct Response {
+  std::size_t length = 0; ///< The frames from the impulse to the end.
+  bool is_silent = true;
+  std::optional<std::ptrdiff_t> delay{}; ///< If nearly all of the energy is in one sample.
+};
+
+Response find_response(const Playback& playback, const Render& render)
 {
-  if (samples.size() < 2 * impulse_period) {
-    return std::nullopt;
+  constexpr float least_peak = 0.05F;
+  const std::vector<const Port*> outputs = audio_ports(playback.plugin, render, Direction::output);
+  const std::vector<const Port*> inputs = audio_ports(playback.plugin, render, Direction::input);
+  if (outputs.empty() || inputs.empty()) {
+    return {.is_silent = false};
   }
-  const std::span window = std::span{samples}.subspan(impulse_period, impulse_period);
+  const std::vector<float>& input = render.at(inputs.front()->index.value_or(0));
+  const std::vector<float>& output = render.at(outputs.front()->index.value_or(0));
+  const auto length = static_cast<std::size_t>(std::find(input.rbegin(), input.rend(), 1.0F) - input.rbegin()) + 1;
+  if (length > output.size()) {
+    return {.is_silent = false};
+  }
+  const std::span window = std::span{output}.last(length);
   const auto peak = std::max_element(window.begin(), window.end(),
                                      [](float left, float right) { return std::abs(left) < std::abs(right); });
   const float energy = std::inner_product(window.begin(), window.end(), window.begin(), 0.0F);
-  return std::abs(*peak) > 0.05F && *peak * *peak > 0.9F * energy ? std::optional{peak - window.begin()} : std::nullopt;
+  const bool is_impulse = std::abs(*peak) > least_peak && *peak * *peak > 0.9F * energy;
+  return {length, energy < 1e-9F, is_impulse ? std::optional{peak - window.begin()} : std::nullopt};
 }
 
 void check_latency(const Playback& playback, Findings& findings)
 {
   const Render render = read_render(playback.outcome);
-  const std::vector<const Port*> outputs = audio_ports(playback.plugin, render, Direction::output);
   const auto [port, reported] = reported_latency(playback.plugin, render);
-  const auto measured = outputs.empty() ? std::nullopt : measure_delay(render.at(outputs.front()->index.value_or(0)));
-  if (port != nullptr && (!measured || reported >= impulse_period)) {
+  const Response response = find_response(playback, render);
+  if (port != nullptr && response.is_silent) {
+    if (response.length >= longest_wait) {
+      findings.skip("audio/latency",
+                    "an impulse does not come out within ten seconds, so its delay cannot be measured");
+    }
+  } else if (port != nullptr && !response.delay) {
     findings.skip("audio/latency", "an impulse does not come out as one impulse, so its delay cannot be measured");
-  } else if (port != nullptr && !(std::abs(reported - static_cast<float>(*measured)) <= 1)) {
+  } else if (port != nullptr && !(std::abs(reported - static_cast<float>(*response.delay)) <= 1)) {
     at_end(findings.add(latency_rule, symbol_place(*port),
                         "the plugin reports a latency of {:.0f} frames, but delays an impulse by {}", reported,
-                        *measured),
+                        *response.delay),
            playback.script);
-  } else if (port == nullptr && measured.value_or(0) > 1 && !playback.plugin.resource.is_a(LV2_CORE__DelayPlugin)) {
+  } else if (port == nullptr && response.delay.value_or(0) > 1 &&
+             !playback.plugin.resource.is_a(LV2_CORE__DelayPlugin)) {
     at_end(
-      findings.add(latency_rule, {}, "the plugin delays an impulse by {} frames, and reports no latency", *measured)
+      findings
+        .add(latency_rule, {}, "the plugin delays an impulse by {} frames, and reports no latency", *response.delay)
         .lowered_to(Severity::note),
       playback.script);
   }
+}
+
+std::optional<Scenario> wait_longer(const Playback& playback, const Findings& /*findings*/)
+{
+  const Render render = read_render(playback.outcome);
+  const Response response = find_response(playback, render);
+  if (reported_latency(playback.plugin, render).first == nullptr || !response.is_silent) {
+    return std::nullopt;
+  }
+  return Scenario{"a long latency", one_impulse(playback.plugin, longest_wait)};
 }
 
 } // namespace
@@ -83,6 +116,7 @@ const Comparison comparison::latency{
   .capture = Capture::everything,
   .scenarios = latency_scenarios,
   .measure = check_latency,
+  .sequel = wait_longer,
 };
 
 } // namespace lv2check

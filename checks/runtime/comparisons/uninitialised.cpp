@@ -22,9 +22,6 @@ const Rule uninitialised_rule{{
 
 std::vector<Scenario> uninitialised_scenarios(const Plugin& plugin)
 {
-  if (!has_samples(plugin, Direction::output)) {
-    return {};
-  }
   return {{"other junk in fresh memory", short_render(plugin, {}, false)}};
 }
 

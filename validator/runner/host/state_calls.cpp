@@ -26,31 +26,21 @@ bool has_scheme(std::string_view uri)
   return end != std::string_view::npos && end > 0 && uri[end] == ':';
 }
 
-const std::string& moved_folder(Snapshot& snapshot, StateFiles& files)
-{
-  if (!snapshot.folder.empty() && !std::exchange(snapshot.is_moved, true)) {
-    const std::string old_folder = std::exchange(snapshot.folder, files.new_folder());
-    std::rename(old_folder.c_str(), snapshot.folder.c_str());
-  }
-  return snapshot.folder;
-}
-
 } // namespace
 
-StateCall::StateCall(Host& host, const std::string& mapped, const std::string& made)
-  : host_{host}, paths_{host.files(), mapped, made}
+StateCall::StateCall(Host& host, InstancePaths& paths) : host_{host}, paths_{paths}, path_features_{paths}
 {
-  features_.add(LV2_STATE__mapPath, paths_.map_feature());
-  features_.add(LV2_STATE__makePath, paths_.make_feature());
-  features_.add(LV2_STATE__freePath, paths_.free_feature());
+  features_.add(LV2_STATE__mapPath, path_features_.map_feature());
+  features_.add(LV2_STATE__makePath, path_features_.make_feature());
+  features_.add(LV2_STATE__freePath, path_features_.free_feature());
 }
 
 bool StateCall::enter_callback(const char* function)
 {
   if (is_over_) {
     notice(Anomaly::state_callback_expired, function);
-  } else if (first_callback_) {
-    std::exchange(first_callback_, nullptr)();
+  } else if (!has_called_back_.exchange(true) && first_callback_) {
+    first_callback_();
   }
   return !is_over_;
 }
@@ -58,7 +48,7 @@ bool StateCall::enter_callback(const char* function)
 void StateCall::end(LV2_State_Status status)
 {
   is_over_ = true;
-  paths_.expire();
+  path_features_.expire();
   record(seen::StateResult{status});
 }
 
@@ -76,19 +66,31 @@ Snapshot Saving::call(const LV2_State_Interface& interface, LV2_Handle instance)
     const PluginCall call{Call::save};
     status = interface.save(instance, store, handle, plain_and_portable, features_.get());
   }
+  const std::lock_guard lock{mutex_};
   end(status);
-  for (const auto& [path, time] : host_.files().list()) {
-    if (const auto before = files_before.find(path);
-        (before == files_before.end() || before->second != time) && !PathFeatures::was_made(path)) {
-      notice(host_.files().contains(path) ? Anomaly::file_beside_made_path : Anomaly::file_outside_state,
-             path.substr(path.rfind('/') + 1));
-    }
-  }
+  inspect_files(files_before);
+  saved_.files = paths_.save_files();
   for (const StateProperty& property : saved_.state) {
+    // Beside a mapped path, the same file's name is only a label.
+    if (const std::string sample = host_.files().find_sample_in(property.value);
+        !sample.empty() && !paths_.has_mapped(sample)) {
+      notice(Anomaly::path_unmapped, host_.urids().unmap(property.key));
+    }
     record(seen::Stored{std::hash<std::string>{}(property.value) + property.type}, host_.urids().unmap(property.key));
   }
   saved_.has_state = status == LV2_STATE_SUCCESS;
   return std::move(saved_);
+}
+
+void Saving::inspect_files(const std::map<std::string, std::int64_t>& files_before)
+{
+  for (const auto& [path, time] : host_.files().list()) {
+    if (const auto before = files_before.find(path);
+        (before == files_before.end() || before->second != time) && !host_.files().was_handed_out(path)) {
+      notice(host_.files().contains(path) ? Anomaly::file_beside_made_path : Anomaly::file_outside_state,
+             path.substr(path.rfind('/') + 1));
+    }
+  }
 }
 
 LV2_State_Status Saving::store(std::uint32_t key, const void* value, std::size_t size, std::uint32_t type,
@@ -124,6 +126,10 @@ LV2_State_Status Saving::store(std::uint32_t key, const void* value, std::size_t
   }
   StateProperty property{key, type, {static_cast<const char*>(value), size}};
   inspect_paths(key_uri, property.value, std::string_view{type_uri} == LV2_ATOM__Path, flags);
+  const std::lock_guard lock{mutex_};
+  if (is_over()) {
+    return LV2_STATE_ERR_UNKNOWN;
+  }
   std::erase_if(saved_.state, [&](const StateProperty& earlier) { return earlier.key == key; });
   saved_.state.push_back(std::move(property));
   return LV2_STATE_SUCCESS;
@@ -132,8 +138,8 @@ LV2_State_Status Saving::store(std::uint32_t key, const void* value, std::size_t
 void Saving::inspect_paths(const char* key, std::string_view value, bool is_path, std::uint32_t flags)
 {
   const std::string text = up_to_zero(value);
-  const bool is_abstract = paths_.abstract_paths_given().contains(text);
-  if (is_path ? !is_abstract && !text.empty() : !host_.files().find_sample_in(value).empty()) {
+  const bool is_abstract = paths_.has_given(text);
+  if (is_path && !is_abstract && !text.empty()) {
     notice(Anomaly::path_unmapped, key);
   } else if (is_abstract && !is_path) {
     notice(Anomaly::path_mistyped, key);
@@ -142,9 +148,10 @@ void Saving::inspect_paths(const char* key, std::string_view value, bool is_path
   }
 }
 
-Restoring::Restoring(Host& host, Snapshot& snapshot, Worker* worker)
-  : StateCall{host, moved_folder(snapshot, host.files()), ""}
+Restoring::Restoring(Host& host, InstancePaths& paths, const Snapshot& snapshot, Worker* worker)
+  : StateCall{host, paths}
 {
+  paths.restore_files(snapshot.files, !snapshot.is_from_data);
   std::string bytes;
   for (const StateProperty& property : snapshot.state) {
     values_.push_back({property.key, property.type, bytes.size(), property.value.size()});
@@ -175,11 +182,6 @@ void Restoring::call(const LV2_State_Interface& interface, LV2_Handle instance)
   if (scheduler_) {
     scheduler_->expire();
   }
-  for (const auto& [path, key] : keys_of_paths_) {
-    if (status == LV2_STATE_SUCCESS && !paths_.has_resolved(path) && !paths_.has_met_unknown_path()) {
-      notice(Anomaly::path_unresolved, host_.urids().unmap(key));
-    }
-  }
 }
 
 const void* Restoring::retrieve(std::uint32_t key, std::size_t* size, std::uint32_t* type, std::uint32_t* flags)
@@ -189,9 +191,6 @@ const void* Restoring::retrieve(std::uint32_t key, std::size_t* size, std::uint3
     return nullptr;
   }
   const char* bytes = buffer_->data() + value->offset;
-  if (value->type == host_.urids().map(LV2_ATOM__Path) && *bytes != '/' && *bytes != '\0') {
-    keys_of_paths_.emplace(bytes, key);
-  }
   if (size != nullptr) {
     *size = value->size;
   }

@@ -1,12 +1,14 @@
 #pragma once
 
 #include "validator/runner/host/host.hpp"
+#include "validator/runner/host/path_features.hpp"
 #include "validator/runner/host/temporary_buffer.hpp"
 #include "validator/runner/host/worker.hpp"
 
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <mutex>
 #include <optional>
 
 // One object for each call of save() or restore(). It outlives the call, to notice what is used too late.
@@ -14,9 +16,9 @@ namespace lv2check::runner {
 
 struct Snapshot {
   State state{};
-  std::string folder{}; ///< Empty for a state that comes from the data.
+  std::map<std::string, std::string> files{}; ///< By abstract path.
   std::vector<float> controls{};
-  bool is_moved = false;
+  bool is_from_data = true;
   bool has_state = true; ///< False if save() failed.
 };
 
@@ -27,41 +29,45 @@ public:
   void on_first_callback(std::function<void()> action) { first_callback_ = std::move(action); }
 
 protected:
-  StateCall(Host& host, const std::string& mapped, const std::string& made);
+  StateCall(Host& host, InstancePaths& paths);
 
   /// Returns false if the call is over.
   bool enter_callback(const char* function);
   void end(LV2_State_Status status);
+  bool is_over() const { return is_over_; }
 
   Host& host_;
-  PathFeatures paths_;
+  InstancePaths& paths_;
+  PathFeatures path_features_;
   FeatureList features_;
 
 private:
   std::function<void()> first_callback_;
+  std::atomic<bool> has_called_back_{false};
   std::atomic<bool> is_over_{false};
 };
 
 class Saving : public StateCall {
 public:
-  explicit Saving(Host& host) : Saving{host, host.files().new_folder()} {}
+  Saving(Host& host, InstancePaths& paths) : StateCall{host, paths} {}
 
   Snapshot call(const LV2_State_Interface& interface, LV2_Handle instance);
 
 private:
-  Saving(Host& host, const std::string& folder) : StateCall{host, folder, folder}, saved_{{}, folder} {}
-
   LV2_State_Status store(std::uint32_t key, const void* value, std::size_t size, std::uint32_t type,
                          std::uint32_t flags);
   void inspect_paths(const char* key, std::string_view value, bool is_path, std::uint32_t flags);
 
-  Snapshot saved_;
+  void inspect_files(const std::map<std::string, std::int64_t>& files_before);
+
+  std::mutex mutex_; ///< A plugin may store from two threads.
+  Snapshot saved_{.is_from_data = false};
 };
 
 class Restoring : public StateCall {
 public:
-  /// Moves the snapshot's folder first, as when a session is opened somewhere else. `worker` may be null.
-  Restoring(Host& host, Snapshot& snapshot, Worker* worker);
+  /// `worker` may be null.
+  Restoring(Host& host, InstancePaths& paths, const Snapshot& snapshot, Worker* worker);
 
   void call(const LV2_State_Interface& interface, LV2_Handle instance);
 
@@ -78,7 +84,6 @@ private:
   std::vector<Value> values_;
   std::optional<TemporaryBuffer> buffer_;
   std::optional<Worker::Scheduler> scheduler_;
-  std::map<std::string, std::uint32_t> keys_of_paths_; ///< The abstract paths that have been retrieved.
 };
 
 } // namespace lv2check::runner

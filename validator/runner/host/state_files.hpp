@@ -2,17 +2,31 @@
 
 #include "validator/protocol/messages.hpp"
 
-#include <lv2/state/state.h>
-
 #include <atomic>
 #include <cstdint>
 #include <map>
 #include <mutex>
-#include <set>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace lv2check::runner {
+
+/// How every abstract path begins. No string of the plugin's own is like that, and no file has such a name.
+constexpr std::string_view abstract_prefix = "lv2check-abstract-path/";
+
+inline bool is_or_holds_abstract_path(std::string_view text)
+{
+  return text.find(abstract_prefix) != std::string_view::npos;
+}
+
+std::string scratch_folder();
+
+/// The path once every link is followed, or as it is if there is no such file.
+std::string resolved(const std::string& path);
+
+void make_parents(const std::string& path);
+void write_new_file(const std::string& path, std::string_view bytes);
 
 /// The files of one player: the folders of its states, and the samples that it sends.
 class StateFiles {
@@ -22,7 +36,7 @@ public:
 
   std::string sample(SampleFile file);
 
-  /// The sample whose whole path is somewhere in the bytes, or "".
+  /// The path of a sample that is somewhere in the bytes, or "".
   std::string find_sample_in(std::string_view bytes);
 
   /// What a file is called in every state that refers to it.
@@ -33,54 +47,20 @@ public:
 
   bool contains(const std::string& path) { return path.starts_with(root() + "/"); }
 
+  /// Notes that the plugin has been given a path to write to, or that the host has written there.
+  void hand_out(std::string path);
+  /// Whether that goes for this path, or for a folder above it.
+  bool was_handed_out(const std::string& path);
+
 private:
   const std::string& root();
 
+  std::mutex mutex_;
+  std::vector<std::string> handed_out_;
   std::once_flag has_root_;
   std::string root_;
   std::atomic<unsigned> folder_count_{0};
   std::atomic<bool> has_samples_{false};
-};
-
-/// The path features for one instance, one save or one restore.
-///
-/// A path is mapped to a link in the state's folder, so that a plugin which skips either mapping is left with no file.
-class PathFeatures {
-public:
-  /// `mapped` is the folder that abstract paths are relative to, and `made` the one in which new files go.
-  PathFeatures(StateFiles& files, std::string mapped, std::string made);
-
-  LV2_State_Map_Path* map_feature() { return &map_; }
-  LV2_State_Make_Path* make_feature() { return &make_; }
-  LV2_State_Free_Path* free_feature() { return &free_; }
-
-  /// The call that these were passed to has returned.
-  void expire() { is_expired_ = true; }
-
-  std::set<std::string> abstract_paths_given();
-  bool has_resolved(const std::string& abstract_path);
-  bool has_met_unknown_path() const { return has_met_unknown_path_; }
-
-  /// Whether make_path, of any instance or call, has returned this path or a folder above it.
-  static bool was_made(const std::string& path);
-
-private:
-  std::string to_abstract(const char* path);
-  std::string to_absolute(const char* path);
-  std::string make(const char* name);
-  void check_time_for_mapping(const char* function) const;
-
-  StateFiles& files_;
-  std::string mapped_folder_;
-  std::string made_folder_;
-  std::mutex mutex_;
-  std::set<std::string> given_;
-  std::set<std::string> resolved_;
-  std::atomic<bool> is_expired_{false};
-  std::atomic<bool> has_met_unknown_path_{false};
-  LV2_State_Map_Path map_;
-  LV2_State_Make_Path make_;
-  LV2_State_Free_Path free_;
 };
 
 } // namespace lv2check::runner

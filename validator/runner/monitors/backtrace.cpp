@@ -1,5 +1,7 @@
 #include "validator/runner/monitors/backtrace.hpp"
 
+#include "validator/runner/monitors/recorder.hpp"
+
 #include <dlfcn.h>
 #include <link.h>
 #include <unwind.h>
@@ -21,7 +23,12 @@ _Unwind_Reason_Code visit_frame(_Unwind_Context* context, void* argument)
   walk.is_waiting_for_signal_frame = walk.is_waiting_for_signal_frame && is_interrupted == 0;
   if (!walk.is_waiting_for_signal_frame && address != 0) {
     // A return address belongs to the line after the call.
-    walk.backtrace.add(is_interrupted != 0 ? address : address - 1);
+    const bool is_hosts = !walk.backtrace.add(is_interrupted != 0 ? address : address - 1);
+    // What lies beyond the innermost call into the plugin, such as a run() that has its work done at once, is no part
+    // of it.
+    if (is_hosts && _Unwind_GetCFA(context) > innermost_call_frame()) {
+      return _URC_END_OF_STACK;
+    }
   }
   return walk.backtrace.is_full() || --walk.frames_left == 0 ? _URC_END_OF_STACK : _URC_NO_REASON;
 }
@@ -40,7 +47,7 @@ void Backtrace::capture_interrupted()
   _Unwind_Backtrace(visit_frame, &walk);
 }
 
-void Backtrace::add(std::uintptr_t address)
+bool Backtrace::add(std::uintptr_t address)
 {
   dl_find_object object{};
   // NOLINTNEXTLINE(performance-no-int-to-ptr): the unwinder gives addresses as integers
@@ -48,7 +55,10 @@ void Backtrace::add(std::uintptr_t address)
     frames_[count_++] = {"", address};
   } else if (const link_map& module = *object.dlfo_link_map; module.l_name[0] != '\0') {
     frames_[count_++] = {module.l_name, address - module.l_addr};
+  } else {
+    return false;
   }
+  return true;
 }
 
 std::uint64_t Backtrace::hash() const

@@ -24,7 +24,8 @@ public:
   std::span<const CodeAddress> frames() const { return {frames_.data(), count_}; }
   std::uint64_t hash() const;
 
-  void add(std::uintptr_t address);
+  /// Returns false, and adds nothing, for an address in the runner.
+  bool add(std::uintptr_t address);
   bool is_full() const { return count_ == frames_.size(); }
 
 private:

@@ -70,6 +70,9 @@ seen::Crash::Cause cause_of(const siginfo_t& signal, std::uintptr_t address, con
   if (signal.si_signo == SIGFPE && signal.si_code == FPE_INTDIV) {
     return Cause::integer_division;
   }
+  if (signal.si_signo == SIGILL) {
+    return Cause::illegal_instruction;
+  }
   if (signal.si_signo == SIGXFSZ) {
     return Cause::file_too_large;
   }
@@ -106,7 +109,7 @@ void on_fatal_signal(int number, siginfo_t* signal, void* raw_context)
   const int error_number = errno;
   seen::Crash crash{.cause = cause_of(*signal, address, context),
                     .access = access_of(context),
-                    .follows_refusal = error_number == EACCES || error_number == ENETUNREACH};
+                    .has_errno_of_refusal = error_number == EACCES || error_number == ENETUNREACH};
   if (number == SIGSEGV && fault_rescue != nullptr && fault_rescue(address)) {
     errno = error_number;
     return;

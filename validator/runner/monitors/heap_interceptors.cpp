@@ -43,19 +43,19 @@ extern "C" {
 void* malloc(std::size_t size) noexcept
 {
   const Interception interception{HeapCall{}, "malloc"};
-  return with_junk(__libc_malloc(size));
+  return interception.allocated(with_junk(__libc_malloc(size)));
 }
 
 void* calloc(std::size_t count, std::size_t size) noexcept
 {
   const Interception interception{HeapCall{}, "calloc"};
-  return __libc_calloc(count, size);
+  return interception.allocated(__libc_calloc(count, size));
 }
 
 void* realloc(void* block, std::size_t size) noexcept
 {
   const Interception interception{HeapCall{}, "realloc"};
-  return resize(block, size);
+  return interception.allocated(resize(block, size));
 }
 
 void* reallocarray(void* block, std::size_t count, std::size_t size) noexcept
@@ -66,19 +66,19 @@ void* reallocarray(void* block, std::size_t count, std::size_t size) noexcept
     errno = ENOMEM;
     return nullptr;
   }
-  return resize(block, total);
+  return interception.allocated(resize(block, total));
 }
 
 void* memalign(std::size_t alignment, std::size_t size) noexcept
 {
   const Interception interception{HeapCall{}, "memalign"};
-  return with_junk(__libc_memalign(alignment, size));
+  return interception.allocated(with_junk(__libc_memalign(alignment, size)));
 }
 
 void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept
 {
   const Interception interception{HeapCall{}, "aligned_alloc"};
-  return with_junk(__libc_memalign(alignment, size));
+  return interception.allocated(with_junk(__libc_memalign(alignment, size)));
 }
 
 int posix_memalign(void** result, std::size_t alignment, std::size_t size) noexcept
@@ -87,7 +87,7 @@ int posix_memalign(void** result, std::size_t alignment, std::size_t size) noexc
   if (alignment < sizeof(void*) || (alignment & (alignment - 1)) != 0) {
     return EINVAL;
   }
-  void* block = with_junk(__libc_memalign(alignment, size));
+  void* block = interception.allocated(with_junk(__libc_memalign(alignment, size)));
   if (block == nullptr) {
     return ENOMEM;
   }
@@ -98,20 +98,21 @@ int posix_memalign(void** result, std::size_t alignment, std::size_t size) noexc
 void* valloc(std::size_t size) noexcept
 {
   const Interception interception{HeapCall{}, "valloc"};
-  return with_junk(__libc_valloc(size));
+  return interception.allocated(with_junk(__libc_valloc(size)));
 }
 
 void* pvalloc(std::size_t size) noexcept
 {
   const Interception interception{HeapCall{}, "pvalloc"};
-  return with_junk(__libc_pvalloc(size));
+  return interception.allocated(with_junk(__libc_pvalloc(size)));
 }
 
 void free(void* block) noexcept
 {
   // Freeing NULL touches no heap.
   if (block != nullptr) {
-    const Interception interception{HeapCall{}, "free"};
+    lv2check::runner::note_release(block);
+    const lv2check::runner::HostWork host_work;
     __libc_free(block);
   }
 }

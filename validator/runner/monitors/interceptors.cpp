@@ -1,9 +1,8 @@
 // The functions that may block, each replaced in the whole process by one that notes the call and passes it on.
 // A system call would show most of them too, but only on the runs where they really do block or flush.
 
+#include "validator/runner/monitors/originals.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
-
-#include <dlfcn.h>
 
 #include <cstdarg>
 #include <cstdio>
@@ -11,19 +10,6 @@
 
 namespace lv2check::runner {
 namespace {
-
-/// Every function in the list takes at most six integers or pointers, which are passed on in their registers.
-using Word = std::uintptr_t;
-using Original = Word (*)(Word, Word, Word, Word, Word, Word);
-
-Original find_original(const char* name) noexcept
-{
-  // Before glibc 2.36, dlsym gives the obsolete version of the condition variable functions. Sanitizers have no
-  // versions.
-  const bool has_sanitizer = dlsym(RTLD_DEFAULT, "__sanitizer_set_report_path") != nullptr;
-  void* function = has_sanitizer ? nullptr : dlvsym(RTLD_NEXT, name, "GLIBC_2.3.2");
-  return reinterpret_cast<Original>(function != nullptr ? function : dlsym(RTLD_NEXT, name));
-}
 
 /// A seed that is the time of day becomes the same one in every script, so that renders can be compared.
 Word steady_seed(Word seed)
@@ -34,10 +20,6 @@ Word steady_seed(Word seed)
 }
 
 } // namespace
-
-// The original is looked up at start-up, since dlsym could later wait on a lock that a loading plugin holds.
-#define FIND_ORIGINAL(name) static Original original_##name = find_original(#name);
-#define ORIGINAL(name) (original_##name != nullptr ? original_##name : find_original(#name))
 
 #define INTERCEPT_AS(fact, name, shown_name)                                                                           \
   FIND_ORIGINAL(name)                                                                                                  \
@@ -76,8 +58,6 @@ INTERCEPT(WakeUp, sem_post)
 INTERCEPT(WakeUp, pthread_cond_signal)
 INTERCEPT(WakeUp, pthread_cond_broadcast)
 
-INTERCEPT(StdioCall, fopen)
-INTERCEPT(StdioCall, fopen64)
 INTERCEPT(StdioCall, fclose)
 INTERCEPT(StdioCall, fflush)
 INTERCEPT(StdioCall, fread)
@@ -98,6 +78,14 @@ INTERCEPT_AS(StdioCall, __vfprintf_chk, "vfprintf")
 INTERCEPT(RandomNumber, rand)
 INTERCEPT(RandomNumber, random)
 INTERCEPT(RandomNumber, lrand48)
+
+FIND_ORIGINAL(drand48)
+double intercept_drand48() asm("drand48");
+double intercept_drand48()
+{
+  const Interception interception{seen::RandomNumber{}, "drand48"};
+  return reinterpret_cast<double (*)()>(reinterpret_cast<void*>(ORIGINAL(drand48)))();
+}
 
 #define INTERCEPT_SEEDING(name)                                                                                        \
   FIND_ORIGINAL(name)                                                                                                  \

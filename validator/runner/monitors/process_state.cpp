@@ -137,15 +137,9 @@ void check_process_state()
   errno = error_number;
 }
 
-bool use_decimal_comma(bool is_on)
+void accept_locale()
 {
-  constexpr std::array comma_locales{"de_DE.UTF-8", "fr_FR.UTF-8", "es_ES.UTF-8", "it_IT.UTF-8", "pt_BR.UTF-8",
-                                     "nl_NL.UTF-8", "pl_PL.UTF-8", "ru_RU.UTF-8", "sv_SE.UTF-8", "en_DK.UTF-8"};
-  const auto choose = [](const char* name) { return std::setlocale(LC_NUMERIC, name) != nullptr; };
-  const bool is_chosen =
-    is_on ? std::any_of(comma_locales.begin(), comma_locales.end(), choose) : choose("C.utf8") || choose("C");
   host_locale = std::setlocale(LC_ALL, nullptr);
-  return is_chosen;
 }
 
 unsigned count_threads_and_files()

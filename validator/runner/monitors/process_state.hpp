@@ -12,8 +12,8 @@ void check_floating_point_mode();
 /// The locale, the working directory and the handling of signals.
 void check_process_state();
 
-/// Has the host use a locale with a decimal comma, or its usual one again. Returns false if none is installed.
-bool use_decimal_comma(bool is_on);
+/// The host itself has changed the locale.
+void accept_locale();
 
 bool has_other_threads();
 

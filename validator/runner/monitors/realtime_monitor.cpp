@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cerrno>
 #include <cstring>
 #include <utility>
@@ -16,14 +17,44 @@ namespace {
 
 /// Unwinding is slow, and a plugin that allocates for every sample has shown its call sites long before this.
 constexpr std::size_t unwinds_per_step = 200;
-
+/// Even then, a later block may call from somewhere new.
+constexpr std::size_t least_unwinds_per_block = 16;
 /// Touching all of a huge block would cost time and memory that the plugin may never use.
 constexpr std::size_t junk_limit = 4U << 20U;
 
-thread_local std::uint32_t counted_step = 0;
-thread_local std::size_t unwind_count = 0;
-thread_local std::array<std::uint64_t, 256> known_stacks{};
+/// A block of a step.
+using Position = std::pair<std::uint32_t, std::uint32_t>;
+
+struct KnownStack {
+  std::uint64_t identity = 0;
+  Position first_seen{};
+};
+
+thread_local Position counted_position{};
+thread_local std::size_t unwinds_left = unwinds_per_step;
+thread_local std::array<KnownStack, 256> known_stacks{};
 thread_local std::size_t known_count = 0;
+
+/// The latest blocks that audio calls have allocated, inverted so that the leak check does not take them for pointers.
+std::array<std::atomic<std::uintptr_t>, 4096> realtime_blocks{};
+
+std::atomic<std::uintptr_t>& slot_for(const void* block)
+{
+  return realtime_blocks[(reinterpret_cast<std::uintptr_t>(block) * 0x9E3779B97F4A7C15U >> 40U) %
+                         realtime_blocks.size()];
+}
+
+bool may_unwind(const Position& position)
+{
+  if (const Position last = std::exchange(counted_position, position); last != position) {
+    unwinds_left = last.first != position.first ? unwinds_per_step : std::max(unwinds_left, least_unwinds_per_block);
+  }
+  if (unwinds_left == 0 || known_count == known_stacks.size()) {
+    return false;
+  }
+  --unwinds_left;
+  return true;
+}
 
 std::uint8_t heap_junk = HostSetup{}.heap_junk;
 
@@ -41,8 +72,8 @@ void ask_for_huge_pages(void* block, std::size_t size)
 
 void note_realtime_call(const Fact& fact, const char* function, bool is_in_signal_handler)
 {
-  unwind_count = std::exchange(counted_step, current_step()) == current_step() ? unwind_count + 1 : 0;
-  if (unwind_count >= unwinds_per_step || known_count == known_stacks.size()) {
+  const Position position{current_step(), current_block()};
+  if (!may_unwind(position)) {
     return;
   }
   const int error_number = errno;
@@ -53,12 +84,38 @@ void note_realtime_call(const Fact& fact, const char* function, bool is_in_signa
     backtrace.capture();
   }
   const std::uint64_t identity = backtrace.hash() + fact.index();
-  if (const auto known = std::span{known_stacks}.first(known_count);
-      std::find(known.begin(), known.end(), identity) == known.end()) {
-    known_stacks[known_count++] = identity;
+  const std::span known = std::span{known_stacks}.first(known_count);
+  const auto same =
+    std::find_if(known.begin(), known.end(), [&](const KnownStack& stack) { return stack.identity == identity; });
+  if (same == known.end() || same->first_seen == position) {
     record(fact, function, backtrace);
   }
+  if (same == known.end()) {
+    known_stacks[known_count++] = {identity, position};
+    if (known_count == known_stacks.size()) {
+      record(seen::Omission{}, "the audio calls break their promise in too many places to follow them all");
+    }
+  }
   errno = error_number;
+}
+
+void* Interception::allocated(void* block) const
+{
+  if (host_work_.interrupts_realtime_code() && block != nullptr) {
+    slot_for(block) = ~reinterpret_cast<std::uintptr_t>(block);
+  }
+  return block;
+}
+
+void note_release(void* block)
+{
+  const HostWork host_work;
+  std::uintptr_t noted = ~reinterpret_cast<std::uintptr_t>(block);
+  const bool is_pair =
+    slot_for(block).load(std::memory_order_relaxed) == noted && slot_for(block).compare_exchange_strong(noted, 0);
+  if (host_work.interrupts_realtime_code() && !is_pair) {
+    note_realtime_call(seen::HeapCall{}, "free");
+  }
 }
 
 void watch_sanitizer_heap()
@@ -68,11 +125,9 @@ void watch_sanitizer_heap()
     install(
       [](void* block, std::size_t size) {
         const Interception interception{seen::HeapCall{}, "malloc"};
-        ask_for_huge_pages(block, size);
+        ask_for_huge_pages(interception.allocated(block), size);
       },
-      [](void* /*block*/) {
-        const Interception interception{seen::HeapCall{}, "free"};
-      });
+      note_release);
   }
 }
 

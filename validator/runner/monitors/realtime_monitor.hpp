@@ -7,7 +7,7 @@
 
 namespace lv2check::runner {
 
-/// Records a call with its stack, unless the plugin has made it from there before.
+/// Records a call with its stack, unless the plugin has made it from there in an earlier block.
 void note_realtime_call(const Fact& fact, const char* function, bool is_in_signal_handler = false);
 
 /// Brackets an intercepted function. It is noted if the plugin calls it from an audio call, and what it does in turn is
@@ -21,9 +21,15 @@ public:
     }
   }
 
+  /// Takes note of what the function has allocated, and passes it on.
+  void* allocated(void* block) const;
+
 private:
   HostWork host_work_;
 };
+
+/// A block is about to be freed. If an audio call has allocated it, that was the slip, and this is no second one.
+void note_release(void* block);
 
 /// Under a sanitizer, which has its own malloc, has that tell us of each call.
 void watch_sanitizer_heap();

@@ -26,9 +26,10 @@ constexpr std::uint32_t reserve_for_ending = 256U << 10U;
 constexpr std::size_t journal_margin = 1U << 20U;
 
 Journal* journal = nullptr;
-pid_t player = 0;
+pid_t player_id = 0;
 bool is_forked_copy = false;
 bool is_debugged = false;
+std::atomic<bool> has_overflowed{false};
 
 thread_local bool is_realtime = false;
 thread_local bool lets_system_calls_pass = false;
@@ -36,6 +37,7 @@ thread_local volatile char traps_system_calls = 0;
 thread_local Phase phase = Phase::other_thread;
 thread_local Call own_call = Call::none;
 thread_local bool is_side_thread = false;
+thread_local std::uintptr_t call_frame = UINTPTR_MAX;
 
 void set_realtime(bool is_on)
 {
@@ -81,7 +83,7 @@ void detach_forked_copy()
 bool is_last_words(const Fact& fact)
 {
   return std::holds_alternative<seen::Crash>(fact) || std::holds_alternative<seen::Exit>(fact) ||
-         std::holds_alternative<seen::Hang>(fact);
+         std::holds_alternative<seen::Hang>(fact) || std::holds_alternative<seen::Omission>(fact);
 }
 
 char* append(char* cursor, const void* bytes, std::size_t size)
@@ -124,7 +126,7 @@ void open_private_journal()
 
 void begin_recording()
 {
-  player = getpid();
+  player_id = getpid();
   phase = Phase::after_call;
   pthread_atfork(nullptr, nullptr, detach_forked_copy);
 }
@@ -136,7 +138,7 @@ Recording copy_recording()
 
 void continue_recording(const Recording& recording)
 {
-  player = getpid();
+  player_id = getpid();
   append(journal->entries.data(), recording.entries.data(), recording.entries.size());
   journal->progress.bytes_used = static_cast<std::uint32_t>(recording.entries.size());
   journal->progress.calls_begun = 1;
@@ -154,9 +156,19 @@ Call current_call()
   return phase == Phase::in_call ? own_call : Call::none;
 }
 
+std::uintptr_t innermost_call_frame()
+{
+  return call_frame;
+}
+
 bool is_plugins_thread()
 {
   return phase == Phase::other_thread;
+}
+
+bool is_in_plugin()
+{
+  return player_id != 0 && phase != Phase::after_call;
 }
 
 void end_player()
@@ -184,7 +196,7 @@ void give_up(const char* what)
 bool is_player()
 {
   const HostWork host_work;
-  return getpid() == player;
+  return getpid() == player_id;
 }
 
 void record(const Fact& fact, std::string_view text, const Backtrace& backtrace)
@@ -201,6 +213,9 @@ void record(const Fact& fact, std::string_view text, const Backtrace& backtrace)
                                                                                  backtrace.frames());
   char* const start = reserve(size, Journal::capacity - (is_last_words(fact) ? 0 : reserve_for_ending));
   if (start == nullptr) {
+    if (!is_last_words(fact) && !has_overflowed.exchange(true)) {
+      record(seen::Omission{}, "the plugin did more than can be recorded of one script");
+    }
     return;
   }
   char* cursor = start;
@@ -214,6 +229,11 @@ void set_position(std::uint32_t step, std::uint32_t block)
 {
   journal->progress.step.store(step, std::memory_order_relaxed);
   journal->progress.block.store(block, std::memory_order_relaxed);
+}
+
+std::uint32_t current_block()
+{
+  return journal->progress.block.load(std::memory_order_relaxed);
 }
 
 std::uint32_t current_step()
@@ -231,7 +251,9 @@ void let_system_calls_pass()
   lets_system_calls_pass = true;
 }
 
-PluginCall::PluginCall(Call call) : call_{call}, outer_call_{current_call()}
+PluginCall::PluginCall(Call call)
+  : call_{call}, outer_call_{current_call()}, outer_frame_{
+                                                std::exchange(call_frame, reinterpret_cast<std::uintptr_t>(this))}
 {
   set_moment(call, Phase::in_call);
   journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed);
@@ -242,6 +264,7 @@ PluginCall::PluginCall(Call call) : call_{call}, outer_call_{current_call()}
 PluginCall::~PluginCall()
 {
   set_realtime(false);
+  call_frame = outer_frame_;
   if (is_forked_copy) {
     abandon_player();
   }

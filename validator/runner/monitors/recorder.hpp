@@ -34,7 +34,11 @@ void become_side_thread();
 
 /// The call into the plugin that this thread is in, or none.
 Call current_call();
+/// An address in the stack frame that has made that call.
+std::uintptr_t innermost_call_frame();
 bool is_plugins_thread();
+/// Whether this thread is in a call of the plugin's or is one of its own, in a player.
+bool is_in_plugin();
 
 /// Marks the job as played to its end, and leaves without running the plugin's exit handlers.
 [[noreturn]] void end_player();
@@ -52,6 +56,7 @@ void record(const Fact& fact, std::string_view text = {}, const Backtrace& backt
 void set_position(std::uint32_t step, std::uint32_t block);
 
 std::uint32_t current_step();
+std::uint32_t current_block();
 
 /// The byte that tells the kernel whether to trap this thread's system calls: it does in the plugin's part of an audio
 /// call.
@@ -71,6 +76,7 @@ public:
 private:
   Call call_;
   Call outer_call_; ///< Set if a callback of the host's has called back in turn.
+  std::uintptr_t outer_frame_;
 };
 
 /// Brackets the host's own work inside a call, such as a callback, which is never charged to the plugin.

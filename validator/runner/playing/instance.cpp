@@ -3,11 +3,13 @@
 #include "validator/base/containers.hpp"
 #include "validator/runner/host/handles.hpp"
 #include "validator/runner/monitors/anomalies.hpp"
+#include "validator/runner/monitors/leak_check.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 
 #include <lv2/buf-size/buf-size.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <utility>
 
 namespace lv2check::runner {
@@ -18,16 +20,16 @@ constexpr std::uint32_t blocks_during_state = 8;
 } // namespace
 
 Instance::Instance(const Job& job, std::uint32_t number, const LV2_Descriptor& descriptor, Host& host)
-  : job_{job}, descriptor_{descriptor}, host_{host}, worker_{job.script.host.worker}, paths_{host.files(), "", ""},
+  : job_{job}, descriptor_{descriptor}, host_{host}, worker_{job.script.host.worker}, paths_{host.files()},
     buffers_{job, number, host.urids()}, resize_{make_handle(Service::resize, this),
                                                  [](void* handle, std::uint32_t port, std::size_t /*size*/) {
                                                    return owner_of<Instance>(handle, Service::resize, "resize")
                                                      .refuse_resize(port);
                                                  }},
     features_{host.features({{LV2_WORKER__schedule, worker_.schedule_feature()},
-                             {LV2_STATE__mapPath, paths_.map_feature()},
-                             {LV2_STATE__makePath, paths_.make_feature()},
-                             {LV2_STATE__freePath, paths_.free_feature()},
+                             {LV2_STATE__mapPath, path_features_.map_feature()},
+                             {LV2_STATE__makePath, path_features_.make_feature()},
+                             {LV2_STATE__freePath, path_features_.free_feature()},
                              {LV2_EVENT_URI, buffers_.old_events().feature()},
                              {LV2_RESIZE_PORT__resize, &resize_}})},
     min_block_{job.script.host.min_block}, max_block_{job.script.host.max_block}
@@ -85,10 +87,22 @@ void Instance::connect(const step::Connect& connection)
   }
 }
 
+/// The C library's generators belong to the process. How far they have got is no part of an instance's past, or of what
+/// another instance does to it, so renders that are compared start each call from the same point.
+void Instance::reseed() const
+{
+  if (job_.capture != Capture::nothing) {
+    std::srand(runs_ + 1);
+    srand48(runs_ + 1);
+  }
+}
+
 void Instance::activate()
 {
   is_active_ = true;
   buffers_.rewind();
+  runs_ = 0;
+  reseed();
   if (descriptor_.activate != nullptr) {
     const PluginCall call{Call::activate};
     descriptor_.activate(handle_);
@@ -101,6 +115,8 @@ void Instance::prepare_run(std::uint32_t frames)
   for (const std::uint32_t port : buffers_.prepare_run(frames_)) {
     connect_port(port);
   }
+  ++runs_;
+  reseed();
   worker_.begin_run();
 }
 
@@ -123,10 +139,17 @@ void Instance::run(std::uint32_t frames)
   finish_run();
 }
 
+/// No run may follow to deliver the responses, so what this work allocates may be lost by the host.
+void Instance::finish_work()
+{
+  const LeakExemption exemption;
+  worker_.settle();
+}
+
 void Instance::deactivate()
 {
   is_active_ = false;
-  worker_.settle();
+  finish_work();
   if (descriptor_.deactivate != nullptr) {
     const PluginCall call{Call::deactivate};
     descriptor_.deactivate(handle_);
@@ -135,7 +158,7 @@ void Instance::deactivate()
 
 void Instance::cleanup()
 {
-  worker_.settle();
+  finish_work();
   buffers_.finish_life();
   if (worker_.has_responses()) {
     record(seen::LostResponses{});
@@ -190,7 +213,7 @@ Snapshot Instance::save(std::optional<std::uint32_t> frames)
 {
   Snapshot snapshot{.has_state = false};
   if (const LV2_State_Interface* interface = state_interface()) {
-    Saving& saving = savings_.emplace_back(host_);
+    Saving& saving = savings_.emplace_back(host_, paths_);
     call_state(saving, Call::save, frames, [&] { snapshot = saving.call(*interface, handle_); });
   }
   for (std::uint32_t port = 0; port < job_.ports.size(); ++port) {
@@ -199,7 +222,7 @@ Snapshot Instance::save(std::optional<std::uint32_t> frames)
   return snapshot;
 }
 
-void Instance::restore(Snapshot& snapshot, std::optional<std::uint32_t> frames)
+void Instance::restore(const Snapshot& snapshot, std::optional<std::uint32_t> frames)
 {
   for (std::uint32_t port = 0; port < snapshot.controls.size(); ++port) {
     if (job_.ports[port].is_input) {
@@ -208,7 +231,7 @@ void Instance::restore(Snapshot& snapshot, std::optional<std::uint32_t> frames)
   }
   if (const LV2_State_Interface* interface = state_interface(); interface != nullptr && snapshot.has_state) {
     Restoring& restoring = restorings_.emplace_back(
-      host_, snapshot,
+      host_, paths_, snapshot,
       job_.has_worker || contains(job_.script.host.features, LV2_STATE__threadSafeRestore) ? &worker_ : nullptr);
     call_state(restoring, Call::restore, frames, [&] { restoring.call(*interface, handle_); });
   }
@@ -234,20 +257,25 @@ void Instance::get_options()
 
 void Instance::set_block_length(std::uint32_t frames)
 {
-  const bool is_fixed = contains(job_.script.host.features, LV2_BUF_SIZE__fixedBlockLength);
-  OptionList options{host_.urids()};
-  if (is_fixed) {
-    options.add(LV2_BUF_SIZE__minBlockLength, frames);
+  // A fixed length never changes. Reproducers may still ask for it.
+  if (contains(job_.script.host.features, LV2_BUF_SIZE__fixedBlockLength)) {
+    return;
   }
-  options.add(LV2_BUF_SIZE__maxBlockLength, frames);
-  options.add(LV2_BUF_SIZE__nominalBlockLength, frames);
-  // A plugin that refuses may still have taken one of the options, so then both limits hold.
-  if (option_calls().set(options)) {
+  // One status stands for all the options of a call, so each has a call to itself.
+  const auto set = [&](const char* key) {
+    OptionList options{host_.urids()};
+    options.add(key, frames);
+    return option_calls().set(options);
+  };
+  // The nominal length is never above the longest.
+  if (frames <= max_block_) {
+    set(LV2_BUF_SIZE__nominalBlockLength);
+    set(LV2_BUF_SIZE__maxBlockLength);
     max_block_ = frames;
-  } else if (!is_fixed) {
-    max_block_ = std::min(max_block_, frames);
+  } else if (set(LV2_BUF_SIZE__maxBlockLength)) {
+    set(LV2_BUF_SIZE__nominalBlockLength);
+    max_block_ = frames;
   }
-  min_block_ = is_fixed ? max_block_ : min_block_;
 }
 
 bool Instance::morph(const step::Morph& change)
@@ -261,6 +289,7 @@ bool Instance::morph(const step::Morph& change)
     if (job_.ports[port].is_auto_morph) {
       buffers_.change_type(port, calls.port_type(port));
       if (buffers_.spec(port).type == BufferType::none && !job_.ports[port].is_optional) {
+        record(seen::Abandoned{}, "a port has morphed to a type that cannot be connected");
         return false;
       }
     }

@@ -35,7 +35,7 @@ public:
 
   /// With `frames`, the call is made on another thread while blocks of that length are run.
   Snapshot save(std::optional<std::uint32_t> frames = std::nullopt);
-  void restore(Snapshot& snapshot, std::optional<std::uint32_t> frames = std::nullopt);
+  void restore(const Snapshot& snapshot, std::optional<std::uint32_t> frames = std::nullopt);
 
   void get_options();
   void set_block_length(std::uint32_t frames);
@@ -47,7 +47,7 @@ public:
   void take_over(const Instance& predecessor, bool was_active);
 
   bool is_active() const { return is_active_; }
-  bool has_pending_responses() { return worker_.has_responses(); }
+
   LV2_Handle handle() const { return handle_; }
   PortBuffers& buffers() { return buffers_; }
 
@@ -56,6 +56,8 @@ private:
   const LV2_State_Interface* state_interface() const;
   OptionCalls option_calls() const;
   void connect_port(std::uint32_t port);
+  void finish_work();
+  void reseed() const;
   void call_state(StateCall& state_call, Call call, std::optional<std::uint32_t> frames,
                   const std::function<void()>& make_call);
   LV2_Resize_Port_Status refuse_resize(std::uint32_t port) const;
@@ -64,7 +66,8 @@ private:
   const LV2_Descriptor& descriptor_;
   Host& host_;
   Worker worker_;
-  PathFeatures paths_;
+  InstancePaths paths_;
+  PathFeatures path_features_{paths_};
   PortBuffers buffers_;
   LV2_Resize_Port_Resize resize_;
   FeatureList features_;
@@ -74,6 +77,7 @@ private:
   std::uint32_t min_block_;
   std::uint32_t max_block_;
   std::uint32_t frames_ = 0; ///< Of the run in progress.
+  std::uint32_t runs_ = 0;   ///< Since the activation.
   bool is_active_ = false;
   LV2_Handle handle_ = nullptr;
 };

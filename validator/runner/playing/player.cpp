@@ -1,5 +1,7 @@
 #include "validator/runner/playing/player.hpp"
 
+#include "validator/runner/host/comma_locale.hpp"
+#include "validator/runner/monitors/leak_check.hpp"
 #include "validator/runner/monitors/process_state.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 #include "validator/runner/monitors/thread_clock.hpp"
@@ -14,6 +16,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <ctime>
 #include <deque>
@@ -70,10 +73,14 @@ public:
     return can_go_on_;
   }
 
-  /// Memory that an undelivered response points to is lost by the host, not by the plugin.
-  bool has_lost_responses() const { return has_lost_responses_; }
-
-  void close_library() { library_.reset(); }
+  /// The library has to outlive its instances, and a script that stops early leaves some.
+  void close_library()
+  {
+    if (std::all_of(instances_.begin(), instances_.end(),
+                    [](const Instance& made) { return made.handle() == nullptr; })) {
+      library_.reset();
+    }
+  }
 
   void operator()(const step::Instantiate& /*step*/)
   {
@@ -81,11 +88,7 @@ public:
     can_go_on_ = instance().instantiate();
   }
 
-  void operator()(const step::Cleanup& /*step*/)
-  {
-    instance().cleanup();
-    has_lost_responses_ = has_lost_responses_ || instance().has_pending_responses();
-  }
+  void operator()(const step::Cleanup& /*step*/) { instance().cleanup(); }
 
   void operator()(const step::RestoreDefaultState& /*step*/) { restore_data(job_.default_state); }
   void operator()(const step::Connect& step) { instance().connect(step); }
@@ -135,6 +138,9 @@ public:
       usleep(time_for_stray_threads);
     }
     can_go_on_ = load();
+    if (!can_go_on_) {
+      record(seen::Abandoned{}, "the library does not load a second time");
+    }
   }
 
   void operator()(const step::Send& step)
@@ -160,14 +166,13 @@ public:
 
   void operator()(const step::Reopen& step)
   {
-    if (step.saves_with_decimal_comma && !use_decimal_comma(true)) {
-      record(seen::NoDecimalCommaLocale{});
-    }
     Instance& old = instance();
-    saved_ = old.save();
+    std::optional<CommaLocale> locale;
     if (step.saves_with_decimal_comma) {
-      use_decimal_comma(false);
+      locale.emplace(host_.files());
     }
+    saved_ = old.save();
+    locale.reset();
     const bool was_active = old.is_active();
     if (was_active) {
       old.deactivate();
@@ -210,11 +215,7 @@ public:
 private:
   Instance& instance() { return *current_[selected_]; }
 
-  void restore_data(const State& state)
-  {
-    Snapshot snapshot{state};
-    instance().restore(snapshot);
-  }
+  void restore_data(const State& state) { instance().restore({state}); }
 
   const Job& job_;
   Host host_;
@@ -231,21 +232,7 @@ private:
   std::uint32_t position_ = 0;
   unsigned runs_ = 0;
   bool can_go_on_ = true;
-  bool has_lost_responses_ = false;
 };
-
-/// Returns whether there are leaks that the plugin can be charged with.
-bool check_leaks(const Player& player)
-{
-  const auto check = find_function<int (*)()>(RTLD_DEFAULT, "__lsan_do_recoverable_leak_check");
-  if (check == nullptr || player.has_lost_responses()) {
-    return false;
-  }
-  const PluginCall call{Call::leak_check};
-  const bool has_leaks = check() != 0;
-  record(seen::LeakCheck{has_leaks ? 1U : 0U});
-  return has_leaks;
-}
 
 void play_and_search(Player& player, LeakSearch search)
 {
@@ -253,12 +240,12 @@ void play_and_search(Player& player, LeakSearch search)
     return;
   }
   if (search == LeakSearch::once) {
-    check_leaks(player);
+    check_leaks();
   }
   // What a library loses once is lost by the first check already, but an instance's losses grow. Two instances come
   // before that check, since the first one's memory may be known until the second replaces it.
-  if (search == LeakSearch::growing && player.play() && check_leaks(player) && player.play()) {
-    check_leaks(player);
+  if (search == LeakSearch::growing && player.play() && check_leaks() && player.play()) {
+    check_leaks();
   }
 }
 

@@ -4,6 +4,7 @@
 #include "validator/base/text.hpp"
 #include "validator/model/uris.hpp"
 #include "validator/script/host/hosting.hpp"
+#include "validator/script/script_builder.hpp"
 
 #include <fmt/core.h>
 
@@ -25,8 +26,18 @@ std::string describe_host(const Plugin& plugin, const HostSetup& host)
   }
   text += host.has_tight_outputs ? ", smallest event outputs" : "";
   text += host.ignores_plugin_threads ? ", with no pause between calls" : "";
+  if (host.max_block != usual_host(plugin).max_block) {
+    text += fmt::format(", maximum block {}", host.max_block);
+  }
+  text +=
+    host.heap_junk == HostSetup{}.heap_junk
+      ? ""
+      : (host.heap_junk == 0 ? ", fresh memory all zero" : fmt::format(", fresh memory all {:#04x}", host.heap_junk));
   if (host.nominal_block != host.max_block) {
     text += fmt::format(", nominal block {}", host.nominal_block);
+  }
+  for (const std::string& feature : host.features) {
+    text += contains(usual_features(plugin), feature) ? "" : ", with " + short_uri(feature);
   }
   std::vector<std::string> absent;
   for (const std::string& feature : usual_features(plugin)) {
@@ -87,7 +98,9 @@ std::string describe_restoration(const step::Restore& restore)
   return restore.source == step::StateSource::empty ? "restore with no keys" : "restore";
 }
 
-std::string describe(const Plugin& plugin, const HostSetup& host, const Step& step)
+} // namespace
+
+std::string describe_step(const Plugin& plugin, const HostSetup& host, const Step& step)
 {
   using Text = std::string;
   return std::visit(
@@ -133,13 +146,11 @@ std::string describe(const Plugin& plugin, const HostSetup& host, const Step& st
     step);
 }
 
-} // namespace
-
 std::string describe_steps(const Plugin& plugin, const Script& script, std::uint32_t last_step)
 {
   std::vector<std::string> parts;
   for (std::size_t index = 0; index <= last_step && index < script.steps.size(); ++index) {
-    parts.push_back(describe(plugin, script.host, script.steps[index]));
+    parts.push_back(describe_step(plugin, script.host, script.steps[index]));
   }
   if (const std::ptrdiff_t hidden = std::ssize(parts) - steps_shown_first - steps_shown_last; hidden > 1) {
     const auto gap = parts.erase(parts.begin() + steps_shown_first, parts.end() - steps_shown_last);

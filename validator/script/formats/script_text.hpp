@@ -11,6 +11,8 @@
 
 namespace lv2check {
 
+std::string describe_step(const Plugin& plugin, const HostSetup& host, const Step& step);
+
 /// The steps up to and including `last_step` in one line. The middle of a long script is left out.
 std::string describe_steps(const Plugin& plugin, const Script& script, std::uint32_t last_step);
 

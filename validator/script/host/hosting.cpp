@@ -100,6 +100,19 @@ std::vector<UnmetNeed> unmet_needs(const Plugin& plugin)
   return needs;
 }
 
+std::vector<std::string> offerable_features()
+{
+  std::vector<std::string> features{common_features.begin(), common_features.end()};
+  features.insert(features.end(), features_if_required.begin(), features_if_required.end());
+  features.insert(features.end(), features_if_listed.begin(), features_if_listed.end());
+  return features;
+}
+
+bool requires_sequence_size(const Plugin& plugin)
+{
+  return plugin.resource.find(LV2_OPTIONS__requiredOption, LV2_BUF_SIZE__sequenceSize) != nullptr;
+}
+
 bool can_offer_feature(std::string_view uri)
 {
   return contains(common_features, uri) || contains(features_if_listed, uri) || contains(features_if_required, uri);

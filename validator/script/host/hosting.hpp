@@ -19,7 +19,11 @@ struct UnmetNeed {
 
 std::vector<UnmetNeed> unmet_needs(const Plugin& plugin);
 
+std::vector<std::string> offerable_features();
 bool can_offer_feature(std::string_view uri);
+
+/// Whether the plugin has to be told the size of its event buffers, which rules out smaller ones.
+bool requires_sequence_size(const Plugin& plugin);
 
 /// Whether a feature is something that instantiate() takes and uses. Others are promises, whose absence a plugin need
 /// not notice.

@@ -61,6 +61,9 @@ std::optional<std::string> find_violation(const Plugin& plugin, const Script& sc
   if (const Complaint complaint = check_numbers(script.host)) {
     return complaint;
   }
+  if (script.host.has_tight_outputs && requires_sequence_size(plugin)) {
+    return "the required option bufsz:sequenceSize is withheld";
+  }
   Lifecycle lifecycle{plugin, script.host};
   for (std::size_t index = 0; index < script.steps.size(); ++index) {
     if (const Complaint complaint = lifecycle.take(script.steps[index])) {
@@ -75,6 +78,38 @@ bool allows_block(const HostSetup& host, std::uint32_t frames)
   return frames >= host.min_block && frames <= host.max_block &&
          (!offers(host, LV2_BUF_SIZE__fixedBlockLength) || frames == host.max_block) &&
          (!offers(host, LV2_BUF_SIZE__powerOf2BlockLength) || std::has_single_bit(frames));
+}
+
+Script with_block_limit(Script script, std::uint32_t max_block)
+{
+  HostSetup& host = script.host;
+  const bool is_fixed = offers(host, LV2_BUF_SIZE__fixedBlockLength);
+  const bool is_power_of_two = offers(host, LV2_BUF_SIZE__powerOf2BlockLength);
+  host.nominal_block =
+    is_fixed || host.nominal_block == host.max_block ? max_block : std::min(host.nominal_block, max_block);
+  host.min_block = is_fixed ? max_block : (is_power_of_two ? 1 : 0);
+  host.max_block = max_block;
+
+  const auto fit = [&](std::uint32_t frames) {
+    frames = std::clamp(frames, host.min_block, max_block);
+    return is_power_of_two ? std::bit_floor(frames) : frames;
+  };
+  std::uint32_t next_frames = max_block;
+  for (auto step = script.steps.rbegin(); step != script.steps.rend(); ++step) {
+    std::visit(
+      [&]<class Kind>(Kind& kind) {
+        if constexpr (requires { kind.blocks; }) {
+          kind.blocks *= kind.frames > max_block ? (kind.frames + max_block - 1) / max_block : 1;
+        }
+        if constexpr (Kind::traits.role == Role::event) {
+          kind.frame = std::min(kind.frame, std::max(next_frames, 1U) - 1);
+        } else if constexpr (requires { kind.frames; } && !std::is_same_v<Kind, step::SetBlockLength>) {
+          next_frames = kind.frames = fit(kind.frames);
+        }
+      },
+      *step);
+  }
+  return script;
 }
 
 Script finished(Script script)

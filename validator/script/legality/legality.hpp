@@ -17,6 +17,9 @@ std::optional<std::string> find_violation(const Plugin& plugin, const Script& sc
 
 bool allows_block(const HostSetup& host, std::uint32_t frames);
 
+/// The script under a host with another longest block. Its runs and events are made to fit, and last about as long.
+Script with_block_limit(Script script, std::uint32_t max_block);
+
 /// Adds whatever calls it takes to deactivate and clean up.
 Script finished(Script script);
 

@@ -5,6 +5,7 @@
 #include "validator/script/scenarios/scenarios.hpp"
 #include "validator/script/script_builder.hpp"
 
+#include <lv2/buf-size/buf-size.h>
 #include <lv2/core/lv2.h>
 
 #include <algorithm>
@@ -149,6 +150,11 @@ Script bursts_into_tight_outputs(const Plugin& plugin)
   return script.run(256, 8).finish();
 }
 
+bool can_change_block_length(const Plugin& plugin)
+{
+  return follows_block_length(plugin) && !plugin.requires_feature(LV2_BUF_SIZE__fixedBlockLength);
+}
+
 bool requires_a_service(const Plugin& plugin)
 {
   const Statements features = plugin.resource.all(LV2_CORE__requiredFeature);
@@ -191,7 +197,7 @@ std::vector<Scenario> extension_scenarios(const Plugin& plugin)
                                               .add(step::GetOptions{})
                                               .finish()});
   }
-  if (follows_block_length(plugin)) {
+  if (can_change_block_length(plugin)) {
     scenarios.push_back({"a shorter block length", changing_block_length(plugin, 1024, 128)});
   }
   if (has_options(plugin) && has_any_port(plugin, [](const Port& port) { return !morph_types(port).empty(); })) {
@@ -221,10 +227,11 @@ std::vector<Scenario> unusual_scenarios(const Plugin& plugin)
   if (has_any_port(plugin, [](const Port& port) { return port.is_input() && carries_events(port); })) {
     scenarios.push_back({"unknown events", unknown_events(plugin)});
   }
-  if (has_any_port(plugin, [](const Port& port) { return !port.is_input() && carries_events(port); })) {
+  if (!requires_sequence_size(plugin) &&
+      has_any_port(plugin, [](const Port& port) { return !port.is_input() && carries_events(port); })) {
     scenarios.push_back({"bursts into the smallest outputs", bursts_into_tight_outputs(plugin)});
   }
-  if (follows_block_length(plugin)) {
+  if (can_change_block_length(plugin)) {
     scenarios.push_back({"a longer block length", changing_block_length(plugin, 256, 4096)});
   }
   if (requires_a_service(plugin)) {

@@ -245,6 +245,8 @@ std::vector<Scenario> sweeps(const Plugin& plugin, Random& random)
   for (const std::uint32_t rate : {8000U, 44100U, 192000U}) {
     scenarios.push_back({fmt::format("at {} Hz", rate), at_rate(plugin, rate)});
   }
+  scenarios.push_back({"blocks of one frame at most",
+                       ScriptBuilder{plugin, usual_host(plugin, 1)}.start().notes_on().run(1, 8).finish()});
   add_feature_scenarios(plugin, scenarios);
   if (has_port(plugin, is_settable)) {
     scenarios.push_back({"scale points and integer steps", each_marked_value(plugin, random)});

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "validator/base/c_handle.hpp"
+#include "validator/base/file_descriptor.hpp"
+
+#include <gelf.h>
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace lv2check {
+
+/// The segments of a library, mapped for reading. A file that is no ELF file has none.
+class ElfFile {
+public:
+  explicit ElfFile(const std::string& path);
+
+  Elf* get() const { return elf_.get(); }
+  std::vector<GElf_Phdr> segments() const;
+  /// As much of a segment as the file has.
+  std::string_view bytes_of(const GElf_Phdr& segment) const;
+
+private:
+  FileDescriptor file_;
+  CHandle<Elf, elf_end> elf_;
+};
+
+} // namespace lv2check
