@@ -33,7 +33,7 @@ install_packages() {
 configure() {
   local packages=(g++ cmake ninja-build pkg-config lv2-dev libserd-dev libsord-dev libsratom-dev liblilv-dev libdw-dev
     libelf-dev libseccomp-dev libfmt-dev libcli11-dev nlohmann-json3-dev libre2-dev libexpat1-dev libtomlplusplus-dev
-    libx11-dev)
+    libcapstone-dev libx11-dev)
   [[ ${CXX:-} != clang++ ]] || packages+=(clang)
   [[ $* != *-DLV2CHECK_TESTS=ON* ]] || packages+=(libgtest-dev libvalijson-dev)
   install_packages "${packages[@]}"

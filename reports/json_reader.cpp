@@ -84,6 +84,8 @@ Finding read_finding(const Json& json)
     list_field(json["reproducer"], "steps");
     finding.reproducer = {optional_text_field(json["reproducer"], "summary"), json["reproducer"].dump()};
   }
+  finding.allocation_stack = read_list(json, "allocation_stack", read_frame);
+  finding.release_stack = read_list(json, "release_stack", read_frame);
   finding.is_intermittent = flag_field(json, "intermittent");
   finding.habits = read_list(json, "habits", [](const Json& name) {
     return read_choice<Habit>({{"habits", name}}, "habits");
@@ -120,6 +122,15 @@ Fuzzing read_fuzzing(const Json& json)
   return {number_field<std::uint64_t>(json, "scripts", 0), number_field<std::uint64_t>(json, "runs", 0)};
 }
 
+CodeCoverage read_coverage(const Json& json)
+{
+  return {number_field<std::uint32_t>(json, "blocks"), number_field<std::uint32_t>(json, "reached"),
+          number_field<std::uint32_t>(json, "reached_by_scenarios", 0),
+          read_list(json, "unreached", [](const Json& function) {
+            return CodeCoverage::Function{text_field(function, "function"), number_field(function, "blocks")};
+          })};
+}
+
 PluginReport read_plugin_report(const Json& json)
 {
   return {text_field(json, "uri"),
@@ -130,7 +141,8 @@ PluginReport read_plugin_report(const Json& json)
           read_list(json, "hosts", read_prediction),
           number_field<std::uint32_t>(json, "position", 0),
           json.contains("fuzzing") ? read_fuzzing(field(json, "fuzzing")) : Fuzzing{},
-          json.contains("sandbox") ? std::optional{read_texts(json, "sandbox")} : std::nullopt};
+          json.contains("sandbox") ? std::optional{read_texts(json, "sandbox")} : std::nullopt,
+          json.contains("coverage") ? std::optional{read_coverage(json["coverage"])} : std::nullopt};
 }
 
 BundleReport read_bundle_report(const Json& json)

@@ -76,6 +76,12 @@ Json finding_json(const Finding& finding)
   if (!finding.stack.empty()) {
     json["stack"] = array_of(finding.stack, frame_json);
   }
+  if (!finding.allocation_stack.empty()) {
+    json["allocation_stack"] = array_of(finding.allocation_stack, frame_json);
+  }
+  if (!finding.release_stack.empty()) {
+    json["release_stack"] = array_of(finding.release_stack, frame_json);
+  }
   set_if_known(json, "output", finding.output);
   if (finding.is_intermittent) {
     json["intermittent"] = true;
@@ -113,6 +119,14 @@ Json plugin_json(const PluginReport& plugin, bool is_shard)
             {"skipped", array_of(plugin.skipped, skip_json)},
             {"findings", array_of(plugin.findings, finding_json)},
             {"hosts", array_of(plugin.predictions, prediction_json)}};
+  if (const std::optional<CodeCoverage>& coverage = plugin.coverage) {
+    json["coverage"] = {{"blocks", coverage->blocks},
+                        {"reached", coverage->reached},
+                        {"reached_by_scenarios", coverage->reached_by_scenarios},
+                        {"unreached", array_of(coverage->unreached, [](const CodeCoverage::Function& function) {
+                           return Json{{"function", function.name}, {"blocks", function.blocks}};
+                         })}};
+  }
   if (plugin.protections) {
     json["sandbox"] = *plugin.protections;
   }

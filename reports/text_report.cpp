@@ -53,6 +53,7 @@ public:
 
   std::string close(const Report& report) &&
   {
+    write_coverage(report);
     write_protections(report);
     write_skips(report);
     for (const std::string& entry : report.unused_suppressions) {
@@ -108,6 +109,8 @@ private:
     }
     write_locations(finding, placed.bundle.path);
     write_stack(finding.stack);
+    write_origin("allocated in:", finding.allocation_stack);
+    write_origin("freed in:", finding.release_stack);
     if (finding.reproducer && !finding.reproducer->summary.empty()) {
       line("  {} {}", paint(bold, "after:"), inert(finding.reproducer->summary));
     }
@@ -161,6 +164,24 @@ private:
     }
     if (shown < total) {
       line("  in {}", counted(total - shown, "more frame"));
+    }
+  }
+
+  void write_origin(std::string_view label, const Stack& stack)
+  {
+    if (const auto own = std::find_if_not(stack.begin(), stack.end(), is_in_standard_library); own != stack.end()) {
+      line("  {} {}", paint(bold, label), inert(frame_text(*own)));
+    }
+  }
+
+  void write_coverage(const Report& report)
+  {
+    for (const BundleReport& bundle : report.bundles) {
+      for (const PluginReport& plugin : bundle.plugins) {
+        if (plugin.coverage && style_.is_verbose) {
+          line("{} <{}>: {}", paint(bold, "coverage:"), inert(plugin.uri), inert(coverage_text(*plugin.coverage)));
+        }
+      }
     }
   }
 

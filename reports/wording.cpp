@@ -41,7 +41,18 @@ std::string tally(const Report& report, bool counts_notes)
                                     {summary.known, "in the baseline"}}) {
     text += count > 0 ? fmt::format(", {} {}", count, what) : "";
   }
-  return text;
+  std::vector<std::uint64_t> shares;
+  for (const BundleReport& bundle : report.bundles) {
+    for (const PluginReport& plugin : bundle.plugins) {
+      if (plugin.coverage) {
+        shares.push_back(plugin.coverage->percent());
+      }
+    }
+  }
+  std::sort(shares.begin(), shares.end());
+  return shares.empty() ? text
+                        : fmt::format("{}, {}{}% of the code reached", text, shares.size() > 1 ? "a median of " : "",
+                                      shares[(shares.size() - 1) / 2]);
 }
 
 std::string headline(const PlacedFinding& placed)
@@ -129,6 +140,17 @@ std::string percent_encoded(std::string_view text)
     encoded += is_plain ? std::string(1, letter) : fmt::format("%{:02X}", byte);
   }
   return encoded;
+}
+
+std::string coverage_text(const CodeCoverage& coverage)
+{
+  std::vector<std::string> names;
+  names.reserve(coverage.unreached.size());
+  for (const CodeCoverage::Function& function : coverage.unreached) {
+    names.push_back(shortened(function.name, 60));
+  }
+  return fmt::format("{}% of the code was reached, {} of {}{}{}", coverage.percent(), coverage.reached,
+                     counted(coverage.blocks, "block"), names.empty() ? "" : "; never entered: ", join(names, ", "));
 }
 
 } // namespace lv2check

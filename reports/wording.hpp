@@ -46,4 +46,7 @@ std::string escape_markup(std::string_view text);
 /// Escapes all but letters, digits and "/-._~".
 std::string percent_encoded(std::string_view text);
 
+/// The share of the code, and the largest functions outside it.
+std::string coverage_text(const CodeCoverage& coverage);
+
 } // namespace lv2check

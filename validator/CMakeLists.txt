@@ -2,7 +2,7 @@ lv2check_library(base base fmt::fmt Threads::Threads)
 lv2check_library(findings findings base)
 lv2check_library(model model base PkgConfig::SORD PkgConfig::RE2 PkgConfig::ELFUTILS)
 lv2check_library(script script model PkgConfig::SRATOM nlohmann_json::nlohmann_json)
-lv2check_library(search search script)
+lv2check_library(search search script PkgConfig::CAPSTONE)
 lv2check_library(process process model PkgConfig::RE2 PkgConfig::ELFUTILS PkgConfig::EXPAT)
 lv2check_library(toml toml base PkgConfig::TOML)
 lv2check_library(gate gate findings toml)
@@ -49,7 +49,8 @@ set_source_files_properties(runner/monitors/interceptors.cpp runner/monitors/fil
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(runner PUBLIC -fno-exceptions -fasynchronous-unwind-tables -fno-sanitize=all -U_FORTIFY_SOURCE)
 target_link_options(runner PUBLIC
-  -fno-sanitize=all -static-libstdc++ -static-libgcc LINKER:--as-needed,--exclude-libs,ALL,-z,now)
+  -fno-sanitize=all -static-libstdc++ -static-libgcc LINKER:--as-needed,--exclude-libs,ALL,-z,now
+  LINKER:--export-dynamic-symbol=__sanitizer_cov_*,--export-dynamic-symbol=__sancov_lowest_stack)
 # In an archive, its operators are hidden from plugins like those of the C++ runtime.
 add_library(host-heap STATIC runner/host/host_heap.cpp)
 target_compile_options(host-heap PRIVATE -fno-exceptions -fno-sanitize=all)

@@ -28,6 +28,9 @@ void check_ui_list(const std::vector<Resource>& uis, const Survey& survey, Findi
 std::vector<ExtensionQuery> extension_queries(const Resource& owner, bool is_ui);
 void check_extensions(const Resource& owner, const Survey& survey, Findings& findings);
 
+/// Whether the library has given a whole interface when it was asked for this one.
+bool offers_extension(const Survey& survey, std::string_view extension);
+
 /// Returns whether the generator's output is fit to be read.
 bool check_generation(const Survey& survey, Findings& findings);
 

@@ -128,6 +128,21 @@ std::vector<ExtensionQuery> extension_queries(const Resource& owner, bool is_ui)
   return queries;
 }
 
+bool offers_extension(const Survey& survey, std::string_view extension)
+{
+  bool is_offered = false;
+  bool answers_everything = false;
+  survey.outcome.each<seen::ExtensionAnswer>(
+    [&](const seen::ExtensionAnswer& answer, const Observation& /*observation*/) {
+      if (answer.query < survey.job.queries.size() && answer.is_null == 0) {
+        const std::string& asked = survey.job.queries[answer.query].extension;
+        is_offered = is_offered || (asked == extension && answer.null_functions == 0);
+        answers_everything = answers_everything || asked == unknown_extension;
+      }
+    });
+  return is_offered && !answers_everything;
+}
+
 void check_extensions(const Resource& owner, const Survey& survey, Findings& findings)
 {
   bool shows = false;

@@ -167,9 +167,9 @@ std::set<std::string> fingerprint(const Plugin& plugin)
   return lines;
 }
 
-class Comparison {
+class ReleaseComparison {
 public:
-  Comparison(const Plugin& old_plugin, const Plugin& new_plugin, Findings& findings)
+  ReleaseComparison(const Plugin& old_plugin, const Plugin& new_plugin, Findings& findings)
     : old_{old_plugin}, new_{new_plugin}, findings_{findings}
   {}
 
@@ -346,7 +346,7 @@ private:
 
 void check_compatibility(const Plugin& old_plugin, const Plugin& new_plugin, Findings& findings)
 {
-  Comparison{old_plugin, new_plugin, findings}.compare();
+  ReleaseComparison{old_plugin, new_plugin, findings}.compare();
 }
 
 void report_vanished(const Plugin* successor, Findings& findings)

@@ -8,6 +8,8 @@
 namespace lv2check {
 namespace {
 
+constexpr std::string_view runaway = "runaway";
+
 const Rule non_finite{{
   .id = "audio/non-finite",
   .severity = Severity::warning,
@@ -15,8 +17,14 @@ const Rule non_finite{{
   .summary = "Audio and CV outputs hold no NaN or infinity",
   .help = "one such sample silences or blows up everything downstream; look for a division by zero, the logarithm of "
           "zero, an unstable filter or an uninitialised variable",
-  .details = "The specification does not mention these values, so this is a warning.",
+  .details = "The specification does not mention these values, so this is a warning. An output that keeps doubling, "
+             "far above full scale, counts while it is still finite.",
   .traits = {Trait::mirrors_input},
+  .follows_from =
+    [](const Draft& own, const Draft& other) {
+      return own.cause == runaway && other.rule == own.rule && other.cause != runaway &&
+             other.finding.severity >= own.finding.severity;
+    },
 }};
 
 const Rule unwritten{{
@@ -39,6 +47,12 @@ void check_audio(const Playback& playback, Findings& findings)
                    : findings.add(unwritten, symbol_place(*port), "run() leaves {} of {} frames of {} unwritten",
                                   fact.count, fact.frames, port->label()),
                  observation);
+    }
+  });
+  playback.outcome.each<seen::Runaway>([&](seen::Runaway fact, const Observation& observation) {
+    if (const Port* port = port_at(playback.plugin, fact.port)) {
+      as_seen_in(findings.add(non_finite, symbol_place(*port), "{} grows without bound", port->label()), observation)
+        .caused_by(runaway);
     }
   });
   playback.outcome.each<seen::NonFinite>([&](const seen::NonFinite& fact, const Observation& observation) {

@@ -1,5 +1,6 @@
 #include "checks/runtime/runtime_checks.hpp"
 #include "checks/shared/evidence.hpp"
+#include "validator/base/text.hpp"
 #include "validator/script/legality/legality.hpp"
 
 #include <lv2/core/lv2.h>
@@ -46,7 +47,15 @@ const Rule invalid_access{{
   .summary = "A plugin touches only memory that it owns",
   .help =
     "this corrupts the host sooner or later; build with -g -fsanitize=address and check again to see every such access",
+  .details =
+    "In an ordinary build, this is seen for blocks on the heap: just before and after them, and once they are freed.",
   .traits = {Trait::damages_heap},
+  // Where the same access crashes on any heap, the crash is the finding.
+  .follows_from =
+    [](const Draft& own, const Draft& other) {
+      return own.needs_guarded_heap && other.has(Trait::ends_process) &&
+             other.finding.severity >= own.finding.severity && share_their_functions(own, other);
+    },
 }};
 
 const Rule bad_free{{
@@ -120,6 +129,52 @@ void report_tool_error(const Playback& playback, Kind kind, const Observation& o
   }
 }
 
+std::string describe(const seen::HeapFault& fault)
+{
+  using Fault = seen::HeapFault::Kind;
+  const std::string block = fmt::format("a heap block of {}", counted(fault.block_size, "byte"));
+  const std::string_view verb =
+    fault.access == Access::write ? "writes" : (fault.access == Access::read ? "reads" : "touches");
+  switch (fault.kind) {
+  case Fault::before_block: return fmt::format("{} {} before {}", verb, counted(fault.distance, "byte"), block);
+  case Fault::after_block:
+    return fault.distance == 0 ? fmt::format("{} just past the end of {}", verb, block)
+                               : fmt::format("{} {} past the end of {}", verb, counted(fault.distance, "byte"), block);
+  case Fault::after_free: return fmt::format("{} {} that has been freed", verb, block);
+  case Fault::freed_twice: return fmt::format("frees {} twice", block);
+  case Fault::not_a_block: break;
+  }
+  return fmt::format("frees an address that is not the start of {}", block);
+}
+
+void report_heap_faults(const Playback& playback, Findings& findings)
+{
+  using Fault = seen::HeapFault::Kind;
+  const std::string& library = playback.plugin.binary;
+  Draft* draft = nullptr;
+  for (const Observation& observation : playback.outcome.observations) {
+    if (const auto* fault = std::get_if<seen::HeapFault>(&observation.fact)) {
+      const std::string function = culprit(library, observation.stack, false);
+      const bool is_free = fault->kind == Fault::freed_twice || fault->kind == Fault::not_a_block;
+      draft = function.empty() ? nullptr
+                               : &findings.add(is_free ? bad_free : invalid_access, {}, "{} {}",
+                                               actor(observation.moment), describe(*fault));
+      if (draft != nullptr) {
+        traced_through(as_seen_in(*draft, observation), library, "").caused_by(function).needs_guarded_heap = true;
+      }
+      if (draft != nullptr && !is_free) {
+        draft->advising(
+          fault->kind == Fault::after_free
+            ? "the block may belong to someone else by now; clear the pointer when you free it, or free it later"
+            : "this corrupts the host sooner or later; check the index against the size that was allocated");
+      }
+    } else if (const auto* event = std::get_if<seen::HeapEvent>(&observation.fact);
+               event != nullptr && draft != nullptr && !observation.stack.empty()) {
+      (event->is_release ? draft->finding.release_stack : draft->finding.allocation_stack) = observation.stack;
+    }
+  }
+}
+
 void report_port_fault(const Playback& playback, const seen::Crash& fact, const Observation& observation,
                        Findings& findings)
 {
@@ -143,6 +198,7 @@ void report_port_fault(const Playback& playback, const seen::Crash& fact, const 
 
 void check_memory(const Playback& playback, Findings& findings)
 {
+  report_heap_faults(playback, findings);
   playback.outcome.each<seen::Crash>([&](const seen::Crash& fact, const Observation& observation) {
     if (fact.spot == Spot::before_buffer || fact.spot == Spot::after_buffer || fact.spot == Spot::old_buffer) {
       report_port_fault(playback, fact, observation, findings);

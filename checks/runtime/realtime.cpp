@@ -53,6 +53,15 @@ const Rule wake_up{{
   .follows_from = [](const Draft& own, const Draft& other) { return other.rule == &lock && other.path == own.path; },
 }};
 
+const Rule unreached{{
+  .id = "realtime/unreached",
+  .severity = Severity::note,
+  .spec = LV2_CORE__hardRTCapable,
+  .summary = "The code of the audio calls has no call of the heap or of a lock, even where no script got to",
+  .help = "no script made this call, and perhaps no host can; make sure of that, or move it out of the audio calls",
+  .details = "It follows direct calls from the functions that the audio calls were seen to enter.",
+}};
+
 /// The function as the plugin called it: "operator new" or "strdup" rather than the malloc inside.
 std::string function_called(const Observation& observation, const std::string& name)
 {
@@ -166,6 +175,17 @@ void check_realtime(const Playback& playback, Findings& findings)
   if (playback.outcome.has_any<seen::UnwatchedSystemCalls>()) {
     findings.skip("realtime/syscall", "system calls cannot be trapped under a sanitizer, or without syscall user "
                                       "dispatch, so only stdio and waits were watched");
+  }
+}
+
+void report_unreached_calls(const Plugin& plugin, std::string_view function, const Stack& place, std::size_t count,
+                            Findings& findings)
+{
+  if (const Statement* claim = plugin.find_feature(LV2_CORE__hardRTCapable)) {
+    Draft& draft = findings.add(unreached, claim->place(), "the audio calls may call {}, though no script made them{}",
+                                function, count > 1 ? fmt::format("; there are {} such calls", count) : "");
+    draft.labelled("claimed here").caused_by("").finding.stack = place;
+    draft.step = 0;
   }
 }
 

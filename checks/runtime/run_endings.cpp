@@ -144,8 +144,9 @@ void report_crash(const seen::Crash& fact, const Observation& observation, const
 
 void check_endings(const std::string& library, const Outcome& outcome, Findings& findings)
 {
-  // A sanitizer that has found something, or has failed, ends the process itself.
-  bool is_explained = false;
+  // A sanitizer that has found something, or has failed, ends the process itself. So does an overrun that the guarded
+  // heap has caught.
+  bool is_explained = outcome.has_any<seen::HeapFault>();
   outcome.each<seen::ToolError>([&](seen::ToolError error, const Observation& observation) {
     using Kind = seen::ToolError::Kind;
     is_explained = is_explained || error.kind == Kind::tool_failure ||

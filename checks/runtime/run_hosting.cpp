@@ -32,6 +32,14 @@ const Rule not_run{{
     "It is left out where an error already says why the plugin cannot run. Make it an error to fail the gate on it.",
 }};
 
+const Rule stale_corpus{{
+  .id = "run/corpus",
+  .severity = Severity::note,
+  .spec = LV2_CORE__Plugin,
+  .summary = "Each script in the folder of --corpus can be read, and still fits the plugin",
+  .help = "such a script does no harm; delete its file to be rid of this note",
+}};
+
 const Rule refused{{
   .id = "run/refused",
   .severity = Severity::error,
@@ -159,6 +167,11 @@ void report_refusal(const Playback& playback, const Concession* accepted, Findin
   if (accepted == nullptr) {
     findings.give_up("run", "the plugin refuses to instantiate");
   }
+}
+
+void report_ignored_corpus(std::size_t count, const std::string& first_complaint, Findings& findings)
+{
+  findings.add(stale_corpus, {}, "ignored {} of the corpus, such as {}", counted(count, "script"), first_complaint);
 }
 
 void report_not_run(const std::string& reason, Findings& findings)

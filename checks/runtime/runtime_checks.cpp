@@ -1,5 +1,7 @@
 #include "checks/runtime/runtime_checks.hpp"
 
+#include <initializer_list>
+
 namespace lv2check {
 namespace {
 

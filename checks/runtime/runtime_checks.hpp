@@ -15,6 +15,7 @@ bool check_hostable(const Plugin& plugin, Findings& findings);
 void report_refusal(const Playback& playback, const Concession* accepted, Findings& findings);
 
 void report_not_run(const std::string& reason, Findings& findings);
+void report_ignored_corpus(std::size_t count, const std::string& first_complaint, Findings& findings);
 
 /// Everything that one playback can show by itself.
 void check_playback(const Playback& playback, Findings& findings);
@@ -41,6 +42,11 @@ void check_running_ui(const Playback& playback, Findings& findings);
 
 /// All that counts of a playback in which the host withheld the required features.
 void check_withheld_features(const Playback& playback, Findings& findings);
+
+/// For the calls of the heap and of locks that are in reach of the audio calls and were never made, and the first of
+/// them.
+void report_unreached_calls(const Plugin& plugin, std::string_view function, const Stack& place, std::size_t count,
+                            Findings& findings);
 
 /// Compares what a script's saves hold.
 void check_saves(const Playback& playback, Findings& findings);

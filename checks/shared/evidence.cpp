@@ -114,6 +114,14 @@ Draft& traced_through(Draft& draft, const std::string& library, std::string_view
   return draft;
 }
 
+bool share_their_functions(const Draft& left, const Draft& right)
+{
+  const auto functions_of = [](std::string_view path) {
+    return path.substr(std::min(path.find('\n', path.find('\n') + 1), path.size()));
+  };
+  return !functions_of(left.path).empty() && functions_of(left.path) == functions_of(right.path);
+}
+
 std::string site_in(const std::string& library, const Stack& stack)
 {
   const auto own = std::find_if(stack.begin(), stack.end(), [&](const Frame& frame) { return is_own(frame, library); });

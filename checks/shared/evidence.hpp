@@ -27,6 +27,9 @@ std::string culprit(const std::string& library, const Stack& stack, bool with_ad
 /// The way is made of whole functions, so that an unrolled loop, or a helper that is inlined many times, is one cause.
 Draft& traced_through(Draft& draft, const std::string& library, std::string_view call, std::string_view variant = {});
 
+/// Whether two such findings took the same way, whatever their calls and variants.
+bool share_their_functions(const Draft& left, const Draft& right);
+
 /// The source line, or else the address, of the plugin's innermost frame.
 std::string site_in(const std::string& library, const Stack& stack);
 

@@ -6,6 +6,8 @@
 
 #include <fmt/format.h>
 
+#include <initializer_list>
+
 namespace lv2check {
 namespace {
 

@@ -126,9 +126,12 @@ std::string coverage_html(const Report& report, const SiteEntry& entry)
   if (!report.is_static && entry.plugin != nullptr) {
     checked += report.level == "quick"
                  ? "; fixed call sequences, with real-time and output checks"
-                 : "; fixed and random call sequences, extensions, real-time behaviour, output and memory";
+                 : "; fixed call sequences and a guided search, extensions, real-time behaviour, output and memory";
   }
   std::string facts = fact("Checked", checked + ", except as listed below");
+  if (entry.plugin != nullptr && entry.plugin->coverage) {
+    facts += fact("Reached", html(coverage_text(*entry.plugin->coverage)));
+  }
   const auto add_skips = [&](const std::vector<Skip>& skips) {
     for (const Skip& skip : skips) {
       facts += fact("Not checked", fmt::format("<code>{}</code> {}", html(skip.check), html(skip.reason)));

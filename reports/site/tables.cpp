@@ -77,17 +77,25 @@ std::string count_cell(std::size_t count, std::string_view kind, std::string_vie
                      count);
 }
 
+std::string coverage_cell(const SiteEntry& entry)
+{
+  return entry.plugin != nullptr && entry.plugin->coverage
+           ? fmt::format(R"(<td class="number wide" data-key="{0}">{0}%</td>)", entry.plugin->coverage->percent())
+           : R"(<td class="number wide" data-key="-1"></td>)";
+}
+
 std::string overview_row(const SiteEntry& entry, const Links& links)
 {
   const std::vector<Prediction> none;
   const std::vector<Prediction>& predictions = entry.plugin != nullptr ? entry.plugin->predictions : none;
   const auto loading = std::count_if(predictions.begin(), predictions.end(),
                                      [](const Prediction& one) { return one.prospect != Prospect::refused; });
-  return fmt::format(R"({}<td class="wide">{}</td><td>{}</td>{}{}<td class="number wide" data-key="{}">{}</td></tr>)"
+  return fmt::format(R"({}<td class="wide">{}</td><td>{}</td>{}{}<td class="number wide" data-key="{}">{}</td>{}</tr>)"
                      "\n",
                      row_start(entry, links), html(file_name(entry.bundle.path)), status_pill(entry.status),
                      count_cell(entry.summary.errors, "error"), count_cell(entry.summary.warnings, "warning", "wide"),
-                     loading, predictions.empty() ? "" : fmt::format("{} of {}", loading, predictions.size()));
+                     loading, predictions.empty() ? "" : fmt::format("{} of {}", loading, predictions.size()),
+                     coverage_cell(entry));
 }
 
 std::string figures(const std::vector<SiteEntry>& entries)
@@ -132,11 +140,12 @@ std::string overview_section(const Report& report, const std::vector<SiteEntry>&
     rows += overview_row(entry, links);
   }
   return fmt::format(R"(<section id="overview"><h1>{}</h1><p class="lead">{}</p>{}{}{})"
-                     R"(<div class="sheet"><table class="listing"><thead><tr>{}{}{}{}{}{}</tr></thead><tbody>)"
+                     R"(<div class="sheet"><table class="listing"><thead><tr>{}{}{}{}{}{}{}</tr></thead><tbody>)"
                      "\n{}</tbody></table></div></section>\n",
                      html(title), tally(report, false), failures, figures(entries), filter_form(entries),
                      column("Plugin"), column("Bundle", "wide"), column("Status"), column("Errors", "number"),
-                     column("Warnings", "number wide"), column("Hosts", "number wide"), rows);
+                     column("Warnings", "number wide"), column("Hosts", "number wide"),
+                     column("Reached", "number wide"), rows);
 }
 
 std::string matrix_section(const Report& report, const std::vector<SiteEntry>& entries, const Links& links)

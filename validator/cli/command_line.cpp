@@ -68,10 +68,10 @@ Shard shard_in(const std::string& text)
   return shard;
 }
 
-void add_repeatable(CLI::App& app, const std::string& name, const std::string& unit, std::vector<std::string>& values,
-                    const std::string& help)
+CLI::Option* add_repeatable(CLI::App& app, const std::string& name, const std::string& unit,
+                            std::vector<std::string>& values, const std::string& help)
 {
-  app.add_option(name, values, help + "; repeatable")->allow_extra_args(false)->option_text(unit);
+  return app.add_option(name, values, help + "; repeatable")->allow_extra_args(false)->option_text(unit);
 }
 
 void add_output_options(CLI::App& app, OutputOptions& output)
@@ -135,6 +135,12 @@ void describe(CLI::App& app, CheckCommand& command)
                                       CLI::AsNumberWithUnit::CASE_SENSITIVE))
     ->check(CLI::Range(1e-6, 1e11))
     ->option_text("TIME");
+  app.add_option("--corpus", options.corpus_folder, "Keep what the search learns in this folder, and go on from there")
+    ->option_text("DIR")
+    ->check(CLI::ExistingDirectory | CLI::NonexistentPath);
+  add_repeatable(app, "--sample", "PATH", options.samples,
+                 "Offer this file, or those in this folder, to path parameters")
+    ->check(CLI::ExistingPath);
   app.add_flag("--valgrind", options.uses_valgrind, "Also run each plugin under valgrind's memcheck");
   app.add_flag("--ui", options.opens_uis, "Also open each X11 UI, on the display in DISPLAY");
   app

@@ -15,6 +15,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <initializer_list>
 
 namespace lv2check {
 namespace {

@@ -15,6 +15,7 @@
 
 #include <cstdlib>
 #include <filesystem>
+#include <initializer_list>
 
 namespace lv2check {
 namespace {

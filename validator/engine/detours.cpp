@@ -50,7 +50,8 @@ bool leave_out(const Plugin& plugin, Script& script, Matches matches)
     if (!matches(step)) {
       rest.steps.push_back(step);
     } else if (const auto* connection = std::get_if<step::Connect>(&step)) {
-      rest.steps.emplace_back(step::Connect{connection->is_in_place, false, connection->misalignment});
+      rest.steps.emplace_back(
+        step::Connect{connection->is_in_place, false, connection->misalignment, connection->is_crossed});
     }
   }
   if (rest == script || find_violation(plugin, rest)) {

@@ -1,6 +1,7 @@
 #include "validator/engine/investigation.hpp"
 
 #include "checks/runtime/runtime_checks.hpp"
+#include "checks/shared/evidence.hpp"
 #include "validator/base/text.hpp"
 #include "validator/engine/reduction.hpp"
 #include "validator/findings/consequences.hpp"
@@ -8,6 +9,7 @@
 #include "validator/script/script_builder.hpp"
 
 #include <algorithm>
+#include <iterator>
 
 namespace lv2check {
 namespace {
@@ -32,6 +34,12 @@ std::string name_some(std::vector<std::string> names)
   return fmt::format("\"{}\"{}", join(names, "\", \""), more > 0 ? fmt::format(" and {} more", more) : "");
 }
 
+Trial on_ordinary_heap(Trial trial)
+{
+  trial.script.host.heap = HeapLayout::ordinary;
+  return trial;
+}
+
 bool reaches_run(const Script& script, const Outcome& outcome)
 {
   const auto first_run = std::find_if(script.steps.begin(), script.steps.end(), is_a<step::Run>);
@@ -41,14 +49,20 @@ bool reaches_run(const Script& script, const Outcome& outcome)
 
 } // namespace
 
-Investigation::Investigation(Lab& lab, std::string bundle_path, int shrinking_tries, Findings& findings)
-  : lab_{lab}, plugin_{lab.plugin()}, bundle_path_{std::move(bundle_path)},
+Investigation::Investigation(Lab& lab, FastLoop& fast_loop, std::string bundle_path, int shrinking_tries,
+                             Findings& findings)
+  : lab_{lab}, fast_loop_{fast_loop}, plugin_{lab.plugin()}, bundle_path_{std::move(bundle_path)},
     shrinking_tries_{shrinking_tries}, findings_{findings}, detours_{plugin_, findings}
 {}
 
+double Investigation::short_share() const
+{
+  return is_slow_ ? 1 : std::min(1.0, short_timeout_seconds / lab_.limits().call_seconds);
+}
+
 void Investigation::shorten_timeouts()
 {
-  timeout_share_ = is_slow_ ? 1 : std::min(1.0, short_timeout_seconds / lab_.limits().call_seconds);
+  timeout_share_ = short_share();
 }
 
 void Investigation::conclude()
@@ -89,13 +103,12 @@ bool Investigation::is_playable(Trial& trial)
   return true;
 }
 
-bool Investigation::play(Trial trial)
+void Investigation::play(Trial trial, const std::vector<Probe>& probes)
 {
   if (!is_playable(trial)) {
-    return false;
+    return;
   }
-  const std::size_t known = behaviours_.size() + sights_.size();
-  const Examination examination = examine_around_faults(trial);
+  const Examination examination = examine_around_faults(trial, probes);
   if (examination.fatal_fault() != nullptr) {
     cut_short_.push_back(trial.name);
   }
@@ -110,22 +123,85 @@ bool Investigation::play(Trial trial)
       play({sequel->name, sequel->script, trial.runtime, trial.comparison});
     }
   }
-  return behaviours_.size() + sights_.size() > known;
 }
 
-Examination Investigation::examine_around_faults(Trial& trial)
+bool Investigation::is_new(const Trial& trial, const Draft& draft) const
+{
+  return !sights_.contains(sight_of(draft)) && !is_explained_by_input(trial.script, draft);
+}
+
+/// Only the guarded heap's own faults count of a script that is played on it. All else has to show on the ordinary
+/// heap.
+void Investigation::confirm_heap_faults(const Trial& trial)
+{
+  const Examination guarded = lab_.examine(trial, {.timeouts = {timeout_share_}});
+  std::vector<Draft> faults;
+  for (const Draft& draft : guarded.findings.drafts()) {
+    if (draft.needs_guarded_heap && is_new(trial, draft) && investigate(trial, guarded, draft)) {
+      faults.push_back(draft);
+    }
+  }
+  if (faults.empty()) {
+    fast_loop_.note_false_alarm();
+    return;
+  }
+  // A crash at the same access needs no special heap to be seen. Any other would only be a consequence.
+  const Trial plain = on_ordinary_heap(trial);
+  const Examination ordinary = lab_.examine(plain, {.timeouts = {timeout_share_}});
+  const Draft* crash = ordinary.fatal_fault();
+  if (crash != nullptr && is_new(plain, *crash) && std::any_of(faults.begin(), faults.end(), [&](const Draft& fault) {
+        return share_their_functions(fault, *crash);
+      })) {
+    investigate(plain, ordinary, *crash);
+  }
+}
+
+std::optional<Examination> Investigation::look_quickly(const Trial& trial, const std::vector<Probe>& probes,
+                                                       std::vector<Draft>& suspects)
+{
+  Examination look = fast_loop_.look(trial, probes, short_share());
+  const auto& drafts = look.findings.drafts();
+  if (std::any_of(drafts.begin(), drafts.end(),
+                  [&](const Draft& draft) { return draft.needs_guarded_heap && is_new(trial, draft); })) {
+    confirm_heap_faults(trial);
+  }
+  std::erase_if(look.findings.drafts(),
+                [&](const Draft& draft) { return draft.needs_guarded_heap && is_new(trial, draft); });
+  std::copy_if(drafts.begin(), drafts.end(), std::back_inserter(suspects),
+               [&](const Draft& draft) { return is_new(trial, draft); });
+  const bool is_explained = look.outcome.is_whole() || look.fatal_fault() != nullptr;
+  return suspects.empty() && is_explained && look.failed_references.empty() ? std::optional{std::move(look)}
+                                                                            : std::nullopt;
+}
+
+void Investigation::count_false_alarms(const std::vector<Draft>& suspects, const Examination& examination)
+{
+  for (const Draft& suspect : suspects) {
+    if (examination.find(suspect) == nullptr && suspect.has(Trait::stalls)) {
+      is_slow_ = true;
+    } else if (examination.find(suspect) == nullptr && !suspect.needs_comparison) {
+      fast_loop_.note_false_alarm();
+    }
+  }
+}
+
+Examination Investigation::examine_around_faults(Trial& trial, const std::vector<Probe>& probes)
 {
   detours_.avoid(trial.script);
   for (int attempt = 0;; ++attempt) {
-    Examination examination = lab_.examine(trial, {.timeouts = {timeout_share_}});
+    std::vector<Draft> suspects;
+    std::optional<Examination> look = fast_loop_.takes(trial) ? look_quickly(trial, probes, suspects) : std::nullopt;
+    const Trial judged = look ? trial : on_ordinary_heap(trial);
+    Examination examination = look ? std::move(*look) : lab_.examine(judged, {.timeouts = {timeout_share_}});
+    count_false_alarms(suspects, examination);
     if (!has_instantiated_ && examination.outcome.has_any<seen::Refusal>()) {
-      if (!negotiate(trial, examination.outcome) || !is_playable(trial)) {
+      if (!negotiate(judged, examination.outcome) || !is_playable(trial)) {
         return examination;
       }
       continue;
     }
     has_instantiated_ = true;
-    if ((timeout_share_ < 1 && examination.outcome.has_any<seen::Overtime>()) || !take(trial, examination)) {
+    if ((timeout_share_ < 1 && examination.outcome.has_any<seen::Overtime>()) || !take(judged, examination)) {
       is_slow_ = true;
       timeout_share_ = 1;
       continue;
@@ -168,13 +244,8 @@ bool Investigation::take(const Trial& trial, const Examination& examination)
   const Outcome& outcome = examination.outcome;
   has_reached_run_ = has_reached_run_ || reaches_run(trial.script, outcome);
   runs_ += outcome.is_whole() ? count_runs(trial.script) : 0;
-  outcome.each<seen::Levels>([&](const seen::Levels& levels, const Observation& /*observation*/) {
-    behaviours_.emplace(levels.port, levels.bits);
-  });
-
   for (const Draft& draft : examination.findings.drafts()) {
-    if (!sights_.contains(sight_of(draft)) && !is_explained_by_input(trial.script, draft) &&
-        !investigate(trial, examination, draft) && draft.has(Trait::stalls)) {
+    if (is_new(trial, draft) && !investigate(trial, examination, draft) && draft.has(Trait::stalls)) {
       return false;
     }
   }
@@ -195,15 +266,15 @@ bool Investigation::investigate(const Trial& trial, const Examination& examinati
   }
 
   // A fault in another part of a loop shrinks to the place that is known.
-  const bool is_new = sights_.insert(sight_of(reduction->draft)).second;
+  const bool is_first = sights_.insert(sight_of(reduction->draft)).second;
   sights_.insert(sight_of(draft));
-  if (is_new && draft.has(Trait::ends_process) && !reduction->draft.finding.is_intermittent) {
+  if (is_first && examination.fatal_fault() == &draft && !reduction->draft.finding.is_intermittent) {
     detours_.add(draft, reduction->trial.script);
   }
   if (draft.has(Trait::stalls)) {
     shorten_timeouts();
   }
-  if (is_new) {
+  if (is_first) {
     found_.push_back(with_reproducer(std::move(*reduction), plugin_, bundle_path_));
   }
   return true;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "validator/engine/detours.hpp"
+#include "validator/engine/fast_loop.hpp"
 #include "validator/engine/lab.hpp"
 #include "validator/script/host/concessions.hpp"
 
@@ -18,10 +19,10 @@ namespace lv2check {
 class Investigation {
 public:
   /// `bundle_path` is what reproducers call the bundle.
-  Investigation(Lab& lab, std::string bundle_path, int shrinking_tries, Findings& findings);
+  Investigation(Lab& lab, FastLoop& fast_loop, std::string bundle_path, int shrinking_tries, Findings& findings);
 
-  /// Returns whether the trial showed anything new.
-  bool play(Trial trial);
+  /// The fast loop plays it first if it can, with these probes, and a fresh process only if that shows anything new.
+  void play(Trial trial, const std::vector<Probe>& probes = {});
 
   /// From here on, a call that outlasts a second is taken for a suspect. Only the whole timeout makes it a finding.
   void shorten_timeouts();
@@ -42,14 +43,22 @@ private:
   static Sight sight_of(const Draft& draft) { return {draft.rule, std::string{draft.key().second}, draft.site}; }
 
   bool is_playable(Trial& trial);
-  Examination examine_around_faults(Trial& trial);
+  Examination examine_around_faults(Trial& trial, const std::vector<Probe>& probes);
+  /// Nothing if the trial has to be played in a fresh process.
+  std::optional<Examination> look_quickly(const Trial& trial, const std::vector<Probe>& probes,
+                                          std::vector<Draft>& suspects);
+  void confirm_heap_faults(const Trial& trial);
+  bool is_new(const Trial& trial, const Draft& draft) const;
   bool negotiate(const Trial& trial, const Outcome& refusal);
   /// Returns false if a suspect has proved to be only slow.
   bool take(const Trial& trial, const Examination& examination);
   bool investigate(const Trial& trial, const Examination& examination, const Draft& draft);
+  double short_share() const;
+  void count_false_alarms(const std::vector<Draft>& suspects, const Examination& examination);
   void count_stall(const Outcome& outcome);
 
   Lab& lab_;
+  FastLoop& fast_loop_;
   const Plugin& plugin_;
   std::string bundle_path_;
   int shrinking_tries_;
@@ -58,7 +67,7 @@ private:
   std::optional<Concession> concession_;
   std::vector<Draft> found_;
   std::set<Sight> sights_;
-  std::set<std::pair<std::uint32_t, std::uint32_t>> behaviours_;
+
   std::vector<std::string> cut_short_; ///< The names of the trials that never got to their end.
   std::vector<std::string> unplayed_;
   std::uint64_t runs_ = 0;

@@ -11,6 +11,7 @@
 #include "validator/script/legality/legality.hpp"
 
 #include <lv2/core/lv2.h>
+#include <lv2/state/state.h>
 
 #include <algorithm>
 
@@ -37,6 +38,13 @@ std::size_t size_of(const Outcome& outcome)
   return bytes;
 }
 
+/// The search is told of all that has been reached, by a reference too.
+void pass_on_coverage(const Outcome& reference, Outcome& subject)
+{
+  std::copy_if(reference.observations.begin(), reference.observations.end(), std::back_inserter(subject.observations),
+               [](const Observation& seen) { return std::holds_alternative<seen::Reached>(seen.fact); });
+}
+
 std::string ui_library_in(const Job& job)
 {
   return job.uis.empty() ? job.binary : job.uis.front().binary;
@@ -59,7 +67,11 @@ const Draft* Examination::fatal_fault() const
   const auto& drafts = findings.drafts();
   const auto fault =
     std::find_if(drafts.begin(), drafts.end(), [](const Draft& draft) { return draft.has(Trait::ends_process); });
-  return fault != drafts.end() ? &*fault : nullptr;
+  // An overrun that has no end is stopped by the guarded heap.
+  const auto overrun = std::find_if(drafts.rbegin(), drafts.rend(), [&](const Draft& draft) {
+    return draft.needs_guarded_heap && outcome.was_cut_short();
+  });
+  return fault != drafts.end() ? &*fault : (overrun != drafts.rend() ? &*overrun : nullptr);
 }
 
 Lab::Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits, std::vector<Preset> presets)
@@ -125,13 +137,16 @@ Outcome Lab::play(Job job, RuntimeKind kind, const PlayOptions& options)
   }
   job.seconds_for_threads = restless_plays_ < restless_plays_limit ? job.seconds_for_threads : 0;
   // Shrinking tries the same small scripts for each finding, and the same reference for each candidate.
-  const std::string key =
-    options.needs_fresh_play ? "" : fmt::format("{} {}", static_cast<const void*>(&chosen), wire::encode(job));
+  const std::string key = options.needs_fresh_play ? ""
+                                                   : fmt::format("{} {} {}", static_cast<const void*>(&chosen),
+                                                                 options.may_share_process, wire::encode(job));
   if (const auto known = remembered_.find(key); known != remembered_.end()) {
     return known->second;
   }
   Outcome outcome =
-    supervisors_.try_emplace(&chosen, limits_, chosen).first->second.play(std::move(job), options.timeouts);
+    options.instrumentation || options.may_share_process
+      ? play_in_shared_process(std::move(job), options)
+      : supervisors_.try_emplace(&chosen, limits_, chosen).first->second.play(std::move(job), options.timeouts);
   has_own_threads_ = has_own_threads_ || (&chosen == &own_ && outcome.has_any<seen::OwnThreads>());
   restless_plays_ += outcome.has_any<seen::RestlessThreads>() ? 1 : 0;
   if (!key.empty() && remembered_bytes_ < remembered_bytes_limit && !outcome.has_any<seen::Hang, seen::Overtime>()) {
@@ -139,6 +154,17 @@ Outcome Lab::play(Job job, RuntimeKind kind, const PlayOptions& options)
     remembered_.emplace(key, outcome);
   }
   return outcome;
+}
+
+Outcome Lab::play_in_shared_process(Job job, const PlayOptions& options)
+{
+  std::optional<Supervisor>& kept = options.instrumentation ? search_supervisor_ : shrinking_supervisor_;
+  Supervisor& supervisor = kept ? *kept : kept.emplace(limits_, own_);
+  job.instrumentation = options.instrumentation.value_or(Instrumentation{.keeps_player = true});
+  if (options.instrumentation && !supervisor.has_waiting_player()) {
+    job.instrumentation->blocks = watched_blocks_();
+  }
+  return supervisor.play(std::move(job), options.timeouts);
 }
 
 bool Lab::discover(Findings& findings)
@@ -167,6 +193,7 @@ bool Lab::discover(Findings& findings)
   }
   may_preload_ = outcome.has_any<seen::QuietLoad>() &&
                  !outcome.has_any<seen::ProcessChange, seen::NeedsMathsLibrary>() && job.generator.empty();
+  offers_state_ = offers_extension({link, job, outcome}, LV2_STATE__interface);
   check_extensions(plugin_.resource, {link, job, outcome}, findings);
   const std::size_t earlier = findings.drafts().size();
   const bool is_usable = check_discovery(plugin_, {link, job, outcome}, findings);
@@ -179,12 +206,13 @@ bool Lab::discover(Findings& findings)
 
 Job Lab::job_for(const Trial& trial) const
 {
-  Job job = playing_job(bundle_, plugin_, trial.script, presets_);
+  Job job = playing_job(bundle_, plugin_, trial.script, presets_, known_ports_);
   job.leak_search = trial.runtime == RuntimeKind::sanitizer ? LeakSearch::growing : LeakSearch::none;
   job.may_preload = may_preload_;
   if (trial.comparison != nullptr) {
     job.capture = trial.comparison->capture;
     job.measures_time = trial.comparison->measures_time;
+    job.watches_static_data = trial.comparison->watches_static_data;
     job.may_preload = may_preload_ && !trial.comparison->needs_own_heap;
   }
   return job;
@@ -200,6 +228,7 @@ void Lab::compare(const Trial& trial, const RenderPlan& plan, const PlayOptions&
     Job job = job_for(trial.with(rendering.script));
     job.shifts_heap = shifts_heap;
     const Outcome outcome = play(std::move(job), trial.runtime, options);
+    pass_on_coverage(outcome, examination.outcome);
     if (!outcome.is_whole()) {
       examination.findings.skip("comparing renders", "a reference did not get to its end");
       examination.failed_references.push_back(rendering.script);
@@ -249,6 +278,7 @@ void Lab::compare(const Trial& trial, const RenderPlan& plan, const PlayOptions&
 
 Examination Lab::examine(const Trial& trial, const PlayOptions& options)
 {
+
   Job job = job_for(trial);
   const std::string ui_library = ui_library_in(job);
   Examination examination{{}, play(std::move(job), trial.runtime, options)};
@@ -262,7 +292,9 @@ Examination Lab::examine(const Trial& trial, const PlayOptions& options)
     check_memory_pass(playback, findings);
     return examination;
   }
-  check_playback(playback, findings);
+  if (trial.comparison == nullptr || !trial.comparison->watches_static_data) {
+    check_playback(playback, findings);
+  }
   if (!examination.outcome.is_whole()) {
     return examination;
   }

@@ -4,8 +4,10 @@
 #include "validator/findings/findings.hpp"
 #include "validator/model/bundle.hpp"
 #include "validator/process/supervisor.hpp"
+#include "validator/script/host/jobs.hpp"
 #include "validator/script/host/presets.hpp"
 
+#include <functional>
 #include <map>
 
 namespace lv2check {
@@ -27,8 +29,10 @@ struct PlayOptions {
   bool proves_determinism = true; ///< Whether a difference counts only once both sides have repeated themselves.
   bool needs_fresh_play = true;   ///< If not, the outcome of an equal job that did not need one either will do.
   bool may_resume = false;        ///< Whether a forked copy of an earlier instance will do, if that saves time.
+  bool may_share_process = false; ///< Whether a process that has played other scripts will do.
   bool needs_closing = true;      ///< If not, the calls that only close the instances again are left out.
   bool needs_leak_stacks = true;  ///< Unwinding for them at every allocation is most of the sanitizer's time.
+  std::optional<Instrumentation> instrumentation{}; ///< For the search. Its blocks are asked for when a player is new.
 };
 
 /// Plays trials to one plugin, each under the runtime that it needs, and has them judged.
@@ -40,11 +44,18 @@ public:
   const Limits& limits() const { return limits_; }
   const std::vector<Preset>& presets() const { return presets_; }
 
+  /// Whether the library has been seen to have a state interface.
+  bool offers_state() const { return offers_state_; }
   /// Whether the plugin has started a thread in a trial so far.
   bool has_own_threads() const { return has_own_threads_; }
 
   /// The parts of the sandbox that were in force when the plugin was loaded.
   const std::optional<std::vector<std::string>>& protections() const { return protections_; }
+
+  /// Gives the blocks that a new player of the search is to watch.
+  void watch_blocks(std::function<std::vector<std::uint32_t>()> offsets) { watched_blocks_ = std::move(offsets); }
+  /// Whether the plugin is built with a sanitizer, whose reports are read only once a player has ended.
+  bool is_instrumented() const { return own_.is_instrumented; }
 
   /// Loads the plugin without instantiating it. Returns whether trials can be played.
   bool discover(Findings& findings);
@@ -62,6 +73,7 @@ public:
 
 private:
   Outcome play(Job job, RuntimeKind kind, const PlayOptions& options);
+  Outcome play_in_shared_process(Job job, const PlayOptions& options);
   void compare(const Trial& trial, const RenderPlan& plan, const PlayOptions& options, Examination& examination);
 
   const Bundle& bundle_;
@@ -74,10 +86,15 @@ private:
   Runtime valgrind_;
   Runtime graphical_;
   std::map<const Runtime*, Supervisor> supervisors_;
+  std::optional<Supervisor> search_supervisor_;
+  std::optional<Supervisor> shrinking_supervisor_;
+  std::function<std::vector<std::uint32_t>()> watched_blocks_;
+  mutable KnownPorts known_ports_;
   std::map<std::string, Outcome> remembered_; ///< By runtime and job.
   std::size_t remembered_bytes_ = 0;
   std::optional<std::vector<std::string>> protections_;
   bool may_preload_ = false;
+  bool offers_state_ = false;
   bool has_own_threads_ = false;
   int restless_plays_ = 0;
 };

@@ -16,6 +16,8 @@ struct CheckOptions {
   std::vector<std::string> targets{};
   std::vector<std::string> plugin_globs{};
   std::vector<std::string> vocabularies{};
+  std::vector<std::string> samples{}; ///< Files and folders for path parameters.
+  std::string corpus_folder{};
   bool is_static = false;
   bool is_strict = false;
   Level level = Level::normal;

@@ -50,7 +50,11 @@ public:
     options.timeouts.set_up *= is_hang && is_set_up(*hanging_call) ? share_while_shrinking : 1;
     options.proves_determinism = false;
     options.needs_fresh_play = false;
-    options.may_resume = may_resume;
+    // A difference between renders seldom depends on the process, and each try takes two or three of them.
+    options.may_share_process = may_resume && trial.comparison != nullptr && !trial.comparison->needs_own_process &&
+                                !lab_.is_instrumented() && !lab_.has_own_threads();
+    options.may_resume = may_resume && !options.may_share_process;
+    has_resumed_ = has_resumed_ || options.may_share_process;
     int hangs = 0;
     const auto still_fails = [&](const Script& script) {
       if (hangs >= hangs_while_shrinking) {
@@ -99,6 +103,20 @@ Reduction intermittent(Reduction reduction)
   return reduction;
 }
 
+std::optional<Reduction> reduce_stall(Reducer& reducer, const Trial& cut, const Examination& first, const Draft& draft,
+                                      double timeout_share, int budget)
+{
+  if (first.outcome.has_any<seen::Overtime>()) {
+    return Reduction{draft, cut};
+  }
+  const bool is_hang = first.outcome.has_any<seen::Hang>();
+  const Trial small = reducer.shrunk(cut, budget, false, is_hang ? first.outcome.last_moment.call : Call::none);
+  std::optional<Reduction> result = reducer.recurrence(small);
+  // With less time, shrinking may have kept a call that is only slow.
+  result = result || small.script == cut.script ? result : reducer.recurrence(cut);
+  return result || (is_hang && timeout_share < 1) ? result : intermittent({draft, cut});
+}
+
 } // namespace
 
 std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination& first, const Draft& draft,
@@ -108,15 +126,7 @@ std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination&
   cut.comparison = draft.needs_comparison ? trial.comparison : nullptr;
   Reducer reducer{lab, draft, timeout_share};
   if (draft.has(Trait::stalls)) {
-    if (first.outcome.has_any<seen::Overtime>()) {
-      return Reduction{draft, cut};
-    }
-    const bool is_hang = first.outcome.has_any<seen::Hang>();
-    const Trial small = reducer.shrunk(cut, budget, false, is_hang ? first.outcome.last_moment.call : Call::none);
-    std::optional<Reduction> result = reducer.recurrence(small);
-    // With less time, shrinking may have kept a call that is only slow.
-    result = result || small.script == cut.script ? result : reducer.recurrence(cut);
-    return result || (is_hang && timeout_share < 1) ? result : intermittent({draft, cut});
+    return reduce_stall(reducer, cut, first, draft, timeout_share, budget);
   }
   // What was seen in the very step that hangs could be confirmed only by hanging again.
   if (first.outcome.has_any<seen::Hang, seen::MemoryLimit, seen::Overtime>() &&
@@ -136,7 +146,7 @@ std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination&
     return small.script == cut.script ? confirmed : reducer.recurrence(small);
   };
   std::optional<Reduction> result = shrink_and_confirm(true);
-  // A forked instance may fail for reasons of its own.
+  // A forked instance, or one in a shared process, may fail for reasons of its own.
   if (!result && reducer.has_resumed()) {
     result = shrink_and_confirm(false);
   }

@@ -115,6 +115,13 @@ private:
   std::vector<std::unique_ptr<Bundle>> preset_bundles_;
 };
 
+/// A reproducer may use a state interface that is not declared. Where there is none, those steps do nothing.
+Plugin with_state(Plugin plugin)
+{
+  plugin.offers_state = true;
+  return plugin;
+}
+
 /// Declaring what the plugin needs is a fix too, so the script gets what is required now, and loses what is ruled out.
 ///
 /// Empty if that leaves no legal script. Throws Failure if the script was not legal to begin with.
@@ -150,7 +157,7 @@ std::optional<Trial> adapt(const StoredReproducer& stored, const Bundle& bundle,
 void play_again(const StoredReproducer& stored, const BundleWork& owner, PluginWork& work, Subjects& subjects,
                 const Limits& limits)
 {
-  const Plugin& plugin = *work.plugin;
+  const Plugin plugin = with_state(*work.plugin);
   const std::optional<Trial> trial = adapt(stored, *owner.bundle, plugin);
   if (!trial) {
     work.findings.skip(stored.rule, "the plugin now requires features that rule these calls out");
@@ -213,7 +220,7 @@ void replay_in_debugger(const ReplayOptions& options)
   const StoredReproducer stored = select_reproducers(options).front();
   Subjects subjects{options};
   const auto [owner, work] = subjects.find(stored);
-  const std::optional<Trial> trial = adapt(stored, *owner->bundle, *work->plugin);
+  const std::optional<Trial> trial = adapt(stored, *owner->bundle, with_state(*work->plugin));
   if (!trial) {
     throw Failure{"the plugin now requires features that rule these calls out"};
   }

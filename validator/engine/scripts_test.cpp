@@ -8,8 +8,9 @@
 #include "validator/script/legality/legality.hpp"
 #include "validator/script/scenarios/scenarios.hpp"
 #include "validator/script/script_builder.hpp"
-#include "validator/search/fuzzer.hpp"
+#include "validator/search/mutator.hpp"
 #include "validator/search/shrinker.hpp"
+#include "validator/search/solver.hpp"
 
 #include <gtest/gtest.h>
 
@@ -44,15 +45,25 @@ protected:
     load_bundle(folder.make_bundle("p.lv2", "plain", std::string{more_ports} + GetParam()), builtin_ontology());
   const Plugin& plugin = bundle->plugins.at(0);
   Random random{1, "test"};
+  std::vector<std::int64_t> constants{3, 70, 300, -5};
+  Mutator mutator{plugin, random, constants, {"take.wav"}};
+  Input input = mutator.plain_input();
+
+  /// Each is a few mutations on from the last.
+  Script random_script()
+  {
+    input = mutator.mutated(input.body.size() > 60 ? mutator.plain_input() : input, input);
+    return to_script(plugin, input);
+  }
 };
 
 TEST_P(Scripts, EveryScenarioAndItsReferencesAreLegalAndSurviveBeingStored)
 {
   std::vector<Trial> trials;
   for (const std::vector<Scenario>& scenarios :
-       {fixed_scenarios(plugin), sweeps(plugin, random), memory_scenarios(plugin), out_of_range_scenarios(plugin),
-        extension_scenarios(plugin), state_scenarios(plugin), unusual_scenarios(plugin),
-        ui_scenarios(plugin, uis_of(plugin).at(0))}) {
+       {fixed_scenarios(plugin), sweeps(plugin, random), endurance_scenarios(plugin, 1U << 24U),
+        memory_scenarios(plugin), out_of_range_scenarios(plugin), extension_scenarios(plugin), state_scenarios(plugin),
+        unusual_scenarios(plugin), ui_scenarios(plugin, uis_of(plugin).at(0))}) {
     for (const Scenario& scenario : scenarios) {
       trials.push_back({scenario.name, scenario.script});
     }
@@ -81,23 +92,30 @@ TEST_P(Scripts, RandomScriptsAreLegalAndSurviveBeingStored)
 {
   std::set<std::size_t> kinds;
   for (int round = 0; round < 150; ++round) {
-    const Script script = random_script(plugin, random, round % 2 == 0);
+    const Script script = random_script();
+    // A feature that a mutation has dropped may rule a step out. The search plays no such script.
+    if (script.host.features != usual_host(plugin).features) {
+      input = mutator.plain_input();
+      continue;
+    }
     ASSERT_EQ(violation(script), "") << round;
-    ASSERT_EQ(violation(random_sequel(plugin, script, random)), "") << round;
-    ASSERT_EQ(violation(long_random_script(plugin, random)), "") << round;
+    ASSERT_EQ(violation(to_script(plugin, input_around(script, random.below(script.steps.size())))), "") << round;
+    for (const Input& solution : solve(plugin, input, {{.size = 4}, random.below(3), random.below(300)})) {
+      ASSERT_EQ(violation(to_script(plugin, solution)), "") << round;
+    }
     const std::string json = reproducer_json("p.lv2", plugin, "run/crash", "plain", script);
     ASSERT_TRUE(read_script(read_reproducers(json).at(0), plugin) == script) << json;
     for (const Step& step : script.steps) {
       kinds.insert(step.index());
     }
   }
-  EXPECT_GE(kinds.size(), 14U);
+  EXPECT_GE(kinds.size(), 13U);
 }
 
 TEST_P(Scripts, OrdinaryScriptsKeepControlsInRange)
 {
   for (int round = 0; round < 150; ++round) {
-    const Script script = random_script(plugin, random, false);
+    const Script script = random_script();
     for (const Step& step : script.steps) {
       const auto* set = std::get_if<step::SetControl>(&step);
       ASSERT_TRUE(set == nullptr ||
@@ -119,7 +137,7 @@ TEST_P(Scripts, ShrinkingTriesOnlyLegalScriptsAndKeepsTheFault)
   };
   int shrunk = 0;
   for (int round = 0; round < 40; ++round) {
-    if (const Script script = random_script(plugin, random, true); sets_the_gain(script)) {
+    if (const Script script = random_script(); sets_the_gain(script)) {
       EXPECT_EQ(shrink(plugin, script, still_fails, 500).steps.size(), 3U) << "instantiate, set, cleanup";
       ++shrunk;
     }
@@ -146,11 +164,17 @@ TEST_P(Scripts, ShrinkingSoonGivesUpOnAFaultThatNeedsEveryStep)
 
 TEST_P(Scripts, ASeedFixesTheScript)
 {
-  Random same{1, "test"};
-  Random other{2, "test"};
-  const Script script = random_script(plugin, random, false);
-  EXPECT_TRUE(random_script(plugin, same, false) == script);
-  EXPECT_FALSE(random_script(plugin, other, false) == script);
+  const auto script_of = [&](std::uint64_t seed) {
+    Random seeded{seed, "test"};
+    Mutator own{plugin, seeded, constants, {}};
+    Input grown = own.plain_input();
+    for (int count = 0; count < 10; ++count) {
+      grown = own.mutated(grown, grown);
+    }
+    return to_script(plugin, grown);
+  };
+  EXPECT_TRUE(script_of(1) == script_of(1));
+  EXPECT_FALSE(script_of(1) == script_of(2));
 }
 
 INSTANTIATE_TEST_SUITE_P(

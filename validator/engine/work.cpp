@@ -68,6 +68,7 @@ PluginReport report_on(const PluginWork& work, const Bundle& bundle)
           .position = work.position,
           .fuzzing = work.record.fuzzing,
           .protections = work.record.protections,
+          .coverage = work.record.coverage,
           .is_incomplete = work.findings.is_incomplete(),
           .is_unreadable = !bundle.is_whole(work.plugin->resource.term()) && !bundle.turtle_errors.empty()};
 }

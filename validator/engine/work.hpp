@@ -30,6 +30,7 @@ struct RunRecord {
   bool has_run = false;
   Fuzzing fuzzing{};
   std::optional<std::vector<std::string>> protections{};
+  std::optional<CodeCoverage> coverage{};
 };
 
 struct PluginWork : Work {

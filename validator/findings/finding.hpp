@@ -93,6 +93,8 @@ struct Finding {
   bool needs_only_habits = false; ///< Any host that has those can run into it.
   bool prevents_loading = false;
   std::string fingerprint{};
+  Stack allocation_stack{}; ///< For a fault at a heap block, where that came from and where it went.
+  Stack release_stack{};
   Identity identity{};
   std::optional<Suppression> suppression{};
 };

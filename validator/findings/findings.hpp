@@ -26,6 +26,7 @@ struct Draft {
   std::optional<std::uint32_t> step{}; ///< For a run-time finding, the step of the script that showed it.
 
   bool needs_comparison = false; ///< It comes of comparing or measuring, not of the script alone.
+  bool needs_guarded_heap = false;
 
   /// For a finding with a stack: the call, and the way through the plugin. It tells causes apart in place of `cause`.
   std::string path{};

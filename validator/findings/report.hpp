@@ -69,6 +69,22 @@ struct Fuzzing {
   std::uint64_t runs = 0; ///< Calls of run() in those that were played to their end.
 };
 
+/// How much of the code that can be reached from a plugin's entry points was, in basic blocks.
+struct CodeCoverage {
+  struct Function {
+    std::string name;
+    std::uint64_t blocks = 0;
+  };
+
+  std::uint64_t blocks = 0;
+  std::uint64_t reached = 0;
+  std::uint64_t reached_by_scenarios = 0; ///< Before the search began.
+  std::vector<Function> unreached{};      ///< The largest functions that were never entered.
+
+  /// Rounded down.
+  std::uint64_t percent() const { return blocks == 0 ? 0 : 100 * reached / blocks; }
+};
+
 struct PluginReport {
   std::string uri;
   std::string name;
@@ -80,6 +96,7 @@ struct PluginReport {
   Fuzzing fuzzing{};
   std::optional<std::vector<std::string>>
     protections{}; ///< The parts of the sandbox that were in force, if it was loaded.
+  std::optional<CodeCoverage> coverage{};
   bool is_incomplete = false;
   bool is_unreadable = false; ///< The error that says why is its bundle's.
 };

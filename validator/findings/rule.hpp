@@ -31,6 +31,7 @@ enum class Trait {
   loses_state,                ///< As an error, it explains a session that reopens differently.
   overruns_output,            ///< No lack of room excuses it.
   mirrors_input,              ///< What is wrong with the output may only be what was wrong with the input.
+  keeps_history,              ///< It explains why an instance that has played sounds unlike a fresh one.
   is_system_call,
   is_leak
 

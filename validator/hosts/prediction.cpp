@@ -200,10 +200,11 @@ std::optional<std::vector<Habit>> habits_in(const Plugin& plugin, const Script& 
 bool is_everyday_use(const Plugin& plugin, const Script& script)
 {
   HostSetup usual = usual_host(plugin, script.host.max_block);
-  // Users choose the rate, and the other two only make a fault show.
+  // Users choose the rate, and the others only make a fault show.
   usual.sample_rate = script.host.sample_rate;
   usual.buffers = script.host.buffers;
   usual.heap_junk = script.host.heap_junk;
+  usual.heap = script.host.heap;
   const std::vector<Step>& steps = script.steps;
   const auto is_special = [](const Step& step) {
     const auto* connection = std::get_if<step::Connect>(&step);

@@ -46,6 +46,7 @@ struct Plugin {
   std::vector<Resource> orphan_ports{}; ///< Written among its ports, but in nobody's lv2:port list.
 
   std::map<std::string, std::size_t, std::less<>> position_by_symbol{};
+  bool offers_state = false; ///< The library has a state interface, whatever the data says. Most hosts then use it.
 
   /// Whether no port is lost and the indices run from 0 without a gap or a repeat, so that `ports[i]` is port i.
   bool has_sound_indices() const;

@@ -11,6 +11,7 @@
 #include <sys/wait.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace lv2check {
 namespace {
@@ -65,7 +66,7 @@ Outcome Supervisor::play(Job job, const TimeoutShares& timeouts)
   job.seconds_for_threads = std::min(job.seconds_for_threads, limits_.call_seconds * timeouts.calls);
   // Such a signal may have come from outside, as when memory runs out. It is the plugin's doing only if it recurs.
   Outcome outcome = play_once(job, timeouts);
-  return was_killed(outcome) ? play_once(job, timeouts) : outcome;
+  return was_killed(outcome) && !job.instrumentation ? play_once(job, timeouts) : outcome;
 }
 
 Outcome Supervisor::play_once(const Job& job, const TimeoutShares& timeouts)
@@ -86,9 +87,13 @@ Outcome Supervisor::play_once(const Job& job, const TimeoutShares& timeouts)
     runner_.reset();
   }
   outcome.observations = journal_.read();
+  // A thread may have ended a player while it was waiting.
+  if (std::exchange(has_waiting_player_, ending.is_waiting) && !ending.wait_status && !ending.passed_limit) {
+    return {{{seen::Abandoned{}}}};
+  }
   explain_ending(ending, outcome);
   for (Observation& observation : outcome.observations) {
-    observation.stack = symbolise(observation.stack);
+    observation.stack = observation.stack.empty() ? Stack{} : symbolise(observation.stack);
     if (auto* crash = std::get_if<seen::Crash>(&observation.fact)) {
       crash->is_in_allocator =
         std::any_of(observation.stack.begin(), observation.stack.end(), is_in_heap_bookkeeping) ||
@@ -106,8 +111,10 @@ bool Supervisor::read_notices(pid_t& player, Ending& ending)
     if (notice.kind == Notice::Kind::started && player == 0 && notice.value > 1) {
       player = notice.value;
       ending.has_started = true;
-    } else if (notice.kind == Notice::Kind::ended && player != 0) {
+    } else if ((notice.kind == Notice::Kind::ended || notice.kind == Notice::Kind::waiting) && player != 0 &&
+               !ending.wait_status) {
       ending.wait_status = notice.value;
+      ending.is_waiting = notice.kind == Notice::Kind::waiting;
     } else {
       return false;
     }
@@ -120,7 +127,12 @@ Supervisor::Ending Supervisor::await_ending(const TimeoutShares& timeouts)
   Ending ending;
   Watchdog watchdog{limits_, timeouts};
   pid_t player = 0;
+  const auto start = std::chrono::steady_clock::now();
   while (runner_->exchange(watchdog_period) && read_notices(player, ending) && !ending.wait_status) {
+    // Most scripts are over long before they could reach a limit.
+    if (std::chrono::steady_clock::now() - start < watchdog_period) {
+      continue;
+    }
     watchdog.watch(player);
     ending.passed_limit = watchdog.check(journal_.progress().calls_begun, journal_.progress().call);
     if (ending.passed_limit) {

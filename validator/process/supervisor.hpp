@@ -18,12 +18,16 @@ public:
   /// Whatever the plugin does becomes an observation. Throws Failure if the runner itself does not work.
   Outcome play(Job job, const TimeoutShares& timeouts = {});
 
+  /// Whether the last job has left its player waiting for the next.
+  bool has_waiting_player() const { return has_waiting_player_; }
+
 private:
   /// How a player's life ended, as seen from outside.
   struct Ending {
     std::optional<int> wait_status{};
     std::optional<Fact> passed_limit{};
     bool has_started = false;
+    bool is_waiting = false;
   };
 
   Outcome play_once(const Job& job, const TimeoutShares& timeouts);
@@ -37,6 +41,7 @@ private:
   Runtime runtime_;
   SharedJournal journal_;
   std::optional<ContainedProcess> runner_;
+  bool has_waiting_player_ = false;
 };
 
 } // namespace lv2check

@@ -13,6 +13,7 @@
 #include <chrono>
 #include <cstdlib>
 #include <cstring>
+#include <utility>
 
 namespace lv2check {
 namespace {
@@ -78,6 +79,15 @@ Watchdog::Watchdog(const Limits& limits, const TimeoutShares& timeouts)
   : memory_mebibytes_{limits.memory_mebibytes}, call_seconds_{share_of(limits.call_seconds, timeouts.calls)},
     set_up_seconds_{share_of(limits.call_seconds, timeouts.set_up)}, last_wall_time_{wall_time()}
 {}
+
+void Watchdog::watch(pid_t player)
+{
+  // A player that has stayed from earlier jobs has waited in those.
+  if (std::exchange(player_, player) != player) {
+    last_wait_time_ = seconds_waiting_for_a_core(player);
+    last_wall_time_ = wall_time();
+  }
+}
 
 void Watchdog::advance_clock(double pace)
 {

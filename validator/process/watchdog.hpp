@@ -33,7 +33,7 @@ class Watchdog {
 public:
   Watchdog(const Limits& limits, const TimeoutShares& timeouts);
 
-  void watch(pid_t player) { player_ = player; }
+  void watch(pid_t player);
 
   /// The limit that the player has passed, if any. To be called several times a second.
   std::optional<Fact> check(std::uint64_t calls_begun, Call call);

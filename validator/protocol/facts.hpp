@@ -283,12 +283,6 @@ struct Samples {
   std::uint32_t port = 0;
 };
 
-/// A bit for each order of magnitude that an output's blocks peaked at. New bits tell the fuzzer of new behaviour.
-struct Levels {
-  std::uint32_t port = 0;
-  std::uint32_t bits = 0;
-};
-
 /// The processor time of one step.
 struct Timing {
   double seconds = 0;
@@ -357,18 +351,64 @@ struct LostResponses {};
 
 struct UiRefusal {};
 
+/// An audio output has doubled many times over, far above full scale, while the inputs stayed as they were.
+struct Runaway {
+  std::uint32_t port = 0;
+};
+
+/// The guarded heap has caught an access or a free(). Its `HeapEvent`s follow.
+struct HeapFault {
+  enum class Kind : std::uint32_t { before_block, after_block, after_free, freed_twice, not_a_block };
+
+  Kind kind = Kind::after_block;
+  Access access = Access::unknown;
+  std::uint64_t block_size = 0;
+  std::uint64_t distance = 0; ///< In bytes, from the nearest end of the block.
+};
+
+/// Static data that the second instance has changed with no lock, after the first. Its stack is the one address.
+struct SharedVariable {};
+/// Follows each `SharedVariable`, with the stack of the write.
+struct SharedWrite {};
+
+/// Where the block of the last `HeapFault` was allocated or freed.
+struct HeapEvent {
+  bool is_release = false;
+};
+
+/// A block of the library's code has been entered for the first time.
+struct Reached {
+  std::uint32_t offset = 0;
+};
+
+/// For a probe of memory or strings, the text has `left` bytes of one and then the bytes of the other.
+struct Compared {
+  std::uint32_t offset = 0;
+  std::uint64_t left = 0;
+  std::uint64_t right = 0;
+};
+
+/// What a script has cost beyond its frames, in terms that are the same each time.
+struct Effort {
+  std::uint64_t allocations = 0;
+  std::uint64_t heap_bytes = 0;
+  std::uint64_t microseconds_asleep = 0;
+  std::uint64_t threads = 0;
+  std::uint64_t files = 0;
+};
+
 } // namespace seen
 
-using Fact =
-  std::variant<seen::LoadFailure, seen::NeedsMathsLibrary, seen::NoEntryPoint, seen::NoDescriptor, seen::NullFunction,
-               seen::Refusal, seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit, seen::HeapCall,
-               seen::NonFinite, seen::Descriptor, seen::EndOfList, seen::DescriptorPastEnd, seen::LibraryDescriptor,
-               seen::ExtensionAnswer, seen::Generated, seen::OpenFiles, seen::BlockingCall, seen::WakeUp,
-               seen::StdioCall, seen::RandomNumber, seen::SystemCall, seen::UnwatchedSystemCalls, seen::QuietLoad,
-               seen::InputWritten, seen::Unwritten, seen::Samples, seen::Levels, seen::Timing, seen::ProcessChange,
-               seen::LeakCheck, seen::ToolReport, seen::ToolError, seen::Anomalous, seen::Stored, seen::StateResult,
-               seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal, seen::OwnThreads,
-               seen::RestlessThreads, seen::Resumed, seen::ModuleBase, seen::FileLimit, seen::Protections,
-               seen::SandboxRefusal, seen::MissedHomeFile, seen::Omission, seen::Abandoned>;
+using Fact = std::variant<
+  seen::LoadFailure, seen::NeedsMathsLibrary, seen::NoEntryPoint, seen::NoDescriptor, seen::NullFunction, seen::Refusal,
+  seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit, seen::HeapCall, seen::NonFinite,
+  seen::Descriptor, seen::EndOfList, seen::DescriptorPastEnd, seen::LibraryDescriptor, seen::ExtensionAnswer,
+  seen::Generated, seen::OpenFiles, seen::BlockingCall, seen::WakeUp, seen::StdioCall, seen::RandomNumber,
+  seen::SystemCall, seen::UnwatchedSystemCalls, seen::QuietLoad, seen::InputWritten, seen::Unwritten, seen::Samples,
+  seen::Timing, seen::ProcessChange, seen::LeakCheck, seen::ToolReport, seen::ToolError, seen::Anomalous, seen::Stored,
+  seen::StateResult, seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal,
+  seen::OwnThreads, seen::RestlessThreads, seen::Resumed, seen::ModuleBase, seen::FileLimit, seen::Protections,
+  seen::SandboxRefusal, seen::MissedHomeFile, seen::Omission, seen::Abandoned, seen::Runaway, seen::HeapFault,
+  seen::HeapEvent, seen::Reached, seen::Compared, seen::Effort, seen::SharedVariable, seen::SharedWrite>;
 
 } // namespace lv2check

@@ -1,8 +1,10 @@
 #pragma once
 
+#include "validator/protocol/instrumentation.hpp"
 #include "validator/protocol/script.hpp"
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -114,6 +116,7 @@ struct Job {
   std::string generator{}; ///< A dynamic manifest that has to be open for the plugin to exist.
   Capture capture = Capture::nothing;
   bool measures_time = false;
+  bool watches_static_data = false;
   LeakSearch leak_search = LeakSearch::none;
   double seconds_for_threads = 2; ///< How long the plugin's own threads get to come to rest after a call.
   bool shifts_heap = false;       ///< Gives the plugin other addresses, which it might use as a random seed.
@@ -122,11 +125,12 @@ struct Job {
   /// Loading has been seen to start no thread and open no file, so players can share one load.
   bool may_preload = false;
   bool may_resume = false; ///< The instance may be a copy of one that an earlier job made.
+  std::optional<Instrumentation> instrumentation{};
 };
 
-/// The runner's answers on the channel: one `started` and one `ended` for each job.
+/// The runner's answers on the channel: one `started` for each job, and then `ended`, or `waiting` if the player stays.
 struct Notice {
-  enum class Kind : std::uint32_t { started = 0x4C563253, ended = 0x4C563245 };
+  enum class Kind : std::uint32_t { started = 0x4C563253, ended = 0x4C563245, waiting = 0x4C563257 };
 
   Kind kind = Kind::started;
   std::int32_t value = 0; ///< The player's process id, and then its wait status.

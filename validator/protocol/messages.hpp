@@ -23,8 +23,9 @@ constexpr std::string_view name_of(ValueType value)
   return {};
 }
 
-/// The files that the runner makes for a path parameter.
-enum class SampleFile : std::uint8_t { wav, empty, missing };
+/// The files that the runner makes for a path parameter. A `named` one is at the message's text, from the bundle's
+/// folder.
+enum class SampleFile : std::uint8_t { wav, empty, missing, named };
 
 constexpr std::string_view name_of(SampleFile value)
 {
@@ -32,6 +33,7 @@ constexpr std::string_view name_of(SampleFile value)
   case SampleFile::wav: return "wav";
   case SampleFile::empty: return "empty";
   case SampleFile::missing: return "missing";
+  case SampleFile::named: return "named";
   }
   return {};
 }

@@ -46,6 +46,23 @@ constexpr std::string_view name_of(WorkerMode value)
   return {};
 }
 
+/// Where the plugin's heap blocks lie.
+enum class HeapLayout : std::uint8_t {
+  ordinary,
+  guarded_end,  ///< Each ends at a page that faults, and faults as a whole once it is freed.
+  guarded_start ///< Each starts right after such a page.
+};
+
+constexpr std::string_view name_of(HeapLayout value)
+{
+  switch (value) {
+  case HeapLayout::ordinary: return "ordinary";
+  case HeapLayout::guarded_end: return "guarded-end";
+  case HeapLayout::guarded_start: return "guarded-start";
+  }
+  return {};
+}
+
 constexpr std::uint32_t instance_limit = 2;
 
 /// What the host announces to a plugin when it instantiates it, and how it lays out memory.
@@ -61,6 +78,7 @@ struct HostSetup {
   bool has_tight_outputs = false;      ///< Event outputs get no more room than they ask for, and no size is announced.
   bool withholds_features = false;     ///< Passes none, which a host may not do, to see that the plugin refuses.
   bool ignores_plugin_threads = false; ///< Calls do not wait for the plugin's own threads to come to rest.
+  HeapLayout heap = HeapLayout::ordinary;
 
   bool operator==(const HostSetup&) const = default;
 };

@@ -94,6 +94,7 @@ struct Connect {
   bool is_in_place = false;      ///< The nth audio or CV output shares the buffer of the nth such input.
   bool omits_optional = false;   ///< Optional ports get NULL.
   std::uint8_t misalignment = 0; ///< Floats by which roomy sample buffers are off their page.
+  bool is_crossed = false;       ///< In place, the nth output shares the buffer of the input after the nth.
   bool operator==(const Connect&) const = default;
 };
 

@@ -4,6 +4,7 @@
 #include "validator/protocol/job.hpp"
 #include "validator/runner/monitors/fatal_events.hpp"
 #include "validator/runner/monitors/file_monitor.hpp"
+#include "validator/runner/monitors/guarded_heap.hpp"
 #include "validator/runner/monitors/plugin_threads.hpp"
 #include "validator/runner/monitors/process_state.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
@@ -17,6 +18,8 @@
 #include "validator/runner/playing/player.hpp"
 #include "validator/runner/playing/survey.hpp"
 
+#include <malloc.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <clocale>
@@ -26,12 +29,53 @@
 namespace lv2check::runner {
 namespace {
 
+bool is_under_debugger = false;
+
+void apply_settings(const Job& job)
+{
+  set_heap_junk(job.script.host.heap_junk);
+  choose_heap(job.script.host.heap, job.instrumentation.has_value());
+  if (is_under_debugger) {
+    never_close_block_tails();
+  }
+  set_wait_for_threads(job.script.host.ignores_plugin_threads ? 0 : job.seconds_for_threads, !job.measures_time);
+}
+
+bool stays_for_more(const Job& job)
+{
+  return job.instrumentation && job.instrumentation->keeps_player;
+}
+
+/// What scripts leak adds up.
+bool has_grown_large()
+{
+  constexpr long kibibytes = 400L << 10U;
+  rusage usage{};
+  return getrusage(RUSAGE_SELF, &usage) != 0 || usage.ru_maxrss > kibibytes;
+}
+
+/// Plays this job and those that follow it on the channel, for as long as the process is fit for that.
+void play_in_turn(Job& job)
+{
+  // What one instance frees, the next one gets without new page faults.
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  while (play(job) && !has_grown_large()) {
+    end_job();
+    notify(Notice::Kind::waiting, 0);
+    if (!receive_message(job)) {
+      return;
+    }
+    notify(Notice::Kind::started, getpid());
+    apply_settings(job);
+  }
+}
+
 /// Gives the process a host's habits and the monitors, and does the job.
-[[noreturn]] void do_job(const Job& job)
+[[noreturn]] void do_job(Job& job)
 {
   begin_recording();
-  set_heap_junk(job.script.host.heap_junk);
-  set_wait_for_threads(job.script.host.ignores_plugin_threads ? 0 : job.seconds_for_threads, !job.measures_time);
+  apply_settings(job);
   static std::vector<void*> padding;
   for (std::size_t size = 24; job.shifts_heap && size < 100000; size += size / 8) {
     padding.push_back(std::malloc(size)); // NOLINT(cppcoreguidelines-no-malloc): only this uses the plugin's heap
@@ -47,8 +91,9 @@ namespace {
   }
   record_protections();
   remember_process_state();
+
   switch (job.task) {
-  case Task::play: play(job); break;
+  case Task::play: stays_for_more(job) ? play_in_turn(job) : static_cast<void>(play(job)); break;
   case Task::list_plugins: list_plugins(job); break;
   case Task::list_uis: list_uis(job); break;
   case Task::generate: generate_manifest(job); break;
@@ -65,7 +110,7 @@ std::optional<int> play_afresh(Job& job, Checkpoint& checkpoint)
   checkpoint.prepare(job);
   const pid_t player = fork();
   if (player == 0) {
-    leave_parent();
+    leave_parent(stays_for_more(job));
     checkpoint.enter_player(job);
     watch_for_fatal_events();
     do_job(job);
@@ -87,6 +132,7 @@ int play_for_debugger()
   if (!receive_message(job)) {
     return EXIT_FAILURE;
   }
+  is_under_debugger = true;
   open_private_journal();
   do_job(job);
 }

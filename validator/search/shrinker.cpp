@@ -213,7 +213,7 @@ private:
     const auto reset = [&](auto... settings) {
       (attempt([&](Script& script) { script.host.*settings = usual.*settings; }), ...);
     };
-    reset(&HostSetup::sample_rate, &HostSetup::buffers, &HostSetup::heap_junk, &HostSetup::worker,
+    reset(&HostSetup::sample_rate, &HostSetup::buffers, &HostSetup::heap_junk, &HostSetup::heap, &HostSetup::worker,
           &HostSetup::has_tight_outputs, &HostSetup::ignores_plugin_threads, &HostSetup::features);
     attempt([&](Script& script) { script.host.nominal_block = script.host.max_block; });
     for (const std::string& feature : usual.features) {
@@ -234,7 +234,8 @@ private:
   void simplify_step(std::size_t position)
   {
     attempt_at<step::OpenUi>(position, [](auto& opening) { opening.omits_optional = false; });
-    attempt_at<step::Connect>(position, [](auto& connection) { connection.is_in_place = false; });
+    attempt_at<step::Connect>(position,
+                              [](auto& connection) { connection.is_in_place = connection.is_crossed = false; });
     attempt_at<step::Connect>(position, [](auto& connection) { connection.omits_optional = false; });
     attempt_at<step::Connect>(position, [](auto& connection) { connection.misalignment = 0; });
     attempt_at<step::SetControl>(position, [&](auto& set) {

@@ -43,6 +43,8 @@ struct Comparison {
   Capture capture = Capture::outputs;
   /// The scripts that it is tried on.
   std::vector<Scenario> (*scenarios)(const Plugin& plugin) = nullptr;
+  /// The same, made from a script that has been through all that the search reached, and is not closed yet.
+  std::vector<Scenario> (*on_tour)(const Plugin& plugin, const Script& tour) = nullptr;
   /// Derives the reference. Empty if the script has nothing to compare.
   std::optional<RenderPlan> (*plan)(const Script& script) = nullptr;
   void (*report)(const Playback& playback, const Difference& difference, Findings& findings) = nullptr;
@@ -50,13 +52,16 @@ struct Comparison {
   /// A longer script, for when a short one has left the question open.
   std::optional<Scenario> (*sequel)(const Playback& playback, const Findings& findings) = nullptr;
   bool measures_time = false;
-  bool needs_own_heap = false; ///< It depends on what fresh memory holds, from the library's loading on.
+  bool watches_static_data = false; ///< That may disturb the plugin, so nothing else counts of such a playback.
+  bool needs_own_heap = false;      ///< It depends on what fresh memory holds, from the library's loading on.
+  bool needs_own_process = false;   ///< What earlier scripts leave in the process could hide the difference.
 };
 
 namespace comparison {
 
 extern const Comparison state;
 extern const Comparison instances;
+extern const Comparison shared_data;
 extern const Comparison uninitialised;
 extern const Comparison history;
 extern const Comparison connection;
@@ -66,8 +71,8 @@ extern const Comparison bypass;
 extern const Comparison timing;
 
 /// In the order in which they are tried.
-inline constexpr std::array all{&state,    &instances, &uninitialised, &history, &connection,
-                                &in_place, &latency,   &bypass,        &timing};
+inline constexpr std::array all{&state,      &instances, &shared_data, &uninitialised, &history,
+                                &connection, &in_place,  &latency,     &bypass,        &timing};
 
 } // namespace comparison
 

@@ -17,6 +17,7 @@ const Rule history_rule{{
   .help = "hosts reactivate a plugin to silence it; clear delay lines, filters, envelopes and held notes in activate()",
   .details = "Sound from before the reactivation is an error. Any other difference from a fresh instance may be only a "
              "noise source, so it is a note.",
+  .traits = {Trait::keeps_history},
   .follows_from = [](const Draft& own,
                      const Draft& other) { return other.rule == own.rule && other.is_error() && !own.is_error(); },
 }};
@@ -32,6 +33,21 @@ std::vector<Scenario> history_scenarios(const Plugin& plugin)
     return {};
   }
   return {{"history after reactivation", with_a_past(plugin)}};
+}
+
+/// Messages are left out: a program or a parameter that they choose rightly outlasts the reactivation.
+std::vector<Scenario> history_tours(const Plugin& plugin, const Script& tour)
+{
+  if (history_scenarios(plugin).empty()) {
+    return {};
+  }
+  ScriptBuilder script{plugin, tour.host};
+  for (const Step& step : tour.steps) {
+    if (!has_role(step, {Role::event})) {
+      script.add(step);
+    }
+  }
+  return {{"history after all that was reached", script.run(256, 4).deactivate().activate().run(256, 4).finish()}};
 }
 
 /// What is held or delayed for up to a second and a half shows only after so long.
@@ -106,6 +122,7 @@ void report_history(const Playback& playback, const Difference& difference, Find
 const Comparison comparison::history{
   .name = "history",
   .scenarios = history_scenarios,
+  .on_tour = history_tours,
   .plan = plan_history,
   .report = report_history,
   .sequel = with_a_long_past,

@@ -92,6 +92,7 @@ const Comparison comparison::instances{
   .scenarios = instances_scenarios,
   .plan = plan_instances,
   .report = report_instances,
+  .needs_own_process = true,
 };
 
 } // namespace lv2check

@@ -2,6 +2,7 @@
 #include "checks/runtime/runtime_checks.hpp"
 #include "checks/shared/evidence.hpp"
 #include "validator/model/uris.hpp"
+#include "validator/protocol/midi.hpp"
 #include "validator/script/host/abilities.hpp"
 #include "validator/script/scenarios/scenarios.hpp"
 #include "validator/script/script_builder.hpp"
@@ -9,6 +10,7 @@
 #include <lv2/state/state.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 namespace lv2check {
@@ -32,7 +34,7 @@ const Rule round_trip{{
     "Equal bytes are not promised, so this is a warning. Properties that change by themselves are not compared.",
   .follows_from =
     [](const Draft& own, const Draft& other) {
-      return loses_path(other) ||
+      return loses_path(other) || (own.cause == sound_of_state && other.has(Trait::keeps_history)) ||
              (own.cause == sound_of_state && other.rule == own.rule && other.cause != sound_of_state);
     },
 }};
@@ -70,6 +72,44 @@ std::vector<Scenario> reopening_scenarios(const Plugin& plugin)
     return {};
   }
   return {{"the sound after reopening", sound_after_reopening(plugin)}};
+}
+
+/// Brings a plugin to rest after a tour. What a player holds down is no part of its state.
+ScriptBuilder resting_after(const Plugin& plugin, const Script& tour)
+{
+  ScriptBuilder script{plugin, tour.host};
+  for (const Step& step : tour.steps) {
+    script.add(step);
+    if (is_a<step::Activate>(step)) {
+      script.add(step::Save{});
+    }
+  }
+  for (std::uint8_t channel = 0; channel < 16; ++channel) {
+    for (const std::uint8_t reset : std::array<std::uint8_t, 5>{1, 64, 121, 123, 120}) {
+      script.midi(0, {static_cast<std::uint8_t>(midi::controller + channel), reset, 0});
+    }
+    script.midi(0, {static_cast<std::uint8_t>(0xE0 + channel), 0, 0x40});
+  }
+  script.feed(Signal::silence).run(1024, settling_blocks);
+  return script;
+}
+
+std::vector<Scenario> state_tours(const Plugin& plugin, const Script& tour)
+{
+  if (!has_state(plugin)) {
+    return {};
+  }
+  ScriptBuilder saving = resting_after(plugin, tour);
+  saving.add(step::Save{}).run(1024, settling_blocks).add(step::Reopen{}).run(1024, settling_blocks).add(step::Save{});
+  ScriptBuilder sounding = resting_after(plugin, tour);
+  sounding.add(step::Reopen{})
+    .run(1024, settling_blocks)
+    .deactivate()
+    .activate()
+    .feed(Signal::tone)
+    .notes_on()
+    .run(1024, 4);
+  return {{"saving all that was reached", saving.finish()}, {"the sound of all that was reached", sounding.finish()}};
 }
 
 /// A fresh instance has run for less long. The control shows whether that alone changes the sound.
@@ -139,6 +179,7 @@ const std::string* find_change(const Digests& first, const Digests& second, cons
 const Comparison comparison::state{
   .name = "state",
   .scenarios = reopening_scenarios,
+  .on_tour = state_tours,
   .plan = plan_reopening,
   .report = report_reopening,
 };
@@ -148,6 +189,13 @@ void check_saves(const Playback& playback, Findings& findings)
 {
   const std::map<std::uint32_t, Digests> saves = read_saves(playback);
   const std::vector<Step>& steps = playback.script.steps;
+  // Only a script that saves a fresh instance, and again at its end, can tell.
+  const auto is_as_fresh = [&](const auto& save) { return save.second == saves.begin()->second; };
+  if (saves.size() > 3 && saves.begin()->first > 0 && is_a<step::Activate>(steps[saves.begin()->first - 1]) &&
+      playback.script.host.heap == HeapLayout::ordinary && std::all_of(saves.begin(), saves.end(), is_as_fresh)) {
+    findings.skip("state/round-trip",
+                  "nothing that the search found changes the saved state, so a round trip proves little");
+  }
   for (const auto& [start, first] : saves) {
     const std::uint32_t middle = start + 2;
     const auto next = saves.upper_bound(middle);

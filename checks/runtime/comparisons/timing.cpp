@@ -63,6 +63,7 @@ const Comparison comparison::timing{
   .scenarios = timing_scenarios,
   .measure = check_timing,
   .measures_time = true,
+  .needs_own_process = true,
 };
 
 } // namespace lv2check

@@ -48,6 +48,7 @@ const Comparison comparison::uninitialised{
   .plan = plan_uninitialised,
   .report = report_uninitialised,
   .needs_own_heap = true,
+  .needs_own_process = true,
 };
 
 Draft& report_uninitialised_use(const std::string& text, Findings& findings)

@@ -63,7 +63,7 @@ public:
     case ValueType::int64: add_value(LV2_ATOM__Long, raw_bytes(static_cast<std::int64_t>(set.number))); break;
     case ValueType::boolean: add_value(LV2_ATOM__Bool, raw_bytes(static_cast<std::int32_t>(set.number))); break;
     case ValueType::string: add_value(LV2_ATOM__String, set.text + '\0'); break;
-    case ValueType::path: add_value(LV2_ATOM__Path, host_.files().sample(set.file) + '\0'); break;
+    case ValueType::path: add_value(LV2_ATOM__Path, path_of(set) + '\0'); break;
     }
   }
 
@@ -77,6 +77,14 @@ public:
 
 private:
   LV2_URID map(const char* uri) { return host_.urids().map(uri); }
+
+  std::string path_of(const message::Set& set)
+  {
+    if (set.file != SampleFile::named) {
+      return host_.files().sample(set.file);
+    }
+    return set.text.starts_with('/') ? set.text : host_.bundle_path() + set.text;
+  }
 
   void begin_object(const char* type)
   {

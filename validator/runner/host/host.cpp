@@ -13,6 +13,7 @@
 
 #include <cstdarg>
 #include <cstdio>
+#include <initializer_list>
 
 namespace lv2check::runner {
 namespace {
@@ -45,7 +46,8 @@ constexpr auto instance_features =
 } // namespace
 
 Host::Host(const Job& job)
-  : setup_{job.script.host}, urids_{job.uris}, log_{make_handle(Service::log, &urids_), log_arguments, log_list}
+  : setup_{job.script.host}, bundle_path_{job.bundle_path}, urids_{job.uris}, log_{make_handle(Service::log, &urids_),
+                                                                                   log_arguments, log_list}
 {
   options_.add(LV2_PARAMETERS__sampleRate, static_cast<float>(setup_.sample_rate));
   options_.add(LV2_BUF_SIZE__minBlockLength, setup_.min_block);

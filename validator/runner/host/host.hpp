@@ -18,6 +18,7 @@ class Host {
 public:
   explicit Host(const Job& job);
 
+  const std::string& bundle_path() const { return bundle_path_; }
   UridMap& urids() { return urids_; }
   StateFiles& files() { return files_; }
   const OptionList& options() const { return options_; }
@@ -30,6 +31,7 @@ public:
 
 private:
   const HostSetup& setup_;
+  const std::string& bundle_path_;
   UridMap urids_;
   StateFiles files_;
   OptionList options_{urids_};

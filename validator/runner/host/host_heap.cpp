@@ -23,7 +23,7 @@ class HostHeap {
 public:
   void* allocate(std::size_t size)
   {
-    const std::size_t order = std::bit_width(std::min(size, largest_block) + sizeof(Header) - 1);
+    const std::size_t order = static_cast<unsigned>(std::bit_width(std::min(size, largest_block) + sizeof(Header) - 1));
     const std::lock_guard lock{lock_};
     Header* block = spares_[order];
     if (block != nullptr) {

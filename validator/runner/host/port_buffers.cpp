@@ -65,6 +65,7 @@ void PortBuffers::set_control(const step::SetControl& change)
 {
   Port& port = ports_[change.port];
   port.value = change.value;
+  has_new_input_ = true;
   if (port.address != nullptr && port.spec.type == BufferType::control) {
     *static_cast<float*>(port.address) = port.value;
   }
@@ -82,6 +83,7 @@ void PortBuffers::queue(std::uint32_t port, Event event)
   const auto later =
     std::find_if(events.rbegin(), events.rend(), [&](const Event& other) { return other.frame <= event.frame; });
   events.insert(later.base(), std::move(event));
+  has_new_input_ = true;
 }
 
 /// Returns the bytes used.
@@ -167,6 +169,23 @@ void PortBuffers::inspect_input(std::uint32_t index, Port& port)
   }
 }
 
+/// A gain reaches its level at once, or ever more slowly. Only what is unstable goes on doubling from 80 dB over full
+/// scale.
+void PortBuffers::follow_growth(std::uint32_t index, Port& port, std::uint32_t peak) const
+{
+  constexpr std::uint32_t one_doubling = 1U << 23U;
+  constexpr std::uint32_t doublings_of_a_runaway = 12;
+  if (has_new_input_) {
+    port.highest_peak = port.doublings = 0;
+  }
+  if (port.spec.type == BufferType::audio && peak >= std::max(bits_of(1e4F), port.highest_peak + one_doubling)) {
+    port.highest_peak = peak;
+    if (++port.doublings > doublings_of_a_runaway && !std::exchange(port.has_run_away, true)) {
+      record(seen::Runaway{index});
+    }
+  }
+}
+
 void PortBuffers::inspect_output(std::uint32_t index, Port& port, std::span<float> samples)
 {
   constexpr std::uint32_t infinity = 0x7F800000;
@@ -177,7 +196,7 @@ void PortBuffers::inspect_output(std::uint32_t index, Port& port, std::span<floa
     peak = std::max(peak, bits_of(sample) & 0x7FFFFFFFU);
     unwritten += bits_of(sample) == untouched ? 1U : 0U;
   }
-  port.levels |= 1U << (peak >> 26U);
+  follow_growth(index, port, peak);
 
   const auto first = [&](auto matches) {
     return static_cast<std::uint32_t>(std::find_if(samples.begin(), samples.end(), matches) - samples.begin());
@@ -223,6 +242,7 @@ void PortBuffers::finish_run(std::uint32_t frames)
       port.value = port.spec.initial_value;
     }
   }
+  has_new_input_ = false;
 }
 
 void PortBuffers::finish_life() const
@@ -233,9 +253,6 @@ void PortBuffers::finish_life() const
     if (port.frames_connected >= 2 * job_.script.host.sample_rate &&
         bits_of(port.value) == bits_of(unwritten_control)) {
       record(seen::Unwritten{index});
-    }
-    if (port.levels != 0) {
-      record(seen::Levels{index, port.levels});
     }
   }
 }

@@ -25,7 +25,11 @@ public:
 
   void set_control(const step::SetControl& change);
   void rewind() { position_ = 0; }
-  void set_signal(Signal signal) { signal_ = signal; }
+  void set_signal(Signal signal)
+  {
+    signal_ = signal;
+    has_new_input_ = true;
+  }
   Signal signal() const { return signal_; }
 
   /// Puts an event into the next block, after any others of its frame.
@@ -58,7 +62,9 @@ private:
     std::vector<Event> events{};
     std::string given{}; ///< A copy of an input, to tell whether the plugin changed it.
     std::uint64_t frames_connected = 0;
-    std::uint32_t levels = 0;
+    std::uint32_t highest_peak = 0; ///< As the bits of a float, since an input last changed.
+    std::uint32_t doublings = 0;
+    bool has_run_away = false;
     bool was_non_finite = false;
     bool was_unwritten = false;
     bool was_overwritten = false;
@@ -66,6 +72,7 @@ private:
 
   void fill(std::uint32_t index, std::uint32_t frames, std::uint32_t channel);
   std::size_t fill_events(Port& port, std::span<const Event> events);
+  void follow_growth(std::uint32_t index, Port& port, std::uint32_t peak) const;
   void inspect_input(std::uint32_t index, Port& port);
   void inspect_output(std::uint32_t index, Port& port, std::span<float> samples);
   void capture(std::uint32_t index, std::span<const float> samples) const;
@@ -77,6 +84,7 @@ private:
   std::vector<std::uint32_t> moved_ports_;
   Signal signal_ = Signal::tone;
   std::uint64_t position_ = 0;
+  bool has_new_input_ = false;
   LV2_URID sequence_type_;
   LV2_URID chunk_type_;
   OldEvents old_events_;

@@ -7,6 +7,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <deque>
 
 namespace lv2check::runner {
@@ -23,6 +24,17 @@ struct Region {
 };
 
 std::deque<Region> regions;
+
+/// Memory of an earlier script, which is mapped and paged in already.
+struct SpareArea {
+  std::byte* begin;
+  std::size_t size;
+  std::vector<std::size_t> layout;
+};
+
+constexpr std::size_t most_spare_areas = 16;
+std::vector<SpareArea> spare_areas;
+bool is_recycling = false;
 
 std::size_t in_whole_pages(std::size_t size)
 {
@@ -56,23 +68,27 @@ PortMemory::PortMemory(const Job& job, std::vector<PortSpec> ports, const step::
       is_packed(ports_[index]) ? sizeof(float) : in_whole_pages(buffer_size(ports_[index], job.longest_block));
     area_size_ += is_packed(ports_[index]) ? 0 : slots_[index].size + 2 * guard_size;
   }
-  void* area = mmap(nullptr, area_size_, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  area_ = static_cast<std::byte*>(area);
-  if (area == MAP_FAILED || mprotect(area_ + guard_size, packed_size, PROT_READ | PROT_WRITE) != 0) {
-    give_up("cannot map the port buffers");
+  for (std::uint32_t index = 0; index < slots_.size(); ++index) {
+    const PortSpec& port = ports_[index];
+    layout_.push_back(
+      port.type == BufferType::none || (port.is_optional && connection.omits_optional) ? 0 : slots_[index].size);
+  }
+  const bool is_open = take_spare_area();
+  if (!is_open) {
+    map_area(packed_size);
   }
 
   std::byte* next = area_ + guard_size + packed_size;
   for (std::uint32_t index = 0; index < slots_.size(); ++index) {
     const PortSpec& port = ports_[index];
     Slot& slot = slots_[index];
-    if (port.type == BufferType::none || (port.is_optional && connection.omits_optional)) {
+    if (layout_[index] == 0) {
       continue;
     }
     slot.begin = is_packed(port) ? area_ + guard_size + sizeof(float) * index : next + guard_size;
     if (!is_packed(port)) {
       next += slot.size + 2 * guard_size;
-      if (mprotect(slot.begin, slot.size, PROT_READ | PROT_WRITE) != 0) {
+      if (!is_open && mprotect(slot.begin, slot.size, PROT_READ | PROT_WRITE) != 0) {
         give_up("cannot open a port buffer");
       }
     }
@@ -80,29 +96,70 @@ PortMemory::PortMemory(const Job& job, std::vector<PortSpec> ports, const step::
     regions.push_back({begin, begin + slot.size, index, this});
   }
   if (connection.is_in_place) {
-    share_buffers();
+    share_buffers(connection.is_crossed);
   }
 }
 
-/// The nth output of a type gets the buffer of the nth input of that type.
-void PortMemory::share_buffers()
+void PortMemory::map_area(std::size_t packed_size)
 {
-  for (std::size_t output = 0; output < slots_.size(); ++output) {
-    const PortSpec& port = ports_[output];
-    for (std::size_t input = 0;
-         input < slots_.size() && !port.is_input && port.holds_samples() && slots_[output].begin != nullptr; ++input) {
-      if (ports_[input].is_input && ports_[input].type == port.type && slots_[input].begin != nullptr &&
-          !slots_[input].is_shared) {
-        slots_[input].is_shared = true;
-        slots_[output] = slots_[input];
-        break;
+  void* area = mmap(nullptr, area_size_, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  area_ = static_cast<std::byte*>(area);
+  if (area == MAP_FAILED || mprotect(area_ + guard_size, packed_size, PROT_READ | PROT_WRITE) != 0) {
+    give_up("cannot map the port buffers");
+  }
+}
+
+bool PortMemory::take_spare_area()
+{
+  const auto spare = std::find_if(spare_areas.begin(), spare_areas.end(), [&](const SpareArea& area) {
+    return area.size == area_size_ && area.layout == layout_;
+  });
+  if (spare == spare_areas.end()) {
+    return false;
+  }
+  area_ = spare->begin;
+  spare_areas.erase(spare);
+  return true;
+}
+
+/// The nth output of a type gets the buffer of the nth input of that type, or of the one after that.
+void PortMemory::share_buffers(bool is_crossed)
+{
+  for (const BufferType type : {BufferType::audio, BufferType::cv}) {
+    std::vector<std::size_t> inputs;
+    std::vector<std::size_t> outputs;
+    for (std::size_t index = 0; index < slots_.size(); ++index) {
+      if (ports_[index].type == type && slots_[index].begin != nullptr) {
+        (ports_[index].is_input ? inputs : outputs).push_back(index);
       }
+    }
+    const std::size_t pairs = std::min(inputs.size(), outputs.size());
+    for (std::size_t pair = 0; pair < pairs; ++pair) {
+      Slot& input = slots_[inputs[(pair + (is_crossed ? 1 : 0)) % pairs]];
+      input.is_shared = true;
+      slots_[outputs[pair]] = input;
     }
   }
 }
 
+void recycle_port_memory(const std::function<void()>& destroy_owners)
+{
+  regions.clear();
+  is_recycling = true;
+  destroy_owners();
+  is_recycling = false;
+}
+
 PortMemory::~PortMemory()
 {
+  if (is_recycling) {
+    spare_areas.push_back({area_, area_size_, std::move(layout_)});
+    if (spare_areas.size() > most_spare_areas) {
+      munmap(spare_areas.front().begin, spare_areas.front().size);
+      spare_areas.erase(spare_areas.begin());
+    }
+    return;
+  }
   for (Region& region : regions) {
     region.owner = region.owner == this ? nullptr : region.owner;
   }

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 namespace lv2check::runner {
@@ -37,15 +38,21 @@ private:
   };
 
   std::size_t buffer_size(const PortSpec& port, std::uint32_t frames) const;
-  void share_buffers();
+  bool take_spare_area();
+  void map_area(std::size_t packed_size);
+  void share_buffers(bool is_crossed);
 
   const Job& job_;
   std::vector<PortSpec> ports_;
   std::size_t offset_;
   std::vector<Slot> slots_;
+  std::vector<std::size_t> layout_; ///< The size of each buffer that is connected.
   std::byte* area_ = nullptr;
   std::size_t area_size_ = 0;
 };
+
+/// Between two scripts of one player: the memory of what the function destroys is kept for the next.
+void recycle_port_memory(const std::function<void()>& destroy_owners);
 
 /// Says which port's buffer a faulting address is next to, or was in. Safe in a signal handler.
 void locate_fault(std::uintptr_t address, seen::Crash& crash);

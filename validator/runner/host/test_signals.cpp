@@ -1,5 +1,6 @@
 #include "validator/runner/host/test_signals.hpp"
 
+#include <initializer_list>
 #include <limits>
 
 namespace lv2check::runner {

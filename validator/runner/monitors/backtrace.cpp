@@ -35,6 +35,13 @@ _Unwind_Reason_Code visit_frame(_Unwind_Context* context, void* argument)
 
 } // namespace
 
+Backtrace::Backtrace(std::span<const CodeAddress> earlier)
+{
+  for (; count_ < earlier.size() && earlier[count_].offset != 0; ++count_) {
+    frames_[count_] = earlier[count_];
+  }
+}
+
 void Backtrace::capture()
 {
   Walk walk{*this, false};

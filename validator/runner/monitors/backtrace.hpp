@@ -15,6 +15,10 @@ struct CodeAddress {
 /// The calling thread's frames, innermost first and without the runner's own. Takes no lock and no heap.
 class Backtrace {
 public:
+  Backtrace() = default;
+  /// Frames that were captured earlier, up to the first that is empty.
+  explicit Backtrace(std::span<const CodeAddress> earlier);
+
   /// Adds the frames of the caller. A smashed stack can make this fault, leaving the frames found so far.
   void capture();
 

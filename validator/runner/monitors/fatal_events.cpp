@@ -4,7 +4,11 @@
 #include "validator/protocol/signal_name.hpp"
 #include "validator/runner/host/port_memory.hpp"
 #include "validator/runner/host/temporary_buffer.hpp"
+#include "validator/runner/monitors/breakpoints.hpp"
+#include "validator/runner/monitors/guarded_heap.hpp"
+#include "validator/runner/monitors/processor.hpp"
 #include "validator/runner/monitors/recorder.hpp"
+#include "validator/runner/monitors/static_data.hpp"
 #include "validator/runner/monitors/tool_reports.hpp"
 
 #include <dlfcn.h>
@@ -26,27 +30,7 @@ HandlerStack first_handler_stack;
 std::atomic<bool> is_ending{false};
 thread_local sigjmp_buf* escape_from_unwinder = nullptr;
 
-bool (*fault_rescue)(std::uintptr_t) = nullptr;
-
-Access access_of([[maybe_unused]] const ucontext_t& context)
-{
-#if defined(__x86_64__)
-  return (context.uc_mcontext.gregs[REG_ERR] & 2) != 0 ? Access::write : Access::read;
-#else
-  return Access::unknown;
-#endif
-}
-
-std::uint64_t stack_pointer([[maybe_unused]] const ucontext_t& context)
-{
-#if defined(__x86_64__)
-  return static_cast<std::uint64_t>(context.uc_mcontext.gregs[REG_RSP]);
-#elif defined(__aarch64__)
-  return context.uc_mcontext.sp;
-#else
-  return 0;
-#endif
-}
+FaultRescue fault_rescue = nullptr;
 
 /// After a call through a bad pointer there is no code to unwind from, so go back to the caller.
 void undo_bad_call([[maybe_unused]] ucontext_t& context, [[maybe_unused]] const siginfo_t& signal)
@@ -110,7 +94,11 @@ void on_fatal_signal(int number, siginfo_t* signal, void* raw_context)
   seen::Crash crash{.cause = cause_of(*signal, address, context),
                     .access = access_of(context),
                     .has_errno_of_refusal = error_number == EACCES || error_number == ENETUNREACH};
-  if (number == SIGSEGV && fault_rescue != nullptr && fault_rescue(address)) {
+  const bool is_staged =
+    number == SIGTRAP ? finish_single_step(context) || take_breakpoint(context)
+                      : number == SIGSEGV && ((fault_rescue != nullptr && fault_rescue(address, context)) ||
+                                              take_heap_fault(address, context) || take_static_write(address, context));
+  if (is_staged) {
     errno = error_number;
     return;
   }
@@ -135,7 +123,7 @@ void on_fatal_signal(int number, siginfo_t* signal, void* raw_context)
 
 } // namespace
 
-void set_fault_rescue(bool (*rescue)(std::uintptr_t address))
+void set_fault_rescue(FaultRescue rescue)
 {
   fault_rescue = rescue;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <ucontext.h>
+
 #include <array>
 #include <cstdint>
 
@@ -13,6 +15,7 @@ using HandlerStack = std::array<char, 256U << 10U>;
 void handle_signals_on(HandlerStack& memory);
 
 /// Lets a function take an access fault for one that the runner staged, and so resume the plugin.
-void set_fault_rescue(bool (*rescue)(std::uintptr_t address));
+using FaultRescue = bool (*)(std::uintptr_t address, ucontext_t& context);
+void set_fault_rescue(FaultRescue rescue);
 
 } // namespace lv2check::runner

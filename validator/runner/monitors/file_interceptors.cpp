@@ -1,9 +1,12 @@
 // The functions that open files and sockets, replaced to learn what the sandbox refuses and what paths are used.
 
 #include "validator/runner/host/state_files.hpp"
+#include "validator/runner/monitors/effort.hpp"
 #include "validator/runner/monitors/file_monitor.hpp"
+#include "validator/runner/monitors/guarded_heap.hpp"
 #include "validator/runner/monitors/originals.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
+#include "validator/runner/monitors/static_data.hpp"
 
 #include <unistd.h>
 
@@ -20,6 +23,9 @@ namespace {
 template<class Result, class Call, class Note>
 Word watch_for_failure(Call call, Note note)
 {
+  open_block_tails();
+  open_static_data();
+  ++effort.files;
   const Word result = call();
   if (std::is_pointer_v<Result> ? result == 0 : static_cast<int>(result) == -1) {
     const int error_number = errno;

@@ -1,8 +1,11 @@
 // The functions that may block, each replaced in the whole process by one that notes the call and passes it on.
 // A system call would show most of them too, but only on the runs where they really do block or flush.
 
+#include "validator/runner/monitors/effort.hpp"
+#include "validator/runner/monitors/guarded_heap.hpp"
 #include "validator/runner/monitors/originals.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
+#include "validator/runner/monitors/static_data.hpp"
 
 #include <cstdarg>
 #include <cstdio>
@@ -10,6 +13,13 @@
 
 namespace lv2check::runner {
 namespace {
+
+std::uint64_t microseconds_at(Word address)
+{
+  const auto* time =
+    reinterpret_cast<const timespec*>(address); // NOLINT(performance-no-int-to-ptr): it came in a register
+  return time != nullptr ? static_cast<std::uint64_t>(time->tv_sec * 1000000 + time->tv_nsec / 1000) : 0;
+}
 
 /// A seed that is the time of day becomes the same one in every script, so that renders can be compared.
 Word steady_seed(Word seed)
@@ -21,38 +31,52 @@ Word steady_seed(Word seed)
 
 } // namespace
 
-#define INTERCEPT_AS(fact, name, shown_name)                                                                           \
+#define INTERCEPT_AND(name, prologue)                                                                                  \
   FIND_ORIGINAL(name)                                                                                                  \
   Word intercept_##name(Word, Word, Word, Word, Word, Word) asm(#name);                                                \
   Word intercept_##name(Word a, Word b, Word c, Word d, Word e, Word f)                                                \
   {                                                                                                                    \
-    const Interception interception{seen::fact{}, shown_name};                                                         \
+    prologue;                                                                                                          \
     return ORIGINAL(name)(a, b, c, d, e, f);                                                                           \
   }
 
+#define INTERCEPT_AS(fact, name, shown_name)                                                                           \
+  INTERCEPT_AND(name, const Interception interception(seen::fact{}, shown_name))
+#define INTERCEPT_SLEEP(name, microseconds)                                                                            \
+  INTERCEPT_AND(name, const Interception interception(seen::BlockingCall{}, #name);                                    \
+                effort.microseconds_asleep += (microseconds))
+#define INTERCEPT_LOCK(name)                                                                                           \
+  INTERCEPT_AND(name, const Interception interception(seen::BlockingCall{}, #name); open_static_data())
 #define INTERCEPT(fact, name) INTERCEPT_AS(fact, name, #name)
 
-INTERCEPT(BlockingCall, pthread_mutex_lock)
-INTERCEPT(BlockingCall, pthread_mutex_timedlock)
-INTERCEPT(BlockingCall, pthread_mutex_clocklock)
-INTERCEPT(BlockingCall, pthread_rwlock_rdlock)
-INTERCEPT(BlockingCall, pthread_rwlock_wrlock)
-INTERCEPT(BlockingCall, pthread_rwlock_timedrdlock)
-INTERCEPT(BlockingCall, pthread_rwlock_timedwrlock)
-INTERCEPT(BlockingCall, pthread_spin_lock)
-INTERCEPT(BlockingCall, pthread_cond_wait)
-INTERCEPT(BlockingCall, pthread_cond_timedwait)
-INTERCEPT(BlockingCall, pthread_cond_clockwait)
-INTERCEPT(BlockingCall, pthread_barrier_wait)
+INTERCEPT_LOCK(pthread_mutex_lock)
+INTERCEPT_LOCK(pthread_mutex_timedlock)
+INTERCEPT_LOCK(pthread_mutex_clocklock)
+INTERCEPT_LOCK(pthread_rwlock_rdlock)
+INTERCEPT_LOCK(pthread_rwlock_wrlock)
+INTERCEPT_LOCK(pthread_rwlock_timedrdlock)
+INTERCEPT_LOCK(pthread_rwlock_timedwrlock)
+INTERCEPT_LOCK(pthread_spin_lock)
+INTERCEPT_LOCK(pthread_cond_wait)
+INTERCEPT_LOCK(pthread_cond_timedwait)
+INTERCEPT_LOCK(pthread_cond_clockwait)
+INTERCEPT_LOCK(pthread_barrier_wait)
 INTERCEPT(BlockingCall, pthread_join)
-INTERCEPT(BlockingCall, mtx_lock)
-INTERCEPT(BlockingCall, sem_wait)
-INTERCEPT(BlockingCall, sem_timedwait)
-INTERCEPT(BlockingCall, sem_clockwait)
-INTERCEPT(BlockingCall, sleep)
-INTERCEPT(BlockingCall, usleep)
-INTERCEPT(BlockingCall, nanosleep)
-INTERCEPT(BlockingCall, clock_nanosleep)
+INTERCEPT_LOCK(mtx_lock)
+INTERCEPT_LOCK(sem_wait)
+INTERCEPT_LOCK(sem_timedwait)
+INTERCEPT_LOCK(sem_clockwait)
+INTERCEPT_SLEEP(sleep, static_cast<std::uint32_t>(a) * std::uint64_t{1000000})
+INTERCEPT_SLEEP(usleep, static_cast<std::uint32_t>(a))
+INTERCEPT_SLEEP(nanosleep, microseconds_at(a))
+INTERCEPT_SLEEP(clock_nanosleep, static_cast<int>(b) == 0 ? microseconds_at(c) : 0)
+
+INTERCEPT_AND(pthread_create, open_block_tails(); open_static_data(); ++effort.threads)
+INTERCEPT_AND(pthread_mutex_trylock, open_static_data())
+INTERCEPT_AND(pthread_spin_trylock, open_static_data())
+INTERCEPT_AND(pthread_rwlock_trywrlock, open_static_data())
+INTERCEPT_AND(mtx_trylock, open_static_data())
+INTERCEPT_AND(sem_trywait, open_static_data())
 
 INTERCEPT(WakeUp, sem_post)
 INTERCEPT(WakeUp, pthread_cond_signal)

@@ -6,6 +6,7 @@
 #include <dirent.h>
 #include <fcntl.h>
 #include <sys/single_threaded.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -31,10 +32,23 @@ std::atomic<int> side_thread_count{0};
 std::atomic<bool> has_had_side_thread{false};
 bool has_seen_own_thread = false;
 
+// These two do without the C library, whose calls are counted as the plugin's.
+
+int open_directly(int folder, const char* name, int flags)
+{
+  return static_cast<int>(syscall(SYS_openat, folder, name, flags));
+}
+
+void poll_pause()
+{
+  const timespec pause{0, time_between_looks * 1000L};
+  syscall(SYS_nanosleep, &pause, nullptr);
+}
+
 bool is_at_work(const FileDescriptor& tasks, const char* name)
 {
-  const FileDescriptor task{openat(tasks.get(), name, O_PATH | O_CLOEXEC)};
-  const FileDescriptor status{openat(task.get(), "stat", O_RDONLY | O_CLOEXEC)};
+  const FileDescriptor task{open_directly(tasks.get(), name, O_PATH | O_CLOEXEC)};
+  const FileDescriptor status{open_directly(task.get(), "stat", O_RDONLY | O_CLOEXEC)};
   // The state follows the thread's name, which is in parentheses.
   std::array<char, 64> text{};
   const char* name_end =
@@ -45,7 +59,7 @@ bool is_at_work(const FileDescriptor& tasks, const char* name)
 /// It takes nothing from the heap, whose layout would then depend on how often it has looked.
 bool is_any_at_work()
 {
-  const FileDescriptor tasks{open("/proc/self/task", O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
+  const FileDescriptor tasks{open_directly(AT_FDCWD, "/proc/self/task", O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
   const pid_t own_id = gettid();
   alignas(dirent64) std::array<char, 4096> entries;
   for (ssize_t size = 0; (size = getdents64(tasks.get(), entries.data(), entries.size())) > 0;) {
@@ -92,7 +106,7 @@ void await_plugin_threads(bool is_after_audio_call, void (*on_delay)())
   for (; waited < std::min(time_left, longest_wait) && is_any_at_work();
        waited = std::chrono::steady_clock::now() - start) {
     on_delay();
-    usleep(time_between_looks);
+    poll_pause();
   }
   time_left -= waited;
   if (waited > Seconds{} && waited >= longest_wait) {

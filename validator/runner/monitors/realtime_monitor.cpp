@@ -1,6 +1,7 @@
 #include "validator/runner/monitors/realtime_monitor.hpp"
 
 #include "validator/protocol/script.hpp"
+#include "validator/runner/monitors/guarded_heap.hpp"
 #include "validator/runner/playing/library.hpp"
 
 #include <sys/mman.h>
@@ -61,7 +62,6 @@ std::uint8_t heap_junk = HostSetup{}.heap_junk;
 /// A sanitizer maps each large block afresh, and with small pages most of the time goes into page faults.
 void ask_for_huge_pages(void* block, std::size_t size)
 {
-  constexpr std::size_t huge_page = 2U << 20U;
   if (size >= 2 * huge_page) {
     const std::size_t slack = -reinterpret_cast<std::uintptr_t>(block) % huge_page;
     madvise(static_cast<char*>(block) + slack, size - slack, MADV_HUGEPAGE);

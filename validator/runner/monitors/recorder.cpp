@@ -5,6 +5,7 @@
 #include "validator/protocol/wire.hpp"
 #include "validator/runner/monitors/plugin_threads.hpp"
 #include "validator/runner/monitors/process_state.hpp"
+#include "validator/runner/monitors/static_data.hpp"
 #include "validator/runner/monitors/tool_reports.hpp"
 
 #include <pthread.h>
@@ -64,7 +65,7 @@ bool is_worth_a_stop(const Fact& fact)
              std::is_same_v<Seen, seen::StdioCall> || std::is_same_v<Seen, seen::SystemCall> ||
              std::is_same_v<Seen, seen::NonFinite> || std::is_same_v<Seen, seen::InputWritten> ||
              std::is_same_v<Seen, seen::Unwritten> || std::is_same_v<Seen, seen::ProcessChange> ||
-             std::is_same_v<Seen, seen::Anomalous>;
+             std::is_same_v<Seen, seen::Anomalous> || std::is_same_v<Seen, seen::HeapFault>;
     },
     fact);
 }
@@ -171,9 +172,15 @@ bool is_in_plugin()
   return player_id != 0 && phase != Phase::after_call;
 }
 
-void end_player()
+void end_job()
 {
   journal->progress.is_finished = 1;
+  has_overflowed = false;
+}
+
+void end_player()
+{
+  end_job();
   abandon_player();
 }
 
@@ -231,6 +238,11 @@ void set_position(std::uint32_t step, std::uint32_t block)
   journal->progress.block.store(block, std::memory_order_relaxed);
 }
 
+std::uint32_t calls_so_far()
+{
+  return journal->progress.calls_begun.load(std::memory_order_relaxed);
+}
+
 std::uint32_t current_block()
 {
   return journal->progress.block.load(std::memory_order_relaxed);
@@ -257,6 +269,7 @@ PluginCall::PluginCall(Call call)
 {
   set_moment(call, Phase::in_call);
   journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed);
+  close_static_data();
   errno = 0;
   set_realtime(is_audio_call(call));
 }
@@ -264,6 +277,7 @@ PluginCall::PluginCall(Call call)
 PluginCall::~PluginCall()
 {
   set_realtime(false);
+  open_static_data();
   call_frame = outer_frame_;
   if (is_forked_copy) {
     abandon_player();

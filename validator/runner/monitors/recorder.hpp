@@ -43,6 +43,9 @@ bool is_in_plugin();
 /// Marks the job as played to its end, and leaves without running the plugin's exit handlers.
 [[noreturn]] void end_player();
 
+/// Marks the job as played to its end, in a player that stays for another.
+void end_job();
+
 /// Ends a player whose last record says why.
 [[noreturn]] void abandon_player();
 
@@ -57,6 +60,7 @@ void set_position(std::uint32_t step, std::uint32_t block);
 
 std::uint32_t current_step();
 std::uint32_t current_block();
+std::uint32_t calls_so_far();
 
 /// The byte that tells the kernel whether to trap this thread's system calls: it does in the plugin's part of an audio
 /// call.

@@ -19,7 +19,7 @@ struct StagedRun {
 StagedRun* staged = nullptr;
 
 /// Called from the fault handler.
-bool hand_over(std::uintptr_t address)
+bool hand_over(std::uintptr_t address, ucontext_t& /*context*/)
 {
   if (staged == nullptr || !staged->first.buffers().memory().is_in_output(address)) {
     return false;

@@ -15,11 +15,13 @@ void notify(Notice::Kind kind, int value)
   send(channel_descriptor, &notice, sizeof notice, MSG_NOSIGNAL);
 }
 
-void leave_parent()
+void leave_parent(bool keeps_channel)
 {
   // The supervisor hears of the player before the plugin can do anything.
   notify(Notice::Kind::started, getpid());
-  close(channel_descriptor);
+  if (!keeps_channel) {
+    close(channel_descriptor);
+  }
   // In a group of its own, the plugin cannot signal the runner with kill(0, ...).
   setpgid(0, 0);
 }

@@ -10,7 +10,7 @@ namespace lv2check::runner {
 void notify(Notice::Kind kind, int value);
 
 /// The first thing that a forked player does.
-void leave_parent();
+void leave_parent(bool keeps_channel = false);
 
 /// Waits for a player's end, kills whatever it has forked, and returns its wait status.
 int await_player(pid_t player);

@@ -1,9 +1,13 @@
 #include "validator/runner/playing/player.hpp"
 
 #include "validator/runner/host/comma_locale.hpp"
+#include "validator/runner/monitors/breakpoints.hpp"
+#include "validator/runner/monitors/effort.hpp"
+#include "validator/runner/monitors/guarded_heap.hpp"
 #include "validator/runner/monitors/leak_check.hpp"
 #include "validator/runner/monitors/process_state.hpp"
 #include "validator/runner/monitors/recorder.hpp"
+#include "validator/runner/monitors/static_data.hpp"
 #include "validator/runner/monitors/thread_clock.hpp"
 #include "validator/runner/monitors/tool_reports.hpp"
 #include "validator/runner/playing/checkpoint.hpp"
@@ -51,9 +55,15 @@ public:
     if (job_.script.steps.empty() && count_threads_and_files() == held_before) {
       record(seen::QuietLoad{});
     }
+    if (job_.instrumentation) {
+      instrument(handle_, *job_.instrumentation);
+    }
     descriptor_ = library_.emplace(handle_, job_.bundle_path, library_features_.get()).find(job_.plugin_uri);
     if (descriptor_ != nullptr) {
       answer_queries(job_, job_.plugin_uri, descriptor_->extension_data);
+    }
+    if (job_.watches_static_data && !job_.is_under_tool) {
+      watch_static_data(handle_);
     }
     return descriptor_ != nullptr;
   }
@@ -73,11 +83,16 @@ public:
     return can_go_on_;
   }
 
+  bool has_instances() const
+  {
+    return std::any_of(instances_.begin(), instances_.end(),
+                       [](const Instance& made) { return made.handle() != nullptr; });
+  }
+
   /// The library has to outlive its instances, and a script that stops early leaves some.
   void close_library()
   {
-    if (std::all_of(instances_.begin(), instances_.end(),
-                    [](const Instance& made) { return made.handle() == nullptr; })) {
+    if (!has_instances()) {
       library_.reset();
     }
   }
@@ -104,13 +119,21 @@ public:
 
   void operator()(const step::SetSignal& step) { instance().buffers().set_signal(step.signal); }
   void operator()(const step::SendMidi& step) { instance().buffers().queue(step.port, encode(step, host_)); }
-  void operator()(const step::Select& step) { selected_ = step.instance; }
+  void operator()(const step::Select& step)
+  {
+    selected_ = step.instance;
+    set_static_data_writer(selected_);
+  }
 
   void operator()(const step::Run& step)
   {
     const double start = job_.measures_time ? thread_seconds() : 0;
     for (std::uint32_t block = 0; block < step.blocks; ++block) {
       set_position(position_, block);
+      if (block == 0 || block + 1 == step.blocks) {
+        renew_probes(block + 1 == step.blocks && position_ == last_run_);
+        watch_block_tails();
+      }
       instance().run(step.frames);
       if (ui_ != nullptr) {
         ui_->notify_of_outputs();
@@ -230,6 +253,10 @@ private:
   UiInstance* ui_ = nullptr;
   std::uint32_t selected_ = 0;
   std::uint32_t position_ = 0;
+  std::size_t last_run_ =
+    static_cast<std::size_t>(job_.script.steps.rend() -
+                             std::find_if(job_.script.steps.rbegin(), job_.script.steps.rend(), is_a<step::Run>)) -
+    1;
   unsigned runs_ = 0;
   bool can_go_on_ = true;
 };
@@ -251,15 +278,22 @@ void play_and_search(Player& player, LeakSearch search)
 
 } // namespace
 
-void play(const Job& job)
+bool play(const Job& job)
 {
-  // Threads that the plugin leaves running may still use the host's services, so those are never torn down.
+  // Threads that the plugin leaves running may still use the host's services, so those last until the next script.
   static Player* player = nullptr;
+  recycle_port_memory([] { delete std::exchange(player, nullptr); });
   player = new Player{job};
+  effort = {};
   if (player->load()) {
     play_and_search(*player, job.leak_search);
   }
   player->close_library();
+  if (job.instrumentation) {
+    remove_probes();
+    record(effort);
+  }
+  return !player->has_instances();
 }
 
 } // namespace lv2check::runner

@@ -7,6 +7,8 @@
 
 #include <lv2/ui/ui.h>
 
+#include <initializer_list>
+
 namespace lv2check::runner {
 namespace {
 

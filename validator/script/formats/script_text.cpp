@@ -24,6 +24,7 @@ std::string describe_host(const Plugin& plugin, const HostSetup& host)
   if (host.worker != WorkerMode::after_run) {
     text += fmt::format(", worker {}", name_of(host.worker));
   }
+  text += host.heap != HeapLayout::ordinary ? ", guarded heap" : "";
   text += host.has_tight_outputs ? ", smallest event outputs" : "";
   text += host.ignores_plugin_threads ? ", with no pause between calls" : "";
   if (host.max_block != usual_host(plugin).max_block) {
@@ -51,7 +52,7 @@ std::string describe_host(const Plugin& plugin, const HostSetup& host)
 std::string describe_connection(const step::Connect& connection, const HostSetup& host)
 {
   std::string text = connection.omits_optional ? "connect all but the optional ports" : "connect all";
-  text += connection.is_in_place ? " in place" : "";
+  text += connection.is_in_place ? (connection.is_crossed ? " in place with the channels crossed" : " in place") : "";
   if (host.buffers != BufferFit::roomy) {
     return text + " to exactly sized buffers";
   }
@@ -62,6 +63,12 @@ std::string describe_connection(const step::Connect& connection, const HostSetup
 
 std::string describe_value(const message::Set& set)
 {
+  if (set.type == ValueType::path && set.file == SampleFile::named) {
+    return set.text;
+  }
+  if (set.type == ValueType::string && set.text.size() > 20) {
+    return fmt::format("{} bytes, \"{}\"", set.text.size(), shortened(set.text, 20));
+  }
   if (set.type == ValueType::path) {
     return set.file == SampleFile::wav ? "a WAV file"
                                        : (set.file == SampleFile::empty ? "an empty file" : "a missing file");

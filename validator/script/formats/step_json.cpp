@@ -141,6 +141,7 @@ struct FieldList {
     fields.choice("type", set.type);
     if (set.type == ValueType::path) {
       fields.choice("file", set.file);
+      fields.text("path", set.text);
     } else if (set.type == ValueType::string) {
       fields.text("text", set.text);
     } else {
@@ -151,6 +152,7 @@ struct FieldList {
   void operator()(step::Connect& connection) const
   {
     fields.flag("in_place", connection.is_in_place);
+    fields.flag("crossed", connection.is_crossed);
     fields.flag("omit_optional", connection.omits_optional);
     fields.optional_count("misalignment", connection.misalignment);
   }
@@ -234,6 +236,7 @@ struct FieldList {
     fields.count("nominal_block", host.nominal_block);
     fields.choice("buffers", host.buffers);
     fields.optional_count("heap_junk", host.heap_junk);
+    fields.choice("heap", host.heap);
     fields.choice("worker", host.worker);
     fields.flag("tight_outputs", host.has_tight_outputs);
     fields.flag("hasty", host.ignores_plugin_threads);

@@ -69,7 +69,7 @@ bool is_sequence_input(const Port& port)
 
 bool has_state(const Plugin& plugin)
 {
-  return plugin.declares_extension(LV2_STATE__interface);
+  return plugin.offers_state || plugin.declares_extension(LV2_STATE__interface);
 }
 
 bool has_worker(const Plugin& plugin)

@@ -59,7 +59,8 @@ Job discovery_job(const Bundle& bundle, const Plugin& plugin)
   return job;
 }
 
-Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script, const std::vector<Preset>& presets)
+Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script, const std::vector<Preset>& presets,
+                KnownPorts& known_ports)
 {
   if (const auto violation = find_violation(plugin, script)) {
     throw Failure{"the script is not one that a host may play: {}", *violation};
@@ -67,9 +68,11 @@ Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script
   Job job = discovery_job(bundle, plugin);
   job.script = script;
   job.longest_block = script.host.max_block;
-  for (const Port& port : plugin.ports) {
-    job.ports.push_back(port_spec(plugin, port, script.host));
+  std::vector<PortSpec>& ports = known_ports[{script.host.sample_rate, script.host.has_tight_outputs}];
+  for (std::size_t index = ports.size(); index < plugin.ports.size(); ++index) {
+    ports.push_back(port_spec(plugin, plugin.ports[index], script.host));
   }
+  job.ports = ports;
   // A plugin with no sign of a worker is not asked for one, as some answer every URI with the same struct.
   job.has_worker = contains(script.host.features, LV2_WORKER__schedule) && has_worker(plugin);
   if (has_default_state(plugin)) {

@@ -4,12 +4,20 @@
 #include "validator/protocol/job.hpp"
 #include "validator/script/host/presets.hpp"
 
+#include <map>
+#include <utility>
+
 namespace lv2check {
+
+/// Reading hundreds of ports from the data takes longer than playing a script. By rate, and by whether outputs are
+/// tight.
+using KnownPorts = std::map<std::pair<std::uint32_t, bool>, std::vector<PortSpec>>;
 
 /// A job that only loads the library and finds the plugin's descriptor.
 Job discovery_job(const Bundle& bundle, const Plugin& plugin);
 
 /// Throws Failure if the script is not legal for the plugin, so that no finding can come of an illegal one.
-Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script, const std::vector<Preset>& presets);
+Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script, const std::vector<Preset>& presets,
+                KnownPorts& known_ports);
 
 } // namespace lv2check

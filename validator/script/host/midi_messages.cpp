@@ -14,15 +14,6 @@ using midi::exclusive;
 using midi::message_size;
 using midi::note_on;
 
-MidiMessage short_message(unsigned status, unsigned first, unsigned second)
-{
-  const unsigned least = (status & 0xF0U) == note_on ? 1 : 0;
-  MidiMessage bytes{static_cast<std::uint8_t>(status), static_cast<std::uint8_t>(first),
-                    static_cast<std::uint8_t>(std::max(second, least))};
-  bytes.resize(message_size(status));
-  return bytes;
-}
-
 MidiMessage exclusive_message(std::size_t data_size, std::uint8_t data)
 {
   MidiMessage bytes(data_size + 2, data);
@@ -32,6 +23,14 @@ MidiMessage exclusive_message(std::size_t data_size, std::uint8_t data)
 }
 
 } // namespace
+
+MidiMessage short_message(unsigned status, unsigned first, unsigned second)
+{
+  const unsigned least = (status & 0xF0U) == note_on ? 1 : 0;
+  const std::array bytes{static_cast<std::uint8_t>(status), static_cast<std::uint8_t>(first),
+                         static_cast<std::uint8_t>(std::max(second, least))};
+  return {bytes.begin(), bytes.begin() + std::min(bytes.size(), message_size(status))};
+}
 
 bool is_valid_midi(std::span<const std::uint8_t> bytes)
 {
@@ -61,20 +60,6 @@ std::vector<MidiMessage> every_kind_of_midi()
     messages.push_back(exclusive_message(size, 0x7D));
   }
   return messages;
-}
-
-MidiMessage random_midi(Random& random)
-{
-  const unsigned channel = random.one_in(3) ? random.below(16) : 0;
-  const unsigned status =
-    random.one_in(8) ? exclusive + random.below(16)
-                     : (random.one_in(2) ? 0x80 + 16 * random.below(7) : (random.one_in(3) ? 0x80 : note_on)) + channel;
-  if (message_size(status) == 0) {
-    const std::size_t size = 1 + random.below(200);
-    return exclusive_message(size, static_cast<std::uint8_t>(random.below(128)));
-  }
-  const unsigned first = random.below(128);
-  return short_message(status, first, random.below(128));
 }
 
 } // namespace lv2check

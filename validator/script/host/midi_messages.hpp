@@ -13,10 +13,10 @@ using MidiMessage = std::vector<std::uint8_t>;
 /// Whether the bytes are one whole message, in the form that the MIDI extension prescribes.
 bool is_valid_midi(std::span<const std::uint8_t> bytes);
 
+/// As many of the data bytes as the status takes. A note on gets a velocity of at least 1.
+MidiMessage short_message(unsigned status, unsigned first, unsigned second);
+
 /// Each kind of message with its smallest and largest data, every controller, and System Exclusive of several lengths.
 std::vector<MidiMessage> every_kind_of_midi();
-
-/// A valid message, most often a note.
-MidiMessage random_midi(Random& random);
 
 } // namespace lv2check

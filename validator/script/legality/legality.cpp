@@ -95,7 +95,7 @@ Script with_block_limit(Script script, std::uint32_t max_block)
     return is_power_of_two ? std::bit_floor(frames) : frames;
   };
   std::uint32_t next_frames = max_block;
-  for (auto step = script.steps.rbegin(); step != script.steps.rend(); ++step) {
+  for (std::size_t index = script.steps.size(); index-- > 0;) {
     std::visit(
       [&]<class Kind>(Kind& kind) {
         if constexpr (requires { kind.blocks; }) {
@@ -107,7 +107,7 @@ Script with_block_limit(Script script, std::uint32_t max_block)
           next_frames = kind.frames = fit(kind.frames);
         }
       },
-      *step);
+      script.steps[index]);
   }
   return script;
 }

@@ -1,7 +1,9 @@
 #include "validator/base/containers.hpp"
+#include "validator/protocol/midi.hpp"
 #include "validator/protocol/old_extensions.hpp"
 #include "validator/script/host/abilities.hpp"
 #include "validator/script/host/hosting.hpp"
+#include "validator/script/host/midi_messages.hpp"
 #include "validator/script/scenarios/scenarios.hpp"
 #include "validator/script/script_builder.hpp"
 
@@ -47,6 +49,11 @@ Script each_parameter(const Plugin& plugin, const std::vector<Parameter>& parame
       } else if (parameter.type) {
         script.patch(parameter.at(fraction)).run(32);
       }
+    }
+    // Just too long for each size of buffer that authors like.
+    for (std::size_t length = 16; parameter.type == ValueType::string && length <= 16384; length *= 2) {
+      script.patch(message::Set{.property = parameter.uri, .type = ValueType::string, .text = std::string(length, 'w')})
+        .run(32);
     }
   }
   return script.run(256).finish();
@@ -144,6 +151,16 @@ Script bursts_into_tight_outputs(const Plugin& plugin)
     }
     script.run(256, 2);
   }
+  // Events of mixed sizes, each burst one event longer, fill an output to each of its last bytes in turn.
+  for (std::uint8_t count = 1; count <= 8; ++count) {
+    for (std::uint8_t event = 0; event < count; ++event) {
+      script.midi(event, event % 2 == count % 2 ? MidiMessage{0xC0, event} : MidiMessage{0x90, event, 100});
+    }
+    MidiMessage exclusive(std::size_t{4} * count + 1, 0x7D);
+    exclusive.front() = midi::exclusive;
+    exclusive.back() = midi::end_of_exclusive;
+    script.midi(count, exclusive).run(256).midi(0, exclusive).midi(0, {0x90, count, 100}).run(256);
+  }
   if (!reachable_parameters(plugin).empty()) {
     script.set_parameters(0.5F).patch(message::Get{}).run(256, 2);
   }
@@ -169,6 +186,11 @@ bool has_any_port(const Plugin& plugin, Matches matches)
 }
 
 } // namespace
+
+Script loading_a_file(const Plugin& plugin, const message::Set& file)
+{
+  return ScriptBuilder{plugin}.start().run(64).patch(file).run(256, 2).notes_on().run(256, 2).finish();
+}
 
 std::vector<Scenario> extension_scenarios(const Plugin& plugin)
 {

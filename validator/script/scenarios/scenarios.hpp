@@ -18,6 +18,12 @@ std::vector<Scenario> fixed_scenarios(const Plugin& plugin);
 /// Each freedom of a host in turn, so that finding a fault of a known kind does not depend on the seed.
 std::vector<Scenario> sweeps(const Plugin& plugin, Random& random);
 
+/// Long stretches of sound and of silence, and high rates. They share `spare_frames`, but each has a least length.
+std::vector<Scenario> endurance_scenarios(const Plugin& plugin, std::uint64_t spare_frames);
+
+/// Sets a path parameter to a file, and plays with it.
+Script loading_a_file(const Plugin& plugin, const message::Set& file);
+
 /// The same for each extension that the plugin has.
 std::vector<Scenario> extension_scenarios(const Plugin& plugin);
 

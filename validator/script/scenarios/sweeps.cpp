@@ -53,6 +53,8 @@ Script optional_ports_unconnected(const Plugin& plugin)
     .activate()
     .notes_on()
     .run(256, 4)
+    .set_all(1)
+    .run(256)
     .finish();
 }
 
@@ -62,9 +64,10 @@ Script at_rate(const Plugin& plugin, std::uint32_t rate)
   HostSetup host = usual_host(plugin, 1024);
   host.sample_rate = rate;
   host.nominal_block = std::max(host.min_block, 64U);
+  host.buffers = BufferFit::guarded_end;
   ScriptBuilder script{plugin, host};
   script.start().notes_on().run(1024, 2);
-  return script.set_all(1).notes_on().run(1024, 2).set_all(0).run(1024).finish();
+  return script.set_all(1).notes_on().run(1024, 4).set_all(0).run(1024).finish();
 }
 
 Script with_features(const Plugin& plugin, std::vector<std::string> features)
@@ -183,18 +186,6 @@ Script every_midi_message(const Plugin& plugin)
   return script.finish();
 }
 
-Script some_seconds(const Plugin& plugin)
-{
-  return ScriptBuilder{plugin, usual_host(plugin, 1024)}
-    .start()
-    .notes_on()
-    .run(1024, 100)
-    .notes_off()
-    .feed(Signal::silence)
-    .run(1024, 44)
-    .finish();
-}
-
 Script reloading(const Plugin& plugin)
 {
   return ScriptBuilder{plugin}
@@ -242,7 +233,7 @@ std::vector<Scenario> sweeps(const Plugin& plugin, Random& random)
   if (has_port(plugin, [](const Port& port) { return port.is_optional(); })) {
     scenarios.push_back({"optional ports unconnected", optional_ports_unconnected(plugin)});
   }
-  for (const std::uint32_t rate : {8000U, 44100U, 192000U}) {
+  for (const std::uint32_t rate : {8000U, 44100U, 192000U, 22050U, 176400U}) {
     scenarios.push_back({fmt::format("at {} Hz", rate), at_rate(plugin, rate)});
   }
   scenarios.push_back({"blocks of one frame at most",
@@ -259,7 +250,7 @@ std::vector<Scenario> sweeps(const Plugin& plugin, Random& random)
   if (has_port(plugin, accepts_midi)) {
     scenarios.push_back({"every MIDI message", every_midi_message(plugin)});
   }
-  scenarios.push_back({"three seconds of audio", some_seconds(plugin)});
+
   scenarios.push_back({"unloading and reloading", reloading(plugin)});
   return scenarios;
 }

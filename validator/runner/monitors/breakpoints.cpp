@@ -1,0 +1,201 @@
+#include "validator/runner/monitors/breakpoints.hpp"
+
+#include "validator/runner/monitors/guarded_heap.hpp"
+#include "validator/runner/monitors/processor.hpp"
+#include "validator/runner/monitors/recorder.hpp"
+
+#include <dlfcn.h>
+#include <link.h>
+#include <sys/mman.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <span>
+#include <string_view>
+#include <utility>
+
+namespace lv2check::runner {
+namespace {
+
+/// Each costs two traps.
+constexpr int hits_per_renewal = 12;
+constexpr int hits_per_script = 24;
+constexpr std::size_t longest_operand = 32;
+
+struct LiveProbe {
+  Probe probe;
+  std::uint8_t original = 0;
+  int hits_left = 0;
+  int hits = 0;
+  std::uint64_t last_operands = 0; ///< A hash.
+};
+
+std::uint8_t* base = nullptr;
+std::vector<std::uint32_t> block_offsets;
+std::vector<std::uint8_t> original_bytes;
+std::vector<LiveProbe> live_probes;
+
+bool make_code_writable(const link_map& library)
+{
+  const auto open_segments = [](dl_phdr_info* module, std::size_t /*size*/, void* address) {
+    if (module->dlpi_addr != *static_cast<const ElfW(Addr)*>(address)) {
+      return 0;
+    }
+    for (const ElfW(Phdr) & segment : std::span{module->dlpi_phdr, module->dlpi_phnum}) {
+      const std::uintptr_t slack = segment.p_vaddr % static_cast<std::uintptr_t>(getpagesize());
+      if (segment.p_type == PT_LOAD && (segment.p_flags & PF_X) != 0 &&
+          mprotect(base + segment.p_vaddr - slack, segment.p_memsz + slack, PROT_READ | PROT_WRITE | PROT_EXEC) != 0) {
+        return -1;
+      }
+    }
+    return 1;
+  };
+  ElfW(Addr) address = library.l_addr;
+  return dl_iterate_phdr(open_segments, &address) == 1;
+}
+
+/// Copying many pages at once is far cheaper than a fault for each.
+void copy_code_pages()
+{
+  constexpr int populate_for_writing = 23; // MADV_POPULATE_WRITE, which older headers lack.
+  if (!block_offsets.empty()) {
+    const std::uint32_t first =
+      block_offsets.front() - block_offsets.front() % static_cast<std::uint32_t>(getpagesize());
+    madvise(base + first, block_offsets.back() - first, populate_for_writing);
+  }
+}
+
+std::uint64_t value_of(const Operand& operand, std::size_t size, const ucontext_t& context)
+{
+  std::uint64_t value = 0;
+  switch (operand.kind) {
+  case Operand::Kind::constant: value = static_cast<std::uint64_t>(operand.value); break;
+  case Operand::Kind::integer_register: value = integer_register(context, operand.base); break;
+  case Operand::Kind::vector_register: value = vector_register(context, operand.base); break;
+  case Operand::Kind::memory:
+    const std::uint64_t start = operand.base == Operand::library_base ? reinterpret_cast<std::uintptr_t>(base)
+                                                                      : integer_register(context, operand.base);
+    const std::uint64_t address =
+      start + integer_register(context, operand.index) * operand.scale + static_cast<std::uint64_t>(operand.value);
+    if (!peek_at_guarded_heap(address, &value, size)) {
+      // If this faults, so would the plugin. NOLINTNEXTLINE(performance-no-int-to-ptr): registers are integers
+      std::memcpy(&value, reinterpret_cast<const void*>(address), size);
+    }
+  }
+  return size >= sizeof value ? value : value & ((std::uint64_t{1} << (8 * size)) - 1);
+}
+
+/// Stops at the end of a page, since the call itself may never read on.
+std::size_t copy_operand(std::uint64_t address, std::size_t size, bool is_text, char* copy)
+{
+  constexpr std::uint64_t least_page = 4096;
+  iovec local{copy, std::min<std::size_t>({size, longest_operand, least_page - address % least_page})};
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): registers are integers
+  const iovec remote{reinterpret_cast<void*>(address), local.iov_len};
+  const bool is_copied =
+    peek_at_guarded_heap(address, copy, local.iov_len) || process_vm_readv(getpid(), &local, 1, &remote, 1, 0) > 0;
+  return !is_copied ? 0 : (is_text ? strnlen(copy, local.iov_len) : local.iov_len);
+}
+
+/// Returns a hash of them.
+std::uint64_t record_operands(const Probe& probe, const ucontext_t& context)
+{
+  const std::uint64_t left = value_of(probe.left, probe.size, context);
+  const std::uint64_t right = value_of(probe.right, probe.size, context);
+  if (probe.kind == Probe::Kind::integer || probe.kind == Probe::Kind::real) {
+    record(seen::Compared{probe.offset, left, right});
+    return ~(left * 0x9E3779B97F4A7C15U + right);
+  }
+  constexpr std::uint8_t third_argument = 2;
+  const bool is_text = probe.kind == Probe::Kind::text;
+  const std::size_t size = is_text ? longest_operand : integer_register(context, third_argument);
+  std::array<char, 2 * longest_operand> both{};
+  const std::size_t first = copy_operand(left, size, is_text, both.data());
+  record(seen::Compared{probe.offset, first},
+         {both.data(), first + copy_operand(right, size, is_text, both.data() + first)});
+  return std::hash<std::string_view>{}({both.data(), both.size()});
+}
+
+void arm(void* live)
+{
+  base[static_cast<LiveProbe*>(live)->probe.offset] = breakpoint_instruction;
+}
+
+} // namespace
+
+void instrument(void* library, const Instrumentation& instrumentation)
+{
+  if (link_map* module = nullptr;
+      can_set_breakpoints && base == nullptr && dlinfo(library, RTLD_DI_LINKMAP, &module) == 0) {
+    base = reinterpret_cast<std::uint8_t*>(module->l_addr); // NOLINT(performance-no-int-to-ptr): the loader's own type
+    if (!make_code_writable(*module)) {
+      base = nullptr;
+      return;
+    }
+    block_offsets = instrumentation.blocks;
+    copy_code_pages();
+    original_bytes.reserve(block_offsets.size());
+    for (const std::uint32_t offset : block_offsets) {
+      original_bytes.push_back(std::exchange(base[offset], breakpoint_instruction));
+    }
+  }
+  for (const Probe& probe : instrumentation.probes) {
+    if (base != nullptr && base[probe.offset] != breakpoint_instruction) {
+      live_probes.push_back({probe, base[probe.offset]});
+    }
+  }
+  renew_probes(false);
+}
+
+void renew_probes(bool is_last_time)
+{
+  for (LiveProbe& live : live_probes) {
+    if (is_last_time || live.hits < hits_per_script) {
+      live.hits_left = hits_per_renewal;
+      arm(&live);
+    }
+  }
+}
+
+void remove_probes()
+{
+  for (const LiveProbe& live : live_probes) {
+    base[live.probe.offset] = live.original;
+  }
+  live_probes.clear();
+}
+
+bool take_breakpoint(ucontext_t& context)
+{
+  const std::uintptr_t address = program_counter(context) - sizeof breakpoint_instruction;
+  const std::uintptr_t offset = address - reinterpret_cast<std::uintptr_t>(base);
+  const auto live = std::find_if(live_probes.begin(), live_probes.end(),
+                                 [&](const LiveProbe& known) { return known.probe.offset == offset; });
+  const auto block = std::lower_bound(block_offsets.begin(), block_offsets.end(), offset);
+  if (live != live_probes.end()) {
+    base[offset] = live->original;
+    // What the plugin's own threads compare, and when, is a matter of timing.
+    if (!is_plugins_thread()) {
+      const std::uint64_t operands = record_operands(live->probe, context);
+      ++live->hits;
+      // A loop that compares the same things again would only go on doing so.
+      live->hits_left -= std::exchange(live->last_operands, operands) == operands ? hits_per_renewal / 3 : 1;
+      if (live->hits_left > 0) {
+        after_next_instruction(context, arm, &*live);
+      }
+    }
+  } else if (block != block_offsets.end() && *block == offset &&
+             original_bytes[static_cast<std::size_t>(block - block_offsets.begin())] != breakpoint_instruction) {
+    base[offset] = original_bytes[static_cast<std::size_t>(block - block_offsets.begin())];
+    record(seen::Reached{*block});
+  } else {
+    return false;
+  }
+  set_program_counter(context, address);
+  return true;
+}
+
+} // namespace lv2check::runner

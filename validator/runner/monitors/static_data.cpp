@@ -1,0 +1,171 @@
+#include "validator/runner/monitors/static_data.hpp"
+
+#include "validator/runner/monitors/processor.hpp"
+#include "validator/runner/monitors/recorder.hpp"
+
+#include <dlfcn.h>
+#include <link.h>
+#include <sys/mman.h>
+#include <sys/single_threaded.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <span>
+#include <utility>
+
+namespace lv2check::runner {
+namespace {
+
+/// Each write costs two traps. A page that has had its share holds a table, and stays open until the call returns.
+constexpr unsigned writes_per_page = 24;
+constexpr unsigned writes_per_call = 128;
+constexpr unsigned writes_per_instance = 2048;
+constexpr unsigned most_reports = 64;
+
+struct StaticWrite {
+  std::byte* address = nullptr;
+  std::size_t size = 0;
+  std::array<std::byte, 4> before{};
+  bool is_shared = false;
+  Backtrace backtrace;
+};
+
+std::span<std::byte> static_data;
+bool is_static_data_closed = false;
+std::uint32_t static_writer = 0;
+std::array<std::uint8_t, 1021> writes_by_page{};
+unsigned writes_in_call = 0;
+std::array<unsigned, 2> writes_by_instance{};
+std::array<const std::byte*, writes_per_instance> first_instances_writes{};
+unsigned shared_writes_reported = 0;
+StaticWrite pending_write;
+
+std::size_t page_of(const std::byte* address)
+{
+  return static_cast<std::size_t>(address - static_data.data()) / static_cast<std::size_t>(getpagesize());
+}
+
+void set_page_access(const std::byte* address, int access)
+{
+  const auto size = static_cast<std::size_t>(getpagesize());
+  mprotect(static_data.data() + page_of(address) * size, size, access);
+}
+
+/// A lock prefix, or an exchange with memory.
+bool is_atomic(const std::uint8_t* instruction)
+{
+  instruction += *instruction == 0x66 ? 1 : 0;
+  const std::uint8_t opcode = instruction[(*instruction & 0xF0U) == 0x40 ? 1 : 0];
+  return opcode == 0xF0 || opcode == 0x86 || opcode == 0x87;
+}
+
+void finish_static_write(void* /*unused*/)
+{
+  const StaticWrite& write = pending_write;
+  // Filling a table again with the same values harms nobody.
+  if (write.is_shared && std::memcmp(write.address, write.before.data(), write.size) != 0) {
+    Backtrace variable;
+    variable.add(reinterpret_cast<std::uintptr_t>(write.address));
+    record(seen::SharedVariable{}, {}, variable);
+    record(seen::SharedWrite{}, {}, write.backtrace);
+    ++shared_writes_reported;
+    std::replace(first_instances_writes.begin(), first_instances_writes.end(),
+                 static_cast<const std::byte*>(write.address), static_cast<const std::byte*>(nullptr));
+  }
+  if (++writes_by_page[page_of(write.address) % writes_by_page.size()] < writes_per_page && is_static_data_closed) {
+    set_page_access(write.address, PROT_READ);
+  }
+}
+
+int find_static_data(dl_phdr_info* module, std::size_t /*size*/, void* base)
+{
+  if (module->dlpi_addr != *static_cast<const ElfW(Addr)*>(base)) {
+    return 0;
+  }
+  const auto page = static_cast<std::uintptr_t>(getpagesize());
+  std::uintptr_t begin = 0;
+  std::uintptr_t end = 0;
+  std::uintptr_t end_of_constants = 0;
+  for (const ElfW(Phdr) & segment : std::span{module->dlpi_phdr, module->dlpi_phnum}) {
+    if (segment.p_type == PT_LOAD && segment.p_flags == (PF_R | PF_W)) {
+      begin = segment.p_vaddr;
+      end = segment.p_vaddr + segment.p_memsz;
+    } else if (segment.p_type == PT_GNU_RELRO) {
+      end_of_constants = segment.p_vaddr + segment.p_memsz;
+    }
+  }
+  begin = std::max(begin, end_of_constants) / page * page;
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the loader's own type
+  static_data = {reinterpret_cast<std::byte*>(module->dlpi_addr + begin), std::max(begin, end) - begin};
+  return 1;
+}
+
+} // namespace
+
+void watch_static_data(void* library)
+{
+  if (link_map* module = nullptr; can_set_breakpoints && dlinfo(library, RTLD_DI_LINKMAP, &module) == 0) {
+    ElfW(Addr) base = module->l_addr;
+    dl_iterate_phdr(find_static_data, &base);
+  }
+}
+
+void set_static_data_writer(std::uint32_t instance)
+{
+  static_writer = instance;
+}
+
+void close_static_data()
+{
+  // With threads of its own, a plugin may order its writes in ways that cannot be seen.
+  if (!static_data.empty() && __libc_single_threaded != 0 && writes_by_instance[static_writer] < writes_per_instance &&
+      shared_writes_reported < most_reports) {
+    writes_by_page = {};
+    writes_in_call = 0;
+    is_static_data_closed = mprotect(static_data.data(), static_data.size(), PROT_READ) == 0;
+  }
+}
+
+void open_static_data()
+{
+  if (is_static_data_closed) {
+    is_static_data_closed = false;
+    mprotect(static_data.data(), static_data.size(), PROT_READ | PROT_WRITE);
+  }
+}
+
+bool take_static_write(std::uintptr_t address, ucontext_t& context)
+{
+  const std::uintptr_t offset = address - reinterpret_cast<std::uintptr_t>(static_data.data());
+  if (!is_static_data_closed || offset >= static_data.size()) {
+    return false;
+  }
+  unsigned& count = writes_by_instance[static_writer];
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): registers are integers
+  if (is_atomic(reinterpret_cast<const std::uint8_t*>(program_counter(context))) ||
+      ++writes_in_call > writes_per_call || count == writes_per_instance) {
+    open_static_data();
+    return true;
+  }
+  StaticWrite& write = pending_write;
+  write.address = &static_data[offset];
+  write.size = std::min(write.before.size(), static_data.size() - offset);
+  std::copy_n(write.address, write.size, write.before.begin());
+  const auto* const known_end = first_instances_writes.cbegin() + writes_by_instance[0];
+  write.is_shared =
+    static_writer != 0 && std::find(first_instances_writes.cbegin(), known_end, write.address) != known_end;
+  if (static_writer == 0) {
+    first_instances_writes[count] = write.address;
+  } else if (write.is_shared) {
+    write.backtrace = {};
+    write.backtrace.capture_interrupted();
+  }
+  ++count;
+  set_page_access(write.address, PROT_READ | PROT_WRITE);
+  after_next_instruction(context, finish_static_write, nullptr);
+  return true;
+}
+
+} // namespace lv2check::runner

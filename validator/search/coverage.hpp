@@ -1,0 +1,90 @@
+#pragma once
+
+#include "validator/protocol/observation.hpp"
+#include "validator/search/block_reader.hpp"
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+#include <unordered_set>
+#include <vector>
+
+namespace lv2check {
+
+/// The two sides of a comparison, as one script has left them.
+struct Operands {
+  Probe probe;
+  std::uint64_t left = 0;
+  std::uint64_t right = 0;
+  std::string left_bytes{};
+  std::string right_bytes{};
+};
+
+/// What one script has shown that none before it had.
+struct Feedback {
+  std::vector<std::uint32_t> steps{};   ///< Those that reached new blocks.
+  bool has_new_outcome = false;         ///< A comparison has come out in a new way.
+  std::vector<Operands> closer{};       ///< Comparisons that have come closer than ever.
+  std::vector<Operands> new_operands{}; ///< Of comparisons that are still in the way.
+};
+
+/// How much of a plugin's code has been reached, and which comparisons stand in the way of the rest.
+class Coverage {
+public:
+  explicit Coverage(std::shared_ptr<const CodeMap> map);
+
+  Feedback take(const Outcome& outcome);
+
+  std::vector<std::uint32_t> unreached_offsets() const;
+  /// A few of the comparisons that are in the way, those tried least first. `wanted` is among them if it still is.
+  std::vector<Probe> choose_probes(std::uint32_t wanted);
+  bool has_obstacles() const;
+
+  /// The numbers that the reached code of the audio calls compares with.
+  const std::vector<std::int64_t>& constants() const { return constants_; }
+
+  std::uint64_t audio_instructions() const { return audio_instructions_; }
+  std::uint64_t other_instructions() const { return other_instructions_; }
+
+  const CodeMap& map() const { return *map_; }
+  bool is_reached(std::uint32_t block) const { return is_reached_[block]; }
+  /// By function: whether it has been entered, in an audio call if so asked, or is called directly from one that has.
+  std::vector<bool> reachable_functions(bool from_audio_calls) const;
+
+private:
+  struct Obstacle {
+    Probe probe;
+    std::uint32_t block = 0;
+    bool decides_branch = false;
+    bool tests_equality = false;
+    bool is_urgent = false; ///< Its function may call the heap or a lock, and has not.
+    unsigned outcomes = 0;  ///< A bit each for less, equal and greater.
+    int closeness = -1;
+    int matching_bytes = -1;
+    int tries = 0;
+  };
+
+  void reach(std::uint32_t block, const Moment& moment);
+  void compare(const seen::Compared& seen, const std::string& text, Feedback& feedback);
+  bool is_in_the_way(const Obstacle& obstacle) const;
+
+  std::shared_ptr<const CodeMap> map_;
+  BlockReader reader_;
+  std::vector<bool> is_reached_;
+  std::vector<bool> is_entered_;                ///< By function.
+  std::vector<bool> is_entered_in_audio_;       ///< Likewise.
+  std::vector<bool> may_block_;                 ///< Likewise.
+  std::map<std::uint32_t, Obstacle> obstacles_; ///< By offset.
+  std::unordered_set<std::uint64_t> known_operands_;
+  std::vector<std::int64_t> constants_;
+  std::uint64_t audio_instructions_ = 0;
+  std::uint64_t other_instructions_ = 0;
+};
+
+/// The value of one side of a comparison of reals.
+double real_value(const Probe& probe, std::uint64_t bits);
+/// That of an integer, with its sign.
+std::int64_t signed_value(const Probe& probe, std::uint64_t bits);
+
+} // namespace lv2check

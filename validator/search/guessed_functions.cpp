@@ -1,0 +1,45 @@
+#include "validator/search/guessed_functions.hpp"
+
+#include "validator/search/disassembler.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <iterator>
+
+namespace lv2check {
+
+std::vector<std::uint64_t> guess_function_starts(const ElfFile& file, Disassembler& code)
+{
+  std::vector<std::uint64_t> instructions;
+  std::vector<std::uint64_t> targets;
+  for (Elf_Scn* section = nullptr; (section = elf_nextscn(file.get(), section)) != nullptr;) {
+    GElf_Shdr header{};
+    gelf_getshdr(section, &header);
+    GElf_Rela relocation{};
+    for (int index = 0;
+         header.sh_type == SHT_RELA && gelf_getrela(elf_getdata(section, nullptr), index, &relocation) != nullptr;
+         ++index) {
+      targets.push_back(static_cast<std::uint64_t>(relocation.r_addend));
+    }
+    const std::uint64_t end = (header.sh_flags & SHF_EXECINSTR) != 0
+                                ? std::min(header.sh_addr + header.sh_size, code.end_of_code(header.sh_addr))
+                                : 0;
+    targets.push_back(header.sh_addr);
+    for (std::uint64_t offset = header.sh_addr; offset < end;) {
+      const cs_insn* instruction = code.decode(offset);
+      if (instruction != nullptr) {
+        instructions.push_back(offset);
+        targets.push_back(instruction->id == X86_INS_CALL ? std::strtoull(instruction->op_str, nullptr, 0) : 0);
+      }
+      offset += instruction != nullptr ? instruction->size : 1U;
+    }
+  }
+  std::sort(instructions.begin(), instructions.end());
+  std::sort(targets.begin(), targets.end());
+  std::vector<std::uint64_t> starts;
+  std::set_intersection(instructions.begin(), instructions.end(), targets.begin(), targets.end(),
+                        std::back_inserter(starts));
+  return starts;
+}
+
+} // namespace lv2check

@@ -1,0 +1,89 @@
+#pragma once
+
+#include "validator/search/coverage.hpp"
+#include "validator/search/mutator.hpp"
+#include "validator/search/work.hpp"
+
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <memory>
+#include <string>
+#include <unordered_set>
+#include <vector>
+
+namespace lv2check {
+
+/// A script to play, and the comparisons to watch in it.
+struct Candidate {
+  Script script;
+  std::vector<Probe> probes{};
+};
+
+/// Chooses scripts by what earlier ones have reached. It plays none itself, and reads no clock.
+class Search {
+public:
+  Search(const Plugin& plugin, std::shared_ptr<const CodeMap> map, bool has_libraries, Random& random,
+         std::vector<std::string> samples);
+
+  const Coverage& coverage() const { return coverage_; }
+  const WorkMeter& meter() const { return meter_; }
+  Mutator& mutator() { return mutator_; }
+
+  /// For every script that was played with breakpoints, whoever chose it. If not `may_build_on_it`, only its coverage
+  /// counts.
+  void learn(const Script& script, const Outcome& outcome, bool may_build_on_it);
+
+  /// The comparisons to watch in a script from an earlier run, so that one which only came closer is kept again.
+  std::vector<Probe> recall() { return coverage_.choose_probes(CodeMap::none); }
+
+  /// A legal script.
+  Candidate next();
+
+  /// The work of its own scripts in all, and since one of them last got further.
+  std::uint64_t work() const { return work_; }
+  std::uint64_t work_without_progress() const { return work_ - work_at_progress_; }
+
+  /// How many scripts have reached new code.
+  std::size_t discoveries() const { return discoveries_; }
+
+  /// The inputs that have got further than all before them.
+  std::vector<Script> corpus() const;
+
+  /// As many of those that reached new code as fit into a few blocks, one after the other on one instance.
+  Input tour() const;
+
+private:
+  struct Entry {
+    Input input;
+    bool reaches_code = false;
+  };
+
+  struct Lead {
+    Input input;
+    std::uint32_t probe = CodeMap::none; ///< The comparison that it is to turn.
+  };
+
+  void keep(Input input, bool reaches_code);
+  void follow(std::vector<Input> inputs, std::uint32_t probe);
+  const Input& pick();
+  Lead take_lead();
+  std::size_t times_followed(const Lead& lead) const;
+
+  const Plugin& plugin_;
+  Random& random_;
+  Coverage coverage_;
+  WorkMeter meter_;
+  Mutator mutator_;
+  std::vector<Entry> corpus_;
+  std::deque<Lead> leads_;                              ///< The latest at the back.
+  std::map<std::uint32_t, std::size_t> leads_followed_; ///< By their comparison.
+  std::unordered_set<std::size_t> tried_;
+  std::size_t discoveries_ = 0;
+  std::uint64_t work_ = 0;
+  std::uint64_t work_at_progress_ = 0;
+  bool is_calibrated_ = false;
+  bool has_begun_ = false;
+};
+
+} // namespace lv2check
