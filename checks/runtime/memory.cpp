@@ -147,27 +147,34 @@ std::string describe(const seen::HeapFault& fault)
   return fmt::format("frees an address that is not the start of {}", block);
 }
 
-void report_heap_faults(const Playback& playback, Findings& findings)
+/// Null if no frame is the plugin's.
+Draft* report_heap_fault(const std::string& library, const seen::HeapFault& fault, const Observation& observation,
+                         Findings& findings)
 {
   using Fault = seen::HeapFault::Kind;
-  const std::string& library = playback.plugin.binary;
+  const std::string function = culprit(library, observation.stack, false);
+  if (function.empty()) {
+    return nullptr;
+  }
+  const bool is_free = fault.kind == Fault::freed_twice || fault.kind == Fault::not_a_block;
+  Draft& draft =
+    findings.add(is_free ? bad_free : invalid_access, {}, "{} {}", actor(observation.moment), describe(fault));
+  traced_through(as_seen_in(draft, observation), library, "").caused_by(function).needs_guarded_heap = true;
+  if (!is_free) {
+    draft.advising(
+      fault.kind == Fault::after_free
+        ? "the block may belong to someone else by now; clear the pointer when you free it, or free it later"
+        : "this corrupts the host sooner or later; check the index against the size that was allocated");
+  }
+  return &draft;
+}
+
+void report_heap_faults(const Playback& playback, Findings& findings)
+{
   Draft* draft = nullptr;
   for (const Observation& observation : playback.outcome.observations) {
     if (const auto* fault = std::get_if<seen::HeapFault>(&observation.fact)) {
-      const std::string function = culprit(library, observation.stack, false);
-      const bool is_free = fault->kind == Fault::freed_twice || fault->kind == Fault::not_a_block;
-      draft = function.empty() ? nullptr
-                               : &findings.add(is_free ? bad_free : invalid_access, {}, "{} {}",
-                                               actor(observation.moment), describe(*fault));
-      if (draft != nullptr) {
-        traced_through(as_seen_in(*draft, observation), library, "").caused_by(function).needs_guarded_heap = true;
-      }
-      if (draft != nullptr && !is_free) {
-        draft->advising(
-          fault->kind == Fault::after_free
-            ? "the block may belong to someone else by now; clear the pointer when you free it, or free it later"
-            : "this corrupts the host sooner or later; check the index against the size that was allocated");
-      }
+      draft = report_heap_fault(playback.plugin.binary, *fault, observation, findings);
     } else if (const auto* event = std::get_if<seen::HeapEvent>(&observation.fact);
                event != nullptr && draft != nullptr && !observation.stack.empty()) {
       (event->is_release ? draft->finding.release_stack : draft->finding.allocation_stack) = observation.stack;

@@ -25,7 +25,11 @@ std::string bare_name(std::string_view function)
   int depth = 0;
   for (const char letter : function) {
     depth += letter == '<' ? 1 : 0;
-    name = depth > 0 ? name : (letter == ':' ? "" : name + letter);
+    if (depth == 0 && letter == ':') {
+      name.clear();
+    } else if (depth == 0) {
+      name += letter;
+    }
     depth -= letter == '>' && depth > 0 ? 1 : 0;
   }
   return name;
