@@ -196,7 +196,7 @@ private:
     Fuzzing fuzzing;
     const std::uint64_t runs_before = investigation_.runs();
     for (const Clock::time_point start = Clock::now(); wants_more(start); ++fuzzing.scripts) {
-      Candidate candidate = search_.next();
+      Candidate candidate = search_.next(search_.work() > budget_of(Level::normal).work);
       investigation_.play({"the search", std::move(candidate.script)}, candidate.probes);
     }
     fuzzing.runs = investigation_.runs() - runs_before;

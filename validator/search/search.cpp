@@ -140,7 +140,7 @@ const Input& Search::pick()
   return size(first) <= steps_of_a_short_script || size(first) <= size(second) ? first : second;
 }
 
-Candidate Search::next()
+Candidate Search::next(bool has_time_to_spare)
 {
   has_begun_ = true;
   for (;;) {
@@ -150,6 +150,10 @@ Candidate Search::next()
     } else {
       const Input& other = pick();
       lead.input = mutator_.mutated(random_.one_in(8) ? mutator_.plain_input() : pick(), other);
+      if (const std::uint64_t calls = std::min<std::uint64_t>(meter_.spare_frames() / 256, 20000);
+          has_time_to_spare && calls > 0 && random_.one_in(10)) {
+        lead.input.body.emplace_back(step::Run{1 + random_.below(8), static_cast<std::uint32_t>(calls)});
+      }
     }
     Script script = to_script(plugin_, lead.input);
     const bool is_solution = lead.probe != CodeMap::none;

@@ -37,8 +37,8 @@ public:
   /// The comparisons to watch in a script from an earlier run, so that one which only came closer is kept again.
   std::vector<Probe> recall() { return coverage_.choose_probes(CodeMap::none); }
 
-  /// A legal script.
-  Candidate next();
+  /// A legal script. With `has_time_to_spare`, some have thousands of short blocks.
+  Candidate next(bool has_time_to_spare);
 
   /// The work of its own scripts in all, and since one of them last got further.
   std::uint64_t work() const { return work_; }
