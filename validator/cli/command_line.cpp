@@ -6,9 +6,7 @@
 #include "validator/base/text.hpp"
 #include "validator/findings/report.hpp"
 
-#include <CLI/App.hpp>
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
+#include <CLI/CLI.hpp>
 
 #include <charconv>
 #include <cmath>

@@ -75,7 +75,7 @@ public:
     } else {
       play_sweeps();
     }
-    const std::optional<CodeCoverage> before = summarise_coverage(search_.coverage());
+    const std::uint64_t reached_before = search_.coverage().reached_count();
     const Fuzzing fuzzing = search();
     const Script tour = open_tour();
     if (!is_quick) {
@@ -93,7 +93,7 @@ public:
 
     std::optional<CodeCoverage> coverage = summarise_coverage(search_.coverage());
     if (coverage) {
-      coverage->reached_by_scenarios = before ? before->reached : 0;
+      coverage->reached_by_scenarios = reached_before;
     } else if (investigation_.has_reached_run()) {
       findings_.skip("coverage", "the library's code could not be watched, so the search was blind");
     }
@@ -170,8 +170,9 @@ private:
       findings_.skip("fuzzing", "the search was stopped, as what it showed did not hold up in a fresh process");
       return false;
     }
-    const std::uint64_t patience = budget_.work_without_progress / (search_.coverage().has_obstacles() ? 1 : 4);
-    const bool has_budget = search_.work() < budget_.work && search_.work_without_progress() < patience;
+    const std::uint64_t idle_work = search_.work_without_progress();
+    const bool has_budget = search_.work() < budget_.work && idle_work < budget_.work_without_progress &&
+                            (idle_work < budget_.work_without_progress / 4 || search_.coverage().has_obstacles());
     const auto seconds_since = [](Clock::time_point time) {
       return std::chrono::duration<double>{Clock::now() - time}.count();
     };

@@ -28,7 +28,7 @@ std::vector<Script> CorpusFolder::read(Findings& findings) const
       // Through this form, nothing is left of an edit that the search could not have made.
       Input input =
         input_of(stored.size() == 1 ? read_script(stored.front(), plugin_) : throw Failure{"it is not one script"});
-      input.host.has_tight_outputs = input.host.ignores_plugin_threads = input.host.withholds_features = false;
+      make_searchable(input.host);
       std::erase_if(input.body, [](const Step& step) {
         return is_a<step::Restore>(step) && std::get<step::Restore>(step).source == step::StateSource::preset;
       });

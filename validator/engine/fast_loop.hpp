@@ -16,7 +16,7 @@ public:
   FastLoop(Lab& lab, Search& search);
 
   /// Whether a trial can be played here.
-  bool takes(const Trial& trial) const;
+  bool takes(const Trial& trial) const { return is_working() && lab_.can_share_process(trial); }
   bool is_working() const { return false_alarms_ < false_alarms_to_give_up; }
 
   Examination look(const Trial& trial, const std::vector<Probe>& probes, double timeout_share);

@@ -119,7 +119,7 @@ void Investigation::play(Trial trial, const std::vector<Probe>& probes)
   if (trial.comparison != nullptr && trial.comparison->sequel != nullptr && examination.outcome.is_whole()) {
     const std::optional<Scenario> sequel =
       trial.comparison->sequel({plugin_, trial.script, examination.outcome}, examination.findings);
-    if (sequel && sequel->name != trial.name) {
+    if (sequel && sequels_.insert(sequel->name).second) {
       play({sequel->name, sequel->script, trial.runtime, trial.comparison});
     }
   }

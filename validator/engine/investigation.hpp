@@ -67,6 +67,7 @@ private:
   std::optional<Concession> concession_;
   std::vector<Draft> found_;
   std::set<Sight> sights_;
+  std::set<std::string> sequels_; ///< The names of those that have been played.
 
   std::vector<std::string> cut_short_; ///< The names of the trials that never got to their end.
   std::vector<std::string> unplayed_;

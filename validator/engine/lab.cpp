@@ -109,6 +109,19 @@ std::string Lab::obstacle(const Trial& trial) const
   return runtime(trial.runtime).missing.empty() ? "" : runtime(trial.runtime).missing + " is not installed";
 }
 
+bool Lab::can_share_process(const Trial& trial) const
+{
+  const HostSetup& host = trial.script.host;
+  // Breakpoints would not outlast a reload, and would change how threads meet.
+  const auto needs_own_process = [](const Step& step) {
+    return is_a<step::Reload>(step) || needs(step, Need::second_thread);
+  };
+  return trial.runtime == RuntimeKind::plain &&
+         (trial.comparison == nullptr || (!trial.comparison->needs_own_process && !is_instrumented())) &&
+         !host.withholds_features && !host.ignores_plugin_threads && host.worker != WorkerMode::threaded &&
+         std::none_of(trial.script.steps.begin(), trial.script.steps.end(), needs_own_process);
+}
+
 bool Lab::is_clean_under_sanitizer(const Script& script)
 {
   if (&runtime(RuntimeKind::sanitizer) != &sanitizer_ || !sanitizer_.missing.empty() ||
@@ -143,10 +156,9 @@ Outcome Lab::play(Job job, RuntimeKind kind, const PlayOptions& options)
   if (const auto known = remembered_.find(key); known != remembered_.end()) {
     return known->second;
   }
-  Outcome outcome =
-    options.instrumentation || options.may_share_process
-      ? play_in_shared_process(std::move(job), options)
-      : supervisors_.try_emplace(&chosen, limits_, chosen).first->second.play(std::move(job), options.timeouts);
+  Outcome outcome = options.instrumentation || options.may_share_process
+                      ? play_in_shared_process(std::move(job), options)
+                      : supervisor_for(chosen).play(std::move(job), options.timeouts);
   has_own_threads_ = has_own_threads_ || (&chosen == &own_ && outcome.has_any<seen::OwnThreads>());
   restless_plays_ += outcome.has_any<seen::RestlessThreads>() ? 1 : 0;
   if (!key.empty() && remembered_bytes_ < remembered_bytes_limit && !outcome.has_any<seen::Hang, seen::Overtime>()) {
@@ -156,10 +168,24 @@ Outcome Lab::play(Job job, RuntimeKind kind, const PlayOptions& options)
   return outcome;
 }
 
+Supervisor& Lab::supervisor_for(const Runtime& runtime)
+{
+  std::unique_ptr<Supervisor>& kept = supervisors_[&runtime];
+  if (!kept) {
+    kept = std::make_unique<Supervisor>(limits_, runtime);
+  }
+  return *kept;
+}
+
 Outcome Lab::play_in_shared_process(Job job, const PlayOptions& options)
 {
-  std::optional<Supervisor>& kept = options.instrumentation ? search_supervisor_ : shrinking_supervisor_;
-  Supervisor& supervisor = kept ? *kept : kept.emplace(limits_, own_);
+  std::unique_ptr<Supervisor>& kept = options.instrumentation ? search_supervisor_ : shrinking_supervisor_;
+  if (!kept) {
+    // The runner for fresh processes is idle, and may not be needed again.
+    supervisor_for(own_);
+    kept = std::move(supervisors_[&own_]);
+  }
+  Supervisor& supervisor = *kept;
   job.instrumentation = options.instrumentation.value_or(Instrumentation{.keeps_player = true});
   if (options.instrumentation && !supervisor.has_waiting_player()) {
     job.instrumentation->blocks = watched_blocks_();
@@ -278,7 +304,6 @@ void Lab::compare(const Trial& trial, const RenderPlan& plan, const PlayOptions&
 
 Examination Lab::examine(const Trial& trial, const PlayOptions& options)
 {
-
   Job job = job_for(trial);
   const std::string ui_library = ui_library_in(job);
   Examination examination{{}, play(std::move(job), trial.runtime, options)};

@@ -9,6 +9,7 @@
 
 #include <functional>
 #include <map>
+#include <memory>
 
 namespace lv2check {
 
@@ -63,6 +64,9 @@ public:
   /// Why a trial cannot be played here, or "".
   std::string obstacle(const Trial& trial) const;
 
+  /// Whether a trial shows the same in a process that plays other scripts too, as far as can be told beforehand.
+  bool can_share_process(const Trial& trial) const;
+
   Examination examine(const Trial& trial, const PlayOptions& options = {});
 
   /// A cheap look that tells nothing of what is wrong. If this is false, trials have to show whether anything is.
@@ -74,6 +78,7 @@ public:
 private:
   Outcome play(Job job, RuntimeKind kind, const PlayOptions& options);
   Outcome play_in_shared_process(Job job, const PlayOptions& options);
+  Supervisor& supervisor_for(const Runtime& runtime);
   void compare(const Trial& trial, const RenderPlan& plan, const PlayOptions& options, Examination& examination);
 
   const Bundle& bundle_;
@@ -85,9 +90,9 @@ private:
   Runtime brief_sanitizer_;
   Runtime valgrind_;
   Runtime graphical_;
-  std::map<const Runtime*, Supervisor> supervisors_;
-  std::optional<Supervisor> search_supervisor_;
-  std::optional<Supervisor> shrinking_supervisor_;
+  std::map<const Runtime*, std::unique_ptr<Supervisor>> supervisors_;
+  std::unique_ptr<Supervisor> search_supervisor_;
+  std::unique_ptr<Supervisor> shrinking_supervisor_;
   std::function<std::vector<std::uint32_t>()> watched_blocks_;
   mutable KnownPorts known_ports_;
   std::map<std::string, Outcome> remembered_; ///< By runtime and job.

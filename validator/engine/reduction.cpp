@@ -34,10 +34,15 @@ public:
   Reducer(Lab& lab, const Draft& draft, double timeout_share) : lab_{lab}, draft_{draft}, timeout_share_{timeout_share}
   {}
 
-  /// Whatever the search made do with, a finding is confirmed under the user's full limits.
+  /// Whatever the search made do with, a fault is taken to be gone only under the user's full limits.
   std::optional<Reduction> recurrence(const Trial& trial)
   {
-    const Examination again = lab_.examine(trial);
+    // A hang behind another fault is not what is asked about, and need not be sat out.
+    const double share = draft_.has(Trait::stalls) ? 1 : timeout_share_;
+    Examination again = lab_.examine(trial, {.timeouts = {share}});
+    if (share < 1 && again.find(draft_) == nullptr && again.outcome.has_any<seen::Hang, seen::Overtime>()) {
+      again = lab_.examine(trial);
+    }
     const Draft* match = again.find(draft_);
     return match != nullptr ? std::optional{Reduction{*match, trial}} : std::nullopt;
   }
@@ -49,10 +54,9 @@ public:
     options.timeouts.calls *= is_hang && *hanging_call != Call::none ? share_while_shrinking : 1;
     options.timeouts.set_up *= is_hang && is_set_up(*hanging_call) ? share_while_shrinking : 1;
     options.proves_determinism = false;
+    options.may_share_process = may_resume && shows_in_shared_process(trial, options);
+    options.needs_closing = options.needs_closing || options.may_share_process;
     options.needs_fresh_play = false;
-    // A difference between renders seldom depends on the process, and each try takes two or three of them.
-    options.may_share_process = may_resume && trial.comparison != nullptr && !trial.comparison->needs_own_process &&
-                                !lab_.is_instrumented() && !lab_.has_own_threads();
     options.may_resume = may_resume && !options.may_share_process;
     has_resumed_ = has_resumed_ || options.may_share_process;
     int hangs = 0;
@@ -83,6 +87,24 @@ public:
   }
 
 private:
+  /// A fault of a process's first instance would seem to need every step that it has, so it has to show twice.
+  bool shows_in_shared_process(const Trial& trial, PlayOptions options)
+  {
+    if (draft_.has(Trait::ends_process) || lab_.is_instrumented() || !lab_.can_share_process(trial)) {
+      return false;
+    }
+    if (trial.comparison != nullptr) {
+      return !lab_.has_own_threads();
+    }
+    options.may_share_process = options.needs_closing = true;
+    const auto shows = [&] {
+      const Examination examination = lab_.examine(trial, options);
+      return examination.outcome.is_whole() && examination.find(draft_) != nullptr;
+    };
+    const bool shows_once = shows();
+    return shows_once && shows();
+  }
+
   /// Enough to tell whether the fault is there, though not to describe it.
   PlayOptions cheapest_options(const Trial& trial) const
   {
@@ -134,24 +156,25 @@ std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination&
     return Reduction{draft, cut};
   }
 
-  std::optional<Reduction> confirmed = reducer.recurrence(cut);
-  if (!confirmed) {
-    return draft.needs_comparison ? std::nullopt : std::optional{intermittent({draft, cut.with(trial.script)})};
-  }
-  if ((cut.comparison != nullptr && cut.comparison->measure != nullptr) || draft.finding.severity == Severity::note) {
-    return confirmed;
-  }
-  const auto shrink_and_confirm = [&](bool may_resume) {
-    const Trial small = reducer.shrunk(cut, budget, may_resume);
-    return small.script == cut.script ? confirmed : reducer.recurrence(small);
+  const auto as_unconfirmed = [&](const Trial& played) {
+    return draft.needs_comparison ? std::nullopt : std::optional{intermittent({draft, played})};
   };
-  std::optional<Reduction> result = shrink_and_confirm(true);
-  // A forked instance, or one in a shared process, may fail for reasons of its own.
-  if (!result && reducer.has_resumed()) {
-    result = shrink_and_confirm(false);
+  if ((cut.comparison != nullptr && cut.comparison->measure != nullptr) || draft.finding.severity == Severity::note) {
+    const std::optional<Reduction> confirmed = reducer.recurrence(cut);
+    return confirmed ? confirmed : as_unconfirmed(cut.with(trial.script));
   }
+  const Trial small = reducer.shrunk(cut, budget, true);
+  std::optional<Reduction> result = reducer.recurrence(small);
   if (!result) {
-    return draft.needs_comparison ? confirmed : intermittent(*confirmed);
+    const std::optional<Reduction> confirmed = small.script == cut.script ? std::nullopt : reducer.recurrence(cut);
+    if (!confirmed) {
+      return as_unconfirmed(cut.with(trial.script));
+    }
+    // A forked instance, or one in a shared process, may fail for reasons of its own.
+    result = reducer.has_resumed() ? reducer.recurrence(reducer.shrunk(cut, budget, false)) : std::nullopt;
+    if (!result) {
+      return draft.needs_comparison ? confirmed : intermittent(*confirmed);
+    }
   }
   // A comparison has repeated itself already.
   const int times = draft.needs_comparison ? 0 : further_confirmations(lab, result->trial.script);

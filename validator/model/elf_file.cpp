@@ -28,4 +28,29 @@ std::string_view ElfFile::bytes_of(const GElf_Phdr& segment) const
            : "";
 }
 
+std::vector<Relocation> ElfFile::relocations() const
+{
+  std::vector<Relocation> all;
+  for (Elf_Scn* section = nullptr; (section = elf_nextscn(get(), section)) != nullptr;) {
+    GElf_Shdr header{};
+    if (gelf_getshdr(section, &header) == nullptr || header.sh_type != SHT_RELA) {
+      continue;
+    }
+    Elf_Scn* const symbols = elf_getscn(get(), header.sh_link);
+    GElf_Shdr symbols_header{};
+    gelf_getshdr(symbols, &symbols_header);
+    GElf_Rela entry{};
+    for (int index = 0; gelf_getrela(elf_getdata(section, nullptr), index, &entry) != nullptr; ++index) {
+      GElf_Sym symbol{};
+      const auto number = static_cast<int>(GELF_R_SYM(entry.r_info));
+      const char* name = number != 0 && gelf_getsym(elf_getdata(symbols, nullptr), number, &symbol) != nullptr
+                           ? elf_strptr(get(), symbols_header.sh_link, symbol.st_name)
+                           : nullptr;
+      all.push_back(
+        {entry.r_offset, static_cast<std::uint64_t>(entry.r_addend), name != nullptr ? name : "", symbol.st_value});
+    }
+  }
+  return all;
+}
+
 } // namespace lv2check

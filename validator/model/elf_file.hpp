@@ -5,11 +5,20 @@
 
 #include <gelf.h>
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace lv2check {
+
+/// A place that the loader fills in.
+struct Relocation {
+  std::uint64_t place = 0;
+  std::uint64_t addend = 0;
+  std::string_view symbol{};        ///< Empty for an address in the library itself.
+  std::uint64_t own_definition = 0; ///< Of the symbol, if the library has one.
+};
 
 /// The segments of a library, mapped for reading. A file that is no ELF file has none.
 class ElfFile {
@@ -20,6 +29,8 @@ public:
   std::vector<GElf_Phdr> segments() const;
   /// As much of a segment as the file has.
   std::string_view bytes_of(const GElf_Phdr& segment) const;
+
+  std::vector<Relocation> relocations() const;
 
 private:
   FileDescriptor file_;

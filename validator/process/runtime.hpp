@@ -35,7 +35,8 @@ Runtime valgrind_runtime();
 /// The same runtime, with a way to the user's X display.
 Runtime with_display(Runtime runtime);
 
-/// The same runtime, but without the slow unwinding that tells where each block was allocated.
+/// The same runtime, but without the slow unwinding that tells where each block was allocated, and with less junk in
+/// large ones.
 Runtime with_short_stacks(Runtime runtime);
 
 bool has_display();

@@ -5,6 +5,7 @@
 #include "validator/runner/monitors/fatal_events.hpp"
 #include "validator/runner/monitors/file_monitor.hpp"
 #include "validator/runner/monitors/guarded_heap.hpp"
+#include "validator/runner/monitors/pages.hpp"
 #include "validator/runner/monitors/plugin_threads.hpp"
 #include "validator/runner/monitors/process_state.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
@@ -18,7 +19,6 @@
 #include "validator/runner/playing/player.hpp"
 #include "validator/runner/playing/survey.hpp"
 
-#include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -57,9 +57,6 @@ bool has_grown_large()
 /// Plays this job and those that follow it on the channel, for as long as the process is fit for that.
 void play_in_turn(Job& job)
 {
-  // What one instance frees, the next one gets without new page faults.
-  mallopt(M_TRIM_THRESHOLD, 256 << 20);
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
   while (play(job) && !has_grown_large()) {
     end_job();
     notify(Notice::Kind::waiting, 0);
@@ -67,6 +64,7 @@ void play_in_turn(Job& job)
       return;
     }
     notify(Notice::Kind::started, getpid());
+    forget_realtime_calls();
     apply_settings(job);
   }
 }
@@ -76,13 +74,16 @@ void play_in_turn(Job& job)
 {
   begin_recording();
   apply_settings(job);
+  if (job.is_under_tool) {
+    watch_sanitizer_heap();
+  } else {
+    start_on_fresh_heap();
+  }
   static std::vector<void*> padding;
   for (std::size_t size = 24; job.shifts_heap && size < 100000; size += size / 8) {
     padding.push_back(std::malloc(size)); // NOLINT(cppcoreguidelines-no-malloc): only this uses the plugin's heap
   }
-  if (job.is_under_tool) {
-    watch_sanitizer_heap();
-  }
+
   if (job.needs_module_bases) {
     watch_module_bases();
   }

@@ -31,32 +31,13 @@ constexpr auto blocking_functions =
 constexpr auto text_comparisons =
   std::to_array<std::string_view>({"strcmp", "strncmp", "strcasecmp", "strncasecmp", "strstr"});
 
-/// What a slot of the table of addresses is filled with.
-struct Import {
-  std::string name;
-  std::uint64_t own_definition = 0;
-};
-
-std::map<std::uint64_t, Import> read_imports(Elf* elf)
+/// What each slot of the table of addresses is filled with.
+std::map<std::uint64_t, Relocation> read_imports(const ElfFile& file)
 {
-  std::map<std::uint64_t, Import> imports;
-  for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf, section)) != nullptr;) {
-    GElf_Shdr header{};
-    GElf_Shdr symbols_header{};
-    Elf_Scn* const symbols = gelf_getshdr(section, &header) != nullptr && header.sh_type == SHT_RELA
-                               ? elf_getscn(elf, header.sh_link)
-                               : nullptr;
-    GElf_Rela relocation{};
-    for (int index = 0; gelf_getshdr(symbols, &symbols_header) != nullptr &&
-                        gelf_getrela(elf_getdata(section, nullptr), index, &relocation) != nullptr;
-         ++index) {
-      GElf_Sym symbol{};
-      const auto number = static_cast<int>(GELF_R_SYM(relocation.r_info));
-      if (const char* name = number != 0 && gelf_getsym(elf_getdata(symbols, nullptr), number, &symbol) != nullptr
-                               ? elf_strptr(elf, symbols_header.sh_link, symbol.st_name)
-                               : nullptr) {
-        imports[relocation.r_offset] = {name, symbol.st_value};
-      }
+  std::map<std::uint64_t, Relocation> imports;
+  for (const Relocation& relocation : file.relocations()) {
+    if (!relocation.symbol.empty()) {
+      imports[relocation.place] = relocation;
     }
   }
   return imports;
@@ -86,8 +67,7 @@ bool is_conditional_jump(const cs_insn& instruction)
 class Mapper {
 public:
   explicit Mapper(const std::string& path)
-    : file_{path}, code_{file_, false}, starts_{read_function_starts(path)}, imports_{read_imports(file_.get())},
-      map_{path}
+    : file_{path}, code_{file_, false}, starts_{read_function_starts(path)}, imports_{read_imports(file_)}, map_{path}
   {
     // The linker gives its own stubs unwind tables in any case.
     constexpr std::size_t tables_of_the_linker = 3;
@@ -119,7 +99,7 @@ private:
   };
 
   /// The import behind a stub that only jumps on, or null.
-  const Import* import_behind(std::uint64_t offset)
+  const Relocation* import_behind(std::uint64_t offset)
   {
     const auto [known, is_new] = stubs_.try_emplace(offset, nullptr);
     if (is_new) {
@@ -130,7 +110,7 @@ private:
     return known->second;
   }
 
-  const Import* import_in(std::uint64_t slot) const
+  const Relocation* import_in(std::uint64_t slot) const
   {
     const auto found = imports_.find(slot);
     return found != imports_.end() ? &found->second : nullptr;
@@ -138,13 +118,14 @@ private:
 
   void note_call(const Destination& destination, Instruction& instruction, CodeMap::Function& function)
   {
-    const Import* import = destination.direct != 0 ? import_behind(destination.direct) : import_in(destination.slot);
+    const Relocation* import =
+      destination.direct != 0 ? import_behind(destination.direct) : import_in(destination.slot);
     const auto next =
       std::upper_bound(starts_.begin(), starts_.end(), import != nullptr ? import->own_definition : destination.direct);
     if (next != starts_.begin()) {
       function.callees.push_back(static_cast<std::uint32_t>(next - starts_.begin() - 1));
     }
-    const std::string_view name = import != nullptr ? std::string_view{import->name} : "";
+    const std::string_view name = import != nullptr ? import->symbol : "";
     if (name == "memcmp" || name == "bcmp" || contains(text_comparisons, name)) {
       map_.comparing_calls[instruction.offset] = name.starts_with("str") ? Probe::Kind::text : Probe::Kind::bytes;
     }
@@ -223,8 +204,8 @@ private:
   ElfFile file_;
   Disassembler code_;
   std::vector<std::uint64_t> starts_;
-  std::map<std::uint64_t, Import> imports_;
-  std::unordered_map<std::uint64_t, const Import*> stubs_;
+  std::map<std::uint64_t, Relocation> imports_;
+  std::unordered_map<std::uint64_t, const Relocation*> stubs_;
   std::vector<Instruction> instructions_; ///< Of the function at hand.
   CodeMap map_;
 };

@@ -183,6 +183,11 @@ bool Coverage::has_obstacles() const
                      [&](const auto& entry) { return is_in_the_way(entry.second); });
 }
 
+std::uint64_t Coverage::reached_count() const
+{
+  return static_cast<std::uint64_t>(std::count(is_reached_.begin(), is_reached_.end(), true));
+}
+
 std::vector<Probe> Coverage::choose_probes(std::uint32_t wanted)
 {
   std::vector<Obstacle*> open;

@@ -40,6 +40,7 @@ public:
   /// A few of the comparisons that are in the way, those tried least first. `wanted` is among them if it still is.
   std::vector<Probe> choose_probes(std::uint32_t wanted);
   bool has_obstacles() const;
+  std::uint64_t reached_count() const;
 
   /// The numbers that the reached code of the audio calls compares with.
   const std::vector<std::int64_t>& constants() const { return constants_; }

@@ -12,15 +12,12 @@ std::vector<std::uint64_t> guess_function_starts(const ElfFile& file, Disassembl
 {
   std::vector<std::uint64_t> instructions;
   std::vector<std::uint64_t> targets;
+  for (const Relocation& relocation : file.relocations()) {
+    targets.push_back(relocation.addend);
+  }
   for (Elf_Scn* section = nullptr; (section = elf_nextscn(file.get(), section)) != nullptr;) {
     GElf_Shdr header{};
     gelf_getshdr(section, &header);
-    GElf_Rela relocation{};
-    for (int index = 0;
-         header.sh_type == SHT_RELA && gelf_getrela(elf_getdata(section, nullptr), index, &relocation) != nullptr;
-         ++index) {
-      targets.push_back(static_cast<std::uint64_t>(relocation.r_addend));
-    }
     const std::uint64_t end = (header.sh_flags & SHF_EXECINSTR) != 0
                                 ? std::min(header.sh_addr + header.sh_size, code.end_of_code(header.sh_addr))
                                 : 0;

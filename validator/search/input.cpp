@@ -108,6 +108,13 @@ private:
 
 } // namespace
 
+void make_searchable(HostSetup& host)
+{
+  host.has_tight_outputs = host.ignores_plugin_threads = host.withholds_features = false;
+  host.worker = host.worker == WorkerMode::threaded ? WorkerMode::after_run : host.worker;
+  host.heap = host.heap == HeapLayout::ordinary ? HeapLayout::guarded_end : host.heap;
+}
+
 Script to_script(const Plugin& plugin, const Input& input)
 {
   ScriptBuilder script{plugin, input.host};

@@ -19,6 +19,9 @@ struct Input {
   std::vector<Step> body{};
 };
 
+/// Takes out the host's settings that belong to scenarios whose findings are weighed differently, or depend on timing.
+void make_searchable(HostSetup& host);
+
 Script to_script(const Plugin& plugin, const Input& input);
 
 /// What a script does to its first instance.

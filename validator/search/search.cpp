@@ -38,10 +38,7 @@ Search::Search(const Plugin& plugin, std::shared_ptr<const CodeMap> map, bool ha
 
 void Search::keep(Input input, bool reaches_code)
 {
-  // These belong to scenarios whose findings are weighed differently, or depend on timing.
-  input.host.has_tight_outputs = input.host.ignores_plugin_threads = false;
-  input.host.worker = input.host.worker == WorkerMode::threaded ? WorkerMode::after_run : input.host.worker;
-  input.host.heap = input.host.heap == HeapLayout::ordinary ? HeapLayout::guarded_end : input.host.heap;
+  make_searchable(input.host);
   // Its new comparisons have not been watched yet.
   follow({input}, CodeMap::none);
   corpus_.push_back({std::move(input), reaches_code});

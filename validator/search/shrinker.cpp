@@ -108,6 +108,8 @@ public:
 
   Script run() &&
   {
+    // Sanitizers do not tell in which step a fault came, and many are in instantiate() or cleanup().
+    attempt([](Script& script) { script.steps.resize(1); });
     attempt(keep_last_state);
     attempt(gather_runs);
     // Most faults need none of a whole kind of step, which one attempt each finds out.

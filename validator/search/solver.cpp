@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <span>
 #include <utility>
 
@@ -154,15 +155,16 @@ private:
     return control_range(plugin_.ports[set.port], input_.host.sample_rate).is_ordinary(set.value);
   }
 
-  bool set_in_range(message::Set& set, double value) const
+  bool set_in_range(message::Set& set, double value)
   {
     set.number = set.type == ValueType::float32 || set.type == ValueType::float64 ? value : std::round(value);
-    const std::vector<Parameter> parameters = set.type == ValueType::string || set.type == ValueType::path
-                                                ? std::vector<Parameter>{}
-                                                : reachable_parameters(plugin_);
-    return std::any_of(parameters.begin(), parameters.end(), [&](const Parameter& known) {
-      return known.uri == set.property && set.number >= known.minimum && set.number <= known.maximum;
-    });
+    if (!parameters_) {
+      parameters_ = reachable_parameters(plugin_);
+    }
+    return set.type != ValueType::string && set.type != ValueType::path &&
+           std::any_of(parameters_->begin(), parameters_->end(), [&](const Parameter& known) {
+             return known.uri == set.property && set.number >= known.minimum && set.number <= known.maximum;
+           });
   }
 
   static bool set_byte(MidiMessage& bytes, std::size_t position, int value)
@@ -302,6 +304,7 @@ private:
   const Plugin& plugin_;
   const Input& input_;
   std::vector<Input>& results_;
+  std::optional<std::vector<Parameter>> parameters_; ///< Read when they are first needed.
 };
 
 void solve_one_way(Solver& solver, const Probe& probe, std::uint64_t from, std::uint64_t to,

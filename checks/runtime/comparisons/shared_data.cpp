@@ -1,5 +1,6 @@
 #include "checks/runtime/comparisons/comparison.hpp"
 #include "checks/shared/evidence.hpp"
+#include "validator/script/legality/legality.hpp"
 #include "validator/script/script_builder.hpp"
 
 #include <lv2/core/lv2.h>

@@ -1,11 +1,11 @@
 #include "validator/runner/host/port_memory.hpp"
 
 #include "validator/protocol/old_extensions.hpp"
+#include "validator/runner/monitors/pages.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 
 #include <lv2/atom/atom.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <deque>
@@ -38,8 +38,7 @@ bool is_recycling = false;
 
 std::size_t in_whole_pages(std::size_t size)
 {
-  const auto page = static_cast<std::size_t>(getpagesize());
-  return (size + page - 1) / page * page;
+  return rounded_up(size, page_size());
 }
 
 } // namespace

@@ -1,11 +1,11 @@
 #include "validator/runner/monitors/breakpoints.hpp"
 
 #include "validator/runner/monitors/guarded_heap.hpp"
+#include "validator/runner/monitors/loaded_library.hpp"
+#include "validator/runner/monitors/pages.hpp"
 #include "validator/runner/monitors/processor.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 
-#include <dlfcn.h>
-#include <link.h>
 #include <sys/mman.h>
 #include <sys/uio.h>
 #include <unistd.h>
@@ -38,23 +38,15 @@ std::vector<std::uint32_t> block_offsets;
 std::vector<std::uint8_t> original_bytes;
 std::vector<LiveProbe> live_probes;
 
-bool make_code_writable(const link_map& library)
+bool make_code_writable(const LoadedLibrary& library)
 {
-  const auto open_segments = [](dl_phdr_info* module, std::size_t /*size*/, void* address) {
-    if (module->dlpi_addr != *static_cast<const ElfW(Addr)*>(address)) {
-      return 0;
-    }
-    for (const ElfW(Phdr) & segment : std::span{module->dlpi_phdr, module->dlpi_phnum}) {
-      const std::uintptr_t slack = segment.p_vaddr % static_cast<std::uintptr_t>(getpagesize());
-      if (segment.p_type == PT_LOAD && (segment.p_flags & PF_X) != 0 &&
-          mprotect(base + segment.p_vaddr - slack, segment.p_memsz + slack, PROT_READ | PROT_WRITE | PROT_EXEC) != 0) {
-        return -1;
-      }
-    }
-    return 1;
+  const auto make_writable = [&](const ElfW(Phdr) & segment) {
+    const std::size_t slack = segment.p_vaddr % page_size();
+    return segment.p_type != PT_LOAD || (segment.p_flags & PF_X) == 0 ||
+           mprotect(library.base + segment.p_vaddr - slack, segment.p_memsz + slack,
+                    PROT_READ | PROT_WRITE | PROT_EXEC) == 0;
   };
-  ElfW(Addr) address = library.l_addr;
-  return dl_iterate_phdr(open_segments, &address) == 1;
+  return !library.segments.empty() && std::all_of(library.segments.begin(), library.segments.end(), make_writable);
 }
 
 /// Copying many pages at once is far cheaper than a fault for each.
@@ -62,8 +54,7 @@ void copy_code_pages()
 {
   constexpr int populate_for_writing = 23; // MADV_POPULATE_WRITE, which older headers lack.
   if (!block_offsets.empty()) {
-    const std::uint32_t first =
-      block_offsets.front() - block_offsets.front() % static_cast<std::uint32_t>(getpagesize());
+    const std::size_t first = block_offsets.front() / page_size() * page_size();
     madvise(base + first, block_offsets.back() - first, populate_for_writing);
   }
 }
@@ -128,13 +119,12 @@ void arm(void* live)
 
 void instrument(void* library, const Instrumentation& instrumentation)
 {
-  if (link_map* module = nullptr;
-      can_set_breakpoints && base == nullptr && dlinfo(library, RTLD_DI_LINKMAP, &module) == 0) {
-    base = reinterpret_cast<std::uint8_t*>(module->l_addr); // NOLINT(performance-no-int-to-ptr): the loader's own type
-    if (!make_code_writable(*module)) {
-      base = nullptr;
+  if (can_set_breakpoints && base == nullptr) {
+    const LoadedLibrary loaded = locate_library(library);
+    if (!make_code_writable(loaded)) {
       return;
     }
+    base = reinterpret_cast<std::uint8_t*>(loaded.base);
     block_offsets = instrumentation.blocks;
     copy_code_pages();
     original_bytes.reserve(block_offsets.size());

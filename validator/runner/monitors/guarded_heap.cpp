@@ -1,13 +1,13 @@
 #include "validator/runner/monitors/guarded_heap.hpp"
 
 #include "validator/runner/host/spin_lock.hpp"
+#include "validator/runner/monitors/pages.hpp"
 #include "validator/runner/monitors/processor.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 
 #include <sys/mman.h>
 #include <sys/single_threaded.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -80,11 +80,6 @@ std::span<Slot> used_slots()
   return {slot_table.data(), slot_count};
 }
 
-std::size_t page_size()
-{
-  return static_cast<std::size_t>(getpagesize());
-}
-
 void set_access(std::byte* begin, std::size_t size, bool is_open)
 {
   mprotect(begin, size, is_open ? PROT_READ | PROT_WRITE : PROT_NONE);
@@ -143,13 +138,13 @@ Slot* take_slot(std::size_t capacity, bool& is_fresh)
     arena = area != MAP_FAILED ? static_cast<std::byte*>(area) : nullptr;
   }
   if (arena == nullptr || slot_count == slot_table.size() ||
-      capacity + 2 * gap_size + huge_page > arena_size - arena_used) {
+      capacity + 2 * (gap_size + huge_page) > arena_size - arena_used) {
     return nullptr;
   }
   std::byte* begin = arena + arena_used + gap_size;
-  if (capacity >= huge_page) {
-    begin += -reinterpret_cast<std::uintptr_t>(begin) % huge_page;
-    madvise(begin, capacity, MADV_HUGEPAGE);
+  if (capacity > worth_a_huge_page) {
+    begin = at_huge_page(begin);
+    back_with_huge_pages(begin, capacity);
   }
   arena_used = static_cast<std::size_t>(begin - arena) + capacity + gap_size;
   slot_table[slot_count] = {begin, capacity};
@@ -200,7 +195,7 @@ void* allocate_guarded(std::size_t size, std::size_t alignment, bool needs_zeros
   const std::lock_guard lock{arena_lock};
   std::uint8_t& count = blocks_by_size[size % blocks_by_size.size()];
   const std::size_t body = heap_layout == HeapLayout::guarded_end ? size - size % alignment : size;
-  const std::size_t capacity = (body + page_size() - 1) / page_size() * page_size();
+  const std::size_t capacity = rounded_up(body, page_size());
   bool is_fresh = false;
   Slot* const slot = blocks_left > 0 && count < blocks_of_one_size ? take_slot(capacity, is_fresh) : nullptr;
   if (slot == nullptr) {

@@ -11,8 +11,6 @@ namespace lv2check::runner {
 
 // A heap whose blocks lie against pages that fault, so that a stray access is caught as it is made.
 
-inline constexpr std::size_t huge_page = 2U << 20U;
-
 /// For each script. `is_brief` is for the search, which needs no stacks and can afford fewer traps.
 void choose_heap(HeapLayout layout, bool is_brief);
 

@@ -1,10 +1,8 @@
 #include "validator/runner/monitors/realtime_monitor.hpp"
 
 #include "validator/protocol/script.hpp"
-#include "validator/runner/monitors/guarded_heap.hpp"
+#include "validator/runner/monitors/pages.hpp"
 #include "validator/runner/playing/library.hpp"
-
-#include <sys/mman.h>
 
 #include <algorithm>
 #include <array>
@@ -59,15 +57,6 @@ bool may_unwind(const Position& position)
 
 std::uint8_t heap_junk = HostSetup{}.heap_junk;
 
-/// A sanitizer maps each large block afresh, and with small pages most of the time goes into page faults.
-void ask_for_huge_pages(void* block, std::size_t size)
-{
-  if (size >= 2 * huge_page) {
-    const std::size_t slack = -reinterpret_cast<std::uintptr_t>(block) % huge_page;
-    madvise(static_cast<char*>(block) + slack, size - slack, MADV_HUGEPAGE);
-  }
-}
-
 } // namespace
 
 void note_realtime_call(const Fact& fact, const char* function, bool is_in_signal_handler)
@@ -99,6 +88,12 @@ void note_realtime_call(const Fact& fact, const char* function, bool is_in_signa
   errno = error_number;
 }
 
+void forget_realtime_calls()
+{
+  known_count = 0;
+  unwinds_left = unwinds_per_step;
+}
+
 void* Interception::allocated(void* block) const
 {
   if (host_work_.interrupts_realtime_code() && block != nullptr) {
@@ -128,6 +123,7 @@ void watch_sanitizer_heap()
         ask_for_huge_pages(interception.allocated(block), size);
       },
       note_release);
+    ask_for_huge_shadow();
   }
 }
 

@@ -10,6 +10,9 @@ namespace lv2check::runner {
 /// Records a call with its stack, unless the plugin has made it from there in an earlier block.
 void note_realtime_call(const Fact& fact, const char* function, bool is_in_signal_handler = false);
 
+/// For each further script of a process.
+void forget_realtime_calls();
+
 /// Brackets an intercepted function. It is noted if the plugin calls it from an audio call, and what it does in turn is
 /// not.
 class Interception {

@@ -24,6 +24,7 @@ namespace {
 
 /// Kept free for the record of how the player ended.
 constexpr std::uint32_t reserve_for_ending = 256U << 10U;
+constexpr std::size_t least_page = 4096;
 constexpr std::size_t journal_margin = 1U << 20U;
 
 Journal* journal = nullptr;
@@ -224,6 +225,10 @@ void record(const Fact& fact, std::string_view text, const Backtrace& backtrace)
       record(seen::Omission{}, "the plugin did more than can be recorded of one script");
     }
     return;
+  }
+  // In shared memory, a read brings in many pages at once, and a write only one.
+  for (std::size_t offset = 0; offset < size; offset += least_page) {
+    [[maybe_unused]] const char touched = static_cast<const volatile char*>(start)[offset];
   }
   char* cursor = start;
   wire::Writer{[&](const void* bytes, std::size_t count) { cursor = append(cursor, bytes, count); }}(

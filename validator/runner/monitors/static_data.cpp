@@ -1,13 +1,12 @@
 #include "validator/runner/monitors/static_data.hpp"
 
+#include "validator/runner/monitors/loaded_library.hpp"
+#include "validator/runner/monitors/pages.hpp"
 #include "validator/runner/monitors/processor.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 
-#include <dlfcn.h>
-#include <link.h>
 #include <sys/mman.h>
 #include <sys/single_threaded.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -44,13 +43,12 @@ StaticWrite pending_write;
 
 std::size_t page_of(const std::byte* address)
 {
-  return static_cast<std::size_t>(address - static_data.data()) / static_cast<std::size_t>(getpagesize());
+  return static_cast<std::size_t>(address - static_data.data()) / page_size();
 }
 
 void set_page_access(const std::byte* address, int access)
 {
-  const auto size = static_cast<std::size_t>(getpagesize());
-  mprotect(static_data.data() + page_of(address) * size, size, access);
+  mprotect(static_data.data() + page_of(address) * page_size(), page_size(), access);
 }
 
 /// A lock prefix, or an exchange with memory.
@@ -79,16 +77,15 @@ void finish_static_write(void* /*unused*/)
   }
 }
 
-int find_static_data(dl_phdr_info* module, std::size_t /*size*/, void* base)
+} // namespace
+
+void watch_static_data(void* library)
 {
-  if (module->dlpi_addr != *static_cast<const ElfW(Addr)*>(base)) {
-    return 0;
-  }
-  const auto page = static_cast<std::uintptr_t>(getpagesize());
-  std::uintptr_t begin = 0;
-  std::uintptr_t end = 0;
-  std::uintptr_t end_of_constants = 0;
-  for (const ElfW(Phdr) & segment : std::span{module->dlpi_phdr, module->dlpi_phnum}) {
+  const LoadedLibrary loaded = can_set_breakpoints ? locate_library(library) : LoadedLibrary{};
+  std::size_t begin = 0;
+  std::size_t end = 0;
+  std::size_t end_of_constants = 0;
+  for (const ElfW(Phdr) & segment : loaded.segments) {
     if (segment.p_type == PT_LOAD && segment.p_flags == (PF_R | PF_W)) {
       begin = segment.p_vaddr;
       end = segment.p_vaddr + segment.p_memsz;
@@ -96,20 +93,8 @@ int find_static_data(dl_phdr_info* module, std::size_t /*size*/, void* base)
       end_of_constants = segment.p_vaddr + segment.p_memsz;
     }
   }
-  begin = std::max(begin, end_of_constants) / page * page;
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): the loader's own type
-  static_data = {reinterpret_cast<std::byte*>(module->dlpi_addr + begin), std::max(begin, end) - begin};
-  return 1;
-}
-
-} // namespace
-
-void watch_static_data(void* library)
-{
-  if (link_map* module = nullptr; can_set_breakpoints && dlinfo(library, RTLD_DI_LINKMAP, &module) == 0) {
-    ElfW(Addr) base = module->l_addr;
-    dl_iterate_phdr(find_static_data, &base);
-  }
+  begin = std::max(begin, end_of_constants) / page_size() * page_size();
+  static_data = {loaded.base + begin, std::max(begin, end) - begin};
 }
 
 void set_static_data_writer(std::uint32_t instance)

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <link.h>
+
+#include <cstddef>
+#include <span>
+
+namespace lv2check::runner {
+
+/// Where a library lies in memory.
+struct LoadedLibrary {
+  std::byte* base = nullptr;
+  std::span<const ElfW(Phdr)> segments{};
+};
+
+/// For a handle from dlopen. It has no segments if the loader does not tell.
+LoadedLibrary locate_library(void* handle);
+
+} // namespace lv2check::runner
