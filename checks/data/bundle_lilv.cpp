@@ -113,8 +113,9 @@ private:
     const std::set<std::string_view> presets{seen_.presets.begin(), seen_.presets.end()};
     for (const Statement* link : bundle.graph.with_predicate(LV2_CORE__appliesTo)) {
       const Resource preset{bundle.graph, link->subject, link->subject_place()};
+      // One that the manifest does not list has a finding of its own, and only some versions of lilv miss it.
       if (link->object == plugin_.resource.term() && link->subject.is_uri() && preset.is_a(LV2_PRESETS__Preset) &&
-          !presets.contains(link->subject.text())) {
+          bundle.is_in_manifest(*link) && !presets.contains(link->subject.text())) {
         findings_.add(host_view, preset.place(), "lilv does not see the preset {}", preset.place_name())
           .lowered_to(Severity::warning);
       }
