@@ -9,6 +9,10 @@ def rows($severity):
 def table($title; $severity):
   "", "## \($title)", "", "| Rule | Findings | Plugins or bundles | Bundles |", "|---|--:|--:|--:|", rows($severity);
 
+def confirmed($name):
+  . as $all | ["confirmed", "unconfirmed", "refused"] | map(. as $result | $all | map(select(.result == $result)) | length)
+  | "| \($name) | \(add) | \(map(tostring) | join(" | ")) |";
+
 def having($status): [.bundles[].plugins[] | select(.status == $status)] | length;
 
 "# Corpus summary",
@@ -21,4 +25,9 @@ def having($status): [.bundles[].plugins[] | select(.status == $status)] | lengt
 + "| \(.summary.errors) | \([.bundles[].plugins[] | counting("error") | select(.intermittent)] | length) "
 + "| \(.summary.warnings) |",
 table("Errors"; "error"),
+"", "## Run-time errors in C", "",
+"Each is written with `replay --emit-c`, built, and run apart from lv2check.", "",
+"| Rule | Errors | Shown by the C program | Not shown | Cannot be written in C |", "|---|--:|--:|--:|--:|",
+($confirmations | confirmed("All")),
+($confirmations | group_by(.rule) | sort_by(-length)[] | confirmed("\(.[0].rule)")),
 table("Warnings"; "warning")

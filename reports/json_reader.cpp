@@ -1,8 +1,11 @@
 #include "reports/json_reader.hpp"
 
+#include "reports/base64.hpp"
 #include "validator/base/json_fields.hpp"
 #include "validator/base/names.hpp"
 #include "validator/findings/fingerprint.hpp"
+
+#include <cmath>
 
 namespace lv2check {
 namespace {
@@ -49,9 +52,47 @@ Location read_location(const Json& json)
 
 Frame read_frame(const Json& json)
 {
-  return {text_field(json, "module"), number_field<std::uint64_t>(json, "offset"),
-          optional_text_field(json, "function"), optional_text_field(json, "file"),
-          number_field<std::uint32_t>(json, "line", 0)};
+  return {text_field(json, "module"),
+          number_field<std::uint64_t>(json, "offset"),
+          optional_text_field(json, "function"),
+          optional_text_field(json, "file"),
+          number_field<std::uint32_t>(json, "line", 0),
+          0,
+          flag_field(json, "in_framework"),
+          optional_text_field(json, "source")};
+}
+
+double real_field(const Json& object, const char* key)
+{
+  constexpr double largest = 1e31;
+  if (!field(object, key).is_number() || std::abs(object[key].get<double>()) > largest) {
+    throw Failure{"\"{}\" is not a number of a sane size", key};
+  }
+  return object[key].get<double>();
+}
+
+Clip read_clip(const Json& json)
+{
+  const std::optional<std::string> bytes = from_base64(text_field(json, "samples"));
+  if (!bytes) {
+    throw Failure{"\"samples\" is not base64"};
+  }
+  return {static_cast<float>(real_field(json, "peak")), {bytes->begin(), bytes->end()}};
+}
+
+SoundDifference read_sound(const Json& json)
+{
+  SoundDifference sound{text_field(json, "port"), number_field(json, "sample_rate"),
+                        json.contains("dbfs") ? std::optional{real_field(json, "dbfs")} : std::nullopt,
+                        number_field<std::uint64_t>(json, "start_frame")};
+  if (json.contains("difference")) {
+    sound.expected = read_clip(field(json, "expected"));
+    sound.difference = read_clip(json["difference"]);
+  }
+  if (sound.expected.samples.size() != sound.difference.samples.size()) {
+    throw Failure{"\"expected\" and \"difference\" are not of one length"};
+  }
+  return sound;
 }
 
 Identity read_identity(const Json& json)
@@ -86,6 +127,8 @@ Finding read_finding(const Json& json)
   }
   finding.allocation_stack = read_list(json, "allocation_stack", read_frame);
   finding.release_stack = read_list(json, "release_stack", read_frame);
+  finding.framework = optional_text_field(json, "framework");
+  finding.sound = json.contains("sound") ? std::optional{read_sound(json["sound"])} : std::nullopt;
   finding.is_intermittent = flag_field(json, "intermittent");
   finding.habits = read_list(json, "habits", [](const Json& name) {
     return read_choice<Habit>({{"habits", name}}, "habits");

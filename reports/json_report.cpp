@@ -1,5 +1,6 @@
 #include "reports/json_report.hpp"
 
+#include "reports/base64.hpp"
 #include "reports/json_writing.hpp"
 #include "reports/wording.hpp"
 #include "validator/base/containers.hpp"
@@ -38,6 +39,28 @@ Json frame_json(const Frame& frame)
   }
   json["module"] = frame.module;
   json["offset"] = frame.offset;
+  set_if_known(json, "source", frame.source);
+  if (frame.is_frameworks) {
+    json["in_framework"] = true;
+  }
+  return json;
+}
+
+Json clip_json(const Clip& clip)
+{
+  return {{"peak", clip.peak},
+          {"samples", to_base64({reinterpret_cast<const char*>(clip.samples.data()), clip.samples.size()})}};
+}
+
+Json sound_json(const SoundDifference& sound)
+{
+  Json json{{"port", sound.port}, {"sample_rate", sound.sample_rate}, {"start_frame", sound.start}};
+  if (sound.decibels) {
+    json["dbfs"] = *sound.decibels;
+  }
+  if (!sound.difference.samples.empty()) {
+    json.update({{"expected", clip_json(sound.expected)}, {"difference", clip_json(sound.difference)}});
+  }
   return json;
 }
 
@@ -59,6 +82,7 @@ Json finding_json(const Finding& finding)
             {"severity", name_of(finding.severity)},
             {"message", finding.message},
             {"help", finding.help}};
+  set_if_known(json, "framework", finding.framework);
   set_if_known(json, "fingerprint", finding.fingerprint);
   if (!finding.identity.kind.empty()) {
     json["identity"] = identity_json(finding.identity);
@@ -81,6 +105,9 @@ Json finding_json(const Finding& finding)
   }
   if (!finding.release_stack.empty()) {
     json["release_stack"] = array_of(finding.release_stack, frame_json);
+  }
+  if (finding.sound) {
+    json["sound"] = sound_json(*finding.sound);
   }
   set_if_known(json, "output", finding.output);
   if (finding.is_intermittent) {

@@ -1,6 +1,7 @@
 #include "reports/rule_pages.hpp"
 
 #include "validator/base/text.hpp"
+#include "validator/findings/examples.hpp"
 
 #include <fmt/core.h>
 
@@ -34,6 +35,35 @@ std::string markdown(std::string_view text)
   return result;
 }
 
+/// As a fenced block, or else indented.
+std::string listing(const ExamplePart& part, bool is_right, bool is_markdown)
+{
+  const std::string code =
+    (part.kind == "manifest" ? "# In manifest.ttl:\n" : "") + (is_right ? part.right : part.wrong);
+  if (is_markdown) {
+    return fmt::format("\n```{}\n{}\n```\n", part.kind == "c" ? "cpp" : "turtle", code);
+  }
+  std::string text = "\n";
+  for (const std::string_view line : split(code, '\n')) {
+    text += line.empty() ? "\n" : fmt::format("    {}\n", line);
+  }
+  return text;
+}
+
+std::string example_text(const Rule& rule, bool is_markdown)
+{
+  const std::vector<ExamplePart> parts = example_of(rule.id);
+  std::string text;
+  for (const bool is_right : {false, true}) {
+    text += parts.empty() ? "" : (is_right ? "\nRight:\n" : "\nWrong:\n");
+    for (const ExamplePart& part : parts) {
+      text +=
+        part.is_shown() && !(is_right ? part.right : part.wrong).empty() ? listing(part, is_right, is_markdown) : "";
+    }
+  }
+  return text;
+}
+
 } // namespace
 
 std::string rule_list(const std::vector<const Rule*>& rules)
@@ -56,7 +86,7 @@ std::string rule_explanation(const Rule& rule)
   if (!rule.details.empty()) {
     text += wrapped(rule.details) + "\n";
   }
-  return text + wrapped(fmt::format("If it is broken: {}.", rule.help)) +
+  return text + wrapped(fmt::format("If it is broken: {}.", rule.help)) + example_text(rule, false) +
          fmt::format("\nSpecification: {}\n", rule.spec);
 }
 
@@ -64,7 +94,8 @@ std::string rule_manual(const std::vector<const Rule*>& rules)
 {
   std::string text =
     "# Rules\n\nThis page is the output of `lv2check rules --format markdown`. Each rule is listed with "
-    "the worst\nseverity that it gives.\n";
+    "the worst\nseverity that it gives. In the examples, `self` is the plugin's instance and `process` its usual work. "
+    "The\ntests check each with lv2check.\n";
   std::string_view family;
   for (const Rule* rule : rules) {
     if (const std::string_view next = rule->id.substr(0, rule->id.find('/')); next != family) {
@@ -73,7 +104,8 @@ std::string rule_manual(const std::vector<const Rule*>& rules)
     }
     text += fmt::format("\n### {}\n\n**{}.** {} ([specification]({})).{}{}\n\nIf it is broken: {}.\n", rule->id,
                         name_of(rule->severity), markdown(rule->summary), rule->spec, rule->details.empty() ? "" : " ",
-                        markdown(rule->details), markdown(rule->help));
+                        markdown(rule->details), markdown(rule->help)) +
+            example_text(*rule, true);
   }
   return text;
 }

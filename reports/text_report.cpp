@@ -1,5 +1,6 @@
 #include "reports/text_report.hpp"
 
+#include "reports/next_commands.hpp"
 #include "reports/wording.hpp"
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
@@ -40,7 +41,7 @@ public:
 
   std::string write(const Report& report) &&
   {
-    for (const PlacedFinding& placed : all_findings(report)) {
+    for (const PlacedFinding& placed : findings_to_read(report)) {
       if (style_.is_verbose || (placed.finding.severity != Severity::note && !placed.finding.suppression)) {
         write_finding(placed);
       }
@@ -60,6 +61,10 @@ public:
       line("{} {}", paint(colour_of(Severity::warning), "a suppression matches nothing:"), inert(entry));
     }
     const ExitStatus status = exit_status(report);
+    for (const auto& [command, purpose] :
+         status == ExitStatus::failed ? next_commands(report, style_.json_file) : std::vector<NextCommand>{}) {
+      line("{} {}  # {}", paint(bold, "next:"), inert(command), purpose);
+    }
     line("{}{}: {}", tally(report, style_.is_verbose),
          report.seconds > 0 ? fmt::format(" ({:.1f} s)", report.seconds) : "",
          paint(status != ExitStatus::passed ? "1;31" : (verdict_word(report) == "passed" ? "1;32" : "1;33"),
@@ -101,8 +106,7 @@ private:
   void write_finding(const PlacedFinding& placed)
   {
     const Finding& finding = placed.finding;
-    line("{}: {}",
-         paint(colour_of(finding.severity), inert(fmt::format("{}[{}]", name_of(finding.severity), finding.rule))),
+    line("{}: {}", paint(colour_of(finding.severity), inert(finding_label(finding))),
          paint(bold, inert(headline(placed))));
     if (finding.suppression) {
       line("  {} {}", paint(bold, "suppressed:"), inert(finding.suppression->reason));
@@ -156,21 +160,26 @@ private:
 
   void write_stack(const Stack& stack)
   {
-    const std::span<const Frame> frames = style_.is_verbose ? stack : telling_frames(stack);
-    const std::size_t total = frames.size();
-    const std::size_t shown = style_.is_verbose ? total : std::min(total, frames_shown);
-    for (const Frame& frame : frames.first(shown)) {
-      line("  in {}", inert(frame_text(frame)));
+    std::vector<StackLine> lines = style_.is_verbose ? std::vector<StackLine>{} : telling_lines(stack);
+    for (std::size_t index = 0; style_.is_verbose && index < stack.size(); ++index) {
+      lines.push_back({frame_text(stack[index]), &stack[index]});
     }
-    if (shown < total) {
-      line("  in {}", counted(total - shown, "more frame"));
+    if (!style_.is_verbose && lines.size() > frames_shown + 1) {
+      lines[frames_shown] = {counted(lines.size() - frames_shown, "more frame")};
+      lines.resize(frames_shown + 1);
+    }
+    for (const auto& [text, frame] : lines) {
+      line("  in {}", inert(text));
+      if (frame != nullptr && !frame->source.empty()) {
+        line("     {} {}", paint(blue, fmt::format("{} |", frame->line)), source_text(frame->source));
+      }
     }
   }
 
   void write_origin(std::string_view label, const Stack& stack)
   {
-    if (const auto own = std::find_if_not(stack.begin(), stack.end(), is_in_standard_library); own != stack.end()) {
-      line("  {} {}", paint(bold, label), inert(frame_text(*own)));
+    if (const std::vector<StackLine> lines = telling_lines(stack); !lines.empty()) {
+      line("  {} {}", paint(bold, label), inert(frame_text(*lines.front().frame)));
     }
   }
 

@@ -10,6 +10,7 @@ struct TextStyle {
   bool has_colour = false;
   bool is_verbose = false; ///< Shows notes, and every location and frame.
   bool shows_hosts = false;
+  std::string json_file{}; ///< A file that holds the reproducers, if there is one.
 };
 
 /// The report as a compiler would write it. The last line is the verdict.

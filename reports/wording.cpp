@@ -17,6 +17,25 @@ std::string shortest_path(const std::string& path, const std::string& working_fo
   return whole.starts_with(working_folder + "/") ? whole.substr(working_folder.size() + 1) : whole;
 }
 
+/// "std::vector<...>::push_back". A Rust name starts with its type in such brackets, which stays.
+std::string brief_name(std::string_view function)
+{
+  std::string name;
+  int depth = 0;
+  for (const char letter : function) {
+    const bool is_operator = name.ends_with("operator") || name.ends_with("operator<") || name.ends_with("operator-") ||
+                             name.ends_with("operator>");
+    if ((letter == '<' || letter == '(') && (depth > 0 || (!is_operator && !name.empty()))) {
+      name += depth++ == 0 ? std::string{letter, '.', '.', '.'} : "";
+    } else if ((letter == '>' || letter == ')') && depth > 0) {
+      name += --depth == 0 ? std::string(1, letter) : "";
+    } else if (depth == 0) {
+      name += letter;
+    }
+  }
+  return shortened(name, 120);
+}
+
 } // namespace
 
 std::string_view verdict_word(const Report& report)
@@ -37,8 +56,8 @@ std::string tally(const Report& report, bool counts_notes)
   text += " in " + counted(summary.plugins, "plugin");
   text += report.shard ? fmt::format(" of shard {}/{}", report.shard->number, report.shard->count) : "";
   for (const auto& [count, what] : {std::pair{summary.incomplete, "incomplete"},
-                                    {summary.suppressed, "suppressed"},
-                                    {summary.known, "in the baseline"}}) {
+                                    {summary.suppressed - (counts_notes ? 0 : summary.suppressed_notes), "suppressed"},
+                                    {summary.known - (counts_notes ? 0 : summary.known_notes), "in the baseline"}}) {
     text += count > 0 ? fmt::format(", {} {}", count, what) : "";
   }
   std::vector<std::uint64_t> shares;
@@ -60,20 +79,45 @@ std::string headline(const PlacedFinding& placed)
   const std::string subject = placed.plugin != nullptr
                                 ? fmt::format("<{}>: ", placed.plugin->uri)
                                 : (placed.finding.locations.empty() ? placed.bundle.path + ": " : "");
-  return subject + placed.finding.message + (placed.finding.is_intermittent ? " (intermittent)" : "");
+  return subject + placed.finding.message + (placed.finding.is_intermittent ? " (intermittent)" : "") +
+         (placed.finding.framework.empty()
+            ? ""
+            : fmt::format(" ({}'s fault, not the plugin's own)", placed.finding.framework));
+}
+
+std::string finding_label(const Finding& finding)
+{
+  return fmt::format("{}[{}]", name_of(finding.severity), finding.rule);
 }
 
 std::string frame_text(const Frame& frame)
 {
   const std::string where = frame.file.empty() ? fmt::format("{}+{:#x}", file_name(frame.module), frame.offset)
                                                : fmt::format("{}:{}", file_name(frame.file), frame.line);
-  return frame.function.empty() ? where : fmt::format("{}  {}", shortened(frame.function, 120), where);
+  return frame.function.empty() ? where : fmt::format("{}  {}", brief_name(frame.function), where);
 }
 
-std::span<const Frame> telling_frames(const Stack& stack)
+std::vector<StackLine> telling_lines(const Stack& stack)
 {
-  const auto own = std::find_if_not(stack.begin(), stack.end(), is_in_standard_library);
-  return {own == stack.end() || own == stack.begin() ? stack.begin() : std::prev(own), stack.end()};
+  const bool has_own = std::any_of(stack.begin(), stack.end(), is_authors);
+  const bool has_only_library = std::all_of(stack.begin(), stack.end(), is_in_standard_library);
+  std::vector<StackLine> lines;
+  std::size_t frameworks = 0;
+  for (std::size_t index = 0; index < stack.size(); ++index) {
+    const Frame& frame = stack[index];
+    if (!has_only_library && (has_own ? !is_authors(frame) : is_in_standard_library(frame))) {
+      frameworks += frame.is_frameworks ? 1 : 0;
+    } else if (lines.empty() && index > 0 && !stack[index - 1].function.empty() && !is_in_checker(stack[index - 1])) {
+      lines.push_back(
+        {fmt::format("{}, calling {}", frame_text(frame), brief_name(stack[index - 1].function)), &frame});
+    } else {
+      lines.push_back({frame_text(frame), &frame});
+    }
+  }
+  if (frameworks > 0) {
+    lines.push_back({counted(frameworks, "frame") + " of the framework"});
+  }
+  return lines;
 }
 
 std::string_view host_name(const Report& report, std::string_view id)
@@ -106,7 +150,7 @@ FilePosition position_of(const BundleReport& bundle, const Location& location, c
 FilePosition best_position(const PlacedFinding& placed, const std::string& working_folder)
 {
   for (const Frame& frame : placed.finding.stack) {
-    if (frame.file.starts_with(working_folder + "/") && frame.line > 0 && !is_in_standard_library(frame)) {
+    if (frame.file.starts_with(working_folder + "/") && frame.line > 0 && is_authors(frame)) {
       return {shortest_path(frame.file, working_folder), frame.line};
     }
   }
@@ -147,7 +191,7 @@ std::string coverage_text(const CodeCoverage& coverage)
   std::vector<std::string> names;
   names.reserve(coverage.unreached.size());
   for (const CodeCoverage::Function& function : coverage.unreached) {
-    names.push_back(shortened(function.name, 60));
+    names.push_back(shortened(brief_name(function.name), 60));
   }
   return fmt::format("{}% of the code was reached, {} of {}{}{}", coverage.percent(), coverage.reached,
                      counted(coverage.blocks, "block"), names.empty() ? "" : "; never entered: ", join(names, ", "));

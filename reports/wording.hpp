@@ -3,8 +3,8 @@
 #include "validator/findings/report.hpp"
 
 #include <cstdint>
-#include <span>
 #include <string>
+#include <vector>
 
 namespace lv2check {
 
@@ -19,10 +19,20 @@ std::string tally(const Report& report, bool counts_notes);
 /// The message, after the plugin or bundle that it is about.
 std::string headline(const PlacedFinding& placed);
 
+/// "error[realtime/lock]".
+std::string finding_label(const Finding& finding);
+
+/// The function, without the arguments of its templates, and where it is.
 std::string frame_text(const Frame& frame);
 
-/// A stack without the standard library's frames on top, but for the one that the plugin called.
-std::span<const Frame> telling_frames(const Stack& stack);
+struct StackLine {
+  std::string text;
+  const Frame* frame = nullptr; ///< Null for a line that counts the frames which are left out.
+};
+
+/// A stack as its author needs it: their own frames, and what the innermost of them calls. If they have none, all but
+/// the standard library's.
+std::vector<StackLine> telling_lines(const Stack& stack);
 
 std::string_view host_name(const Report& report, std::string_view id);
 

@@ -7,7 +7,11 @@ lv2check_library(process process model PkgConfig::RE2 PkgConfig::ELFUTILS PkgCon
 lv2check_library(toml toml base PkgConfig::TOML)
 lv2check_library(gate gate findings toml)
 lv2check_library(hosts hosts findings script toml)
-lv2check_library(engine engine checks hosts process search)
+lv2check_library(frameworks frameworks findings model toml)
+lv2check_library(emit emit script)
+file(GLOB c_parts CONFIGURE_DEPENDS emit/parts/*.c)
+lv2check_embed(emit validator/emit/c_parts.hpp embedded_c_parts ${c_parts})
+lv2check_library(engine engine checks emit frameworks hosts process search)
 lv2check_library(cli cli engine gate reports CLI11::CLI11)
 target_compile_definitions(findings PRIVATE LV2CHECK_VERSION="${PROJECT_VERSION}")
 
@@ -50,7 +54,8 @@ set_source_files_properties(runner/monitors/interceptors.cpp runner/monitors/fil
 target_compile_options(runner PUBLIC -fno-exceptions -fasynchronous-unwind-tables -fno-sanitize=all -U_FORTIFY_SOURCE)
 target_link_options(runner PUBLIC
   -fno-sanitize=all -static-libstdc++ -static-libgcc LINKER:--as-needed,--exclude-libs,ALL,-z,now
-  LINKER:--export-dynamic-symbol=__sanitizer_cov_*,--export-dynamic-symbol=__sancov_lowest_stack)
+  LINKER:--export-dynamic-symbol=__sanitizer_cov_*,--export-dynamic-symbol=__sancov_lowest_stack
+  LINKER:--export-dynamic-symbol=lv2check_*)
 # In an archive, its operators are hidden from plugins like those of the C++ runtime.
 add_library(host-heap STATIC runner/host/host_heap.cpp)
 target_compile_options(host-heap PRIVATE -fno-exceptions -fno-sanitize=all)

@@ -85,6 +85,12 @@ void report_missing(const Resource& owner, std::string_view name, const std::vec
   if (const auto similar = uris.size() == 1 ? uris.front() : likely_meant(owner.term().text(), uris)) {
     draft.labelled(fmt::format("the library has <{}>", shortened(*similar, 200)));
   }
+  if (survey.outcome.has_any<seen::NoLibraryDescriptor>()) {
+    draft.labelled("lv2_lib_descriptor() returns NULL")
+      .advising("lv2_lib_descriptor() returns NULL, so hosts find no plugin; see which feature or file it gives up on");
+  } else if (uris.empty()) {
+    draft.advising("the library gives no descriptor at all; return the first one for the index 0");
+  }
 }
 
 /// Returns the URIs in the list.
@@ -178,16 +184,17 @@ bool check_discovery(const Plugin& plugin, const Survey& survey, Findings& findi
 
 void check_plugin_list(const Bundle& bundle, const Survey& survey, Findings& findings)
 {
-  survey.outcome.each<seen::LibraryDescriptor>(
-    [&](const seen::LibraryDescriptor& fact, const Observation& /*observation*/) {
-      // A later version of the struct may be larger.
-      if (fact.size < sizeof(LV2_Lib_Descriptor)) {
-        findings.add(library_descriptor, survey.link.place(), "the library's descriptor gives its size as {}, not {}",
-                     fact.size, sizeof(LV2_Lib_Descriptor));
-      } else if (fact.lacks_function != 0) {
-        findings.add(library_descriptor, survey.link.place(), "the library's descriptor has a NULL function");
-      }
-    });
+  survey.outcome.each<seen::LibraryDescriptor>([&](const seen::LibraryDescriptor& fact,
+                                                   const Observation& observation) {
+    // A later version of the struct may be larger.
+    if (fact.size < sizeof(LV2_Lib_Descriptor)) {
+      findings.add(library_descriptor, survey.link.place(), "the library's descriptor gives its size as {}, not {}",
+                   fact.size, sizeof(LV2_Lib_Descriptor));
+    } else if (fact.lacks_function != 0) {
+      findings.add(library_descriptor, survey.link.place(), "{} of the library's descriptor is NULL", observation.text)
+        .caused_by("the library's descriptor has a NULL function");
+    }
+  });
   const std::vector<std::string_view> uris = check_entries(survey, findings);
   if (check_walk(survey, findings) && bundle.is_manifest_whole) {
     std::vector<std::string_view> described;
@@ -222,8 +229,10 @@ void check_ui_list(const std::vector<Resource>& uis, const Survey& survey, Findi
   }
   survey.outcome.each<seen::Descriptor>([&](const seen::Descriptor& fact, const Observation& observation) {
     if (fact.lacks_function != 0 && contains(described, observation.text)) {
-      findings.add(null_function, survey.link.place(), "instantiate or cleanup of the UI <{}> is NULL",
-                   observation.text);
+      findings
+        .add(null_function, survey.link.place(), "{} of the UI <{}> is NULL",
+             fact.lacks_function == seen::Descriptor::lacks_cleanup ? "cleanup" : "instantiate", observation.text)
+        .caused_by("instantiate or cleanup of the UI <{}> is NULL");
     }
   });
   if (const Observation* crash = survey.outcome.find<seen::Crash>();

@@ -12,13 +12,16 @@
 namespace lv2check {
 namespace {
 
+// Unlike -fvisibility=hidden, this also works on static libraries, and on headers that export their classes.
+#define ONLY_ENTRY_POINTS "link with -Wl,--version-script=FILE, where FILE holds \"{ global: lv2*; local: *; };\""
+
 const Rule unique_symbol{{
   .id = "binary/unique-symbol",
   .severity = Severity::warning,
   .spec = LV2_CORE__binary,
   .summary = "A library exports no GNU-unique symbol of its own",
-  .help = "all plugins with this symbol share one copy, whatever their version, and none is ever unloaded; build with "
-          "-fvisibility=hidden",
+  .help = "all plugins with this symbol share one copy, whatever their version, and none is ever "
+          "unloaded; " ONLY_ENTRY_POINTS,
   .details = "Those of the C++ standard library do not count.",
 }};
 
@@ -27,8 +30,8 @@ const Rule clashing_symbol{{
   .severity = Severity::warning,
   .spec = LV2_CORE__binary,
   .summary = "A library exports no name that a host or its libraries are likely to have too",
-  .help = "the host's symbol of this name would be used in place of the plugin's; make it static, or build with "
-          "-fvisibility=hidden",
+  .help =
+    "the host's symbol of this name would be used in place of the plugin's; make it static, or " ONLY_ENTRY_POINTS,
   .details =
     "These are global names of one word, and those that start with a common verb. A library that is linked with "
     "-Bsymbolic keeps its own, and is not reported.",
@@ -39,7 +42,7 @@ const Rule exported_symbols{{
   .severity = Severity::note,
   .spec = LV2_CORE__binary,
   .summary = "A library exports only its entry points",
-  .help = "it loads faster and cannot clash with -fvisibility=hidden",
+  .help = "it loads faster and cannot clash if you " ONLY_ENTRY_POINTS,
   .details = "The standard library's templates, the toolchain's own symbols and lv2_generate_ttl do not count.",
 }};
 

@@ -3,14 +3,17 @@
 #include "checks/shared/bounds.hpp"
 #include "checks/shared/evidence.hpp"
 #include "checks/shared/reported.hpp"
+#include "validator/base/text.hpp"
 #include "validator/model/contents.hpp"
 #include "validator/model/uris.hpp"
 
 #include <lv2/core/lv2.h>
 #include <lv2/options/options.h>
+#include <lv2/patch/patch.h>
 #include <lv2/units/units.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 namespace lv2check {
@@ -111,10 +114,20 @@ const Rule default_changed{{
 
 const Rule parameter_changed{{
   .id = "compat/parameter-changed",
-  .severity = Severity::warning,
+  .severity = Severity::error,
   .spec = LV2_CORE_PREFIX "Parameter",
   .summary = "Every parameter of the old release is in the new one, with its type",
   .help = "saved state and automation refer to it; go on accepting the old form",
+  .details = "A writable parameter is a control, as a port is. For one that hosts can only read, this is a warning.",
+}};
+
+const Rule choice_changed{{
+  .id = "compat/choice-changed",
+  .severity = Severity::warning,
+  .spec = LV2_CORE__scalePoint,
+  .summary = "Each choice of an input or parameter keeps its value",
+  .help = "sessions store the number, and now get another choice; keep the order, and add new choices at the end",
+  .details = "A label that is only reworded does not count.",
 }};
 
 struct Version {
@@ -167,6 +180,25 @@ std::set<std::string> fingerprint(const Plugin& plugin)
   return lines;
 }
 
+/// By label.
+std::map<std::string_view, std::pair<double, Place>> choices_of(const Resource& owner)
+{
+  std::map<std::string_view, std::pair<double, Place>> choices;
+  for (const Statement* link : owner.all(LV2_CORE__scalePoint)) {
+    const Resource point = owner.follow(*link);
+    if (const std::optional<double> value = point.value(uri::rdf_value).number()) {
+      choices.emplace(point.value(uri::rdfs_label).text(), std::pair{*value, place_of(point, uri::rdfs_label)});
+    }
+  }
+  return choices;
+}
+
+/// Faust ends each symbol with the control's position.
+std::string_view without_number(std::string_view symbol)
+{
+  return symbol.substr(0, symbol.find_last_not_of("0123456789") + 1);
+}
+
 class ReleaseComparison {
 public:
   ReleaseComparison(const Plugin& old_plugin, const Plugin& new_plugin, Findings& findings)
@@ -175,12 +207,19 @@ public:
 
   void compare()
   {
+    std::vector<const Port*> lost;
     for (const Port& old_port : old_.ports) {
       if (const Port* new_port = counterpart(old_port)) {
         compare_port(old_port, *new_port);
       } else {
-        report_lost_port(old_port);
+        lost.push_back(&old_port);
       }
+    }
+    // A name says more than an index, which an insertion shifts.
+    std::erase_if(lost, [&](const Port* old_port) { return follow_name(*old_port); });
+    report_renumbering();
+    for (const Port* old_port : lost) {
+      report_lost_port(*old_port);
     }
     check_new_ports();
     compare_parameters();
@@ -199,12 +238,54 @@ private:
 
   bool has_higher_minor() const { return version_of(new_).minor > version_of(old_).minor; }
 
+  bool may_inherit(const Port& heir, const Port& old_port) const
+  {
+    return old_.find_port(heir.symbol) == nullptr && !renamed_.contains(&heir) && heir.kind == old_port.kind &&
+           heir.direction == old_port.direction;
+  }
+
+  void report_renaming(const Port& old_port, const Port& heir)
+  {
+    findings_.add(port_renamed, symbol_place(heir), "{} is now called \"{}\"", old_port.label(), heir.symbol);
+  }
+
+  /// Returns whether a new port has the lost one's lv2:name.
+  bool follow_name(const Port& old_port)
+  {
+    const std::string_view name = old_port.resource.value(LV2_CORE__name).text();
+    const auto heir = std::find_if(new_.ports.begin(), new_.ports.end(), [&](const Port& port) {
+      return !name.empty() && port.resource.value(LV2_CORE__name).text() == name && may_inherit(port, old_port);
+    });
+    if (heir == new_.ports.end()) {
+      return false;
+    }
+    renamed_.insert(&*heir);
+    if (heir->index != old_port.index && without_number(heir->symbol) == without_number(old_port.symbol)) {
+      renumbered_.emplace_back(&old_port, &*heir);
+    } else {
+      report_renaming(old_port, *heir);
+    }
+    return true;
+  }
+
+  void report_renumbering()
+  {
+    if (!renumbered_.empty()) {
+      const auto [old_port, heir] = renumbered_.front();
+      findings_
+        .add(port_renamed, symbol_place(*heir),
+             "the symbols hold positions, which have shifted for {}: \"{}\" is now \"{}\"",
+             counted(renumbered_.size(), "port"), old_port->symbol, heir->symbol)
+        .advising("sessions and presets lose these values; keep the old controls in their places, and put a new one "
+                  "last: in Faust, start its label with a higher number, as in \"[9] Drive\"");
+    }
+  }
+
   void report_lost_port(const Port& old_port)
   {
     const Port* heir = port_at(new_, old_port.index.value_or(0));
-    if (heir != nullptr && old_.find_port(heir->symbol) == nullptr && heir->kind == old_port.kind &&
-        heir->direction == old_port.direction) {
-      findings_.add(port_renamed, symbol_place(*heir), "{} is now called \"{}\"", old_port.label(), heir->symbol);
+    if (heir != nullptr && may_inherit(*heir, old_port)) {
+      report_renaming(old_port, *heir);
       renamed_.insert(heir);
     } else {
       findings_.add(port_removed, new_.resource.place(), "{} is gone", old_port.label()).caused_by(old_port.symbol);
@@ -247,6 +328,50 @@ private:
                       shown_or_none(new_value));
       }
     }
+    compare_choices(before, after, name);
+  }
+
+  void compare_choices(const Resource& before, const Resource& after, const std::string& name)
+  {
+    const auto choices = choices_of(after);
+    for (const auto& [label, old_choice] : choices_of(before)) {
+      const double value = old_choice.first;
+      const auto has_value = [&](const auto& choice) {
+        return is_within(value, choice.second.first, choice.second.first);
+      };
+      if (const auto same = choices.find(label); same != choices.end() && !has_value(*same)) {
+        findings_
+          .add(choice_changed, same->second.second, "the choice \"{}\" of {} was {} and is now {}", label, name, value,
+               same->second.first)
+          .caused_by(name);
+      } else if (after.find(LV2_CORE__portProperty, LV2_CORE__enumeration) != nullptr &&
+                 std::none_of(choices.begin(), choices.end(), has_value)) {
+        findings_.add(choice_changed, after.place(), "the choice \"{}\" of {} is gone", label, name).caused_by(name);
+      }
+    }
+  }
+
+  Draft& weighed_as_control(Draft& draft, const Resource& old_parameter) const
+  {
+    draft.severity_v1 = Severity::warning;
+    return old_.resource.find(LV2_PATCH__writable, old_parameter.term().text()) != nullptr
+             ? draft
+             : draft.lowered_to(Severity::warning);
+  }
+
+  void report_lost_parameter(const Resource& before, const std::map<std::string_view, Resource>& additions)
+  {
+    const std::string name = before.term().shown();
+    Draft& draft =
+      findings_.add(parameter_changed, new_.resource.place(), "the parameter {} is gone", name).caused_by(name);
+    for (const auto& [key, addition] : additions) {
+      if (const Term label = before.value(uri::rdfs_label);
+          label && addition.value(uri::rdfs_label).text() == label.text()) {
+        draft.labelled(fmt::format("it seems to be {} now", addition.term().shown()))
+          .advising("sessions and automation lose its value; change only its name, and keep its ID");
+      }
+    }
+    weighed_as_control(draft, before);
   }
 
   void check_new_ports()
@@ -279,18 +404,23 @@ private:
     for (const Resource& parameter : parameters_of(new_)) {
       parameters.emplace(parameter.term().text(), parameter);
     }
+    std::vector<Resource> lost;
     for (const Resource& before : parameters_of(old_)) {
       const std::string name = before.term().shown();
       const auto after = parameters.extract(before.term().text());
       if (!after) {
-        findings_.add(parameter_changed, new_.resource.place(), "the parameter {} is gone", name).caused_by(name);
+        lost.push_back(before);
       } else if (const Term type = before.value(uri::rdfs_range);
                  type.is_uri() && !after.mapped().value(uri::rdfs_range).is(type.text())) {
-        findings_.add(parameter_changed, place_of(after.mapped(), uri::rdfs_range), "the parameter {} is no longer {}",
-                      name, type.shown());
+        weighed_as_control(findings_.add(parameter_changed, place_of(after.mapped(), uri::rdfs_range),
+                                         "the parameter {} is no longer {}", name, type.shown()),
+                           before);
       } else {
         compare_values(before, after.mapped(), name);
       }
+    }
+    for (const Resource& before : lost) {
+      report_lost_parameter(before, parameters);
     }
     has_addition_ = !parameters.empty();
   }
@@ -338,6 +468,7 @@ private:
   Findings& findings_;
   std::set<const Port*> renamed_;
   std::vector<std::pair<const Port*, const Port*>> moved_;
+  std::vector<std::pair<const Port*, const Port*>> renumbered_;
   bool has_lost_port_ = false;
   bool has_addition_ = false;
 };

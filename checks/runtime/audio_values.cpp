@@ -52,14 +52,16 @@ void check_audio(const Playback& playback, Findings& findings)
   playback.outcome.each<seen::Runaway>([&](seen::Runaway fact, const Observation& observation) {
     if (const Port* port = port_at(playback.plugin, fact.port)) {
       as_seen_in(findings.add(non_finite, symbol_place(*port), "{} grows without bound", port->label()), observation)
-        .caused_by(runaway);
+        .caused_by(runaway)
+        .finding.message += ", past +150 dBFS in the last block";
     }
   });
   playback.outcome.each<seen::NonFinite>([&](const seen::NonFinite& fact, const Observation& observation) {
     if (const Port* port = port_at(playback.plugin, fact.port)) {
       as_seen_in(findings.add(non_finite, symbol_place(*port), "run() writes {} to {}",
                               std::isnan(fact.value) ? "NaN" : "infinity", port->label()),
-                 observation);
+                 observation)
+        .finding.message += fmt::format(", from frame {} of the last block", fact.frame);
     }
   });
 }

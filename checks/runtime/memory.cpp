@@ -45,8 +45,7 @@ const Rule invalid_access{{
   .severity = Severity::error,
   .spec = LV2_CORE__Plugin,
   .summary = "A plugin touches only memory that it owns",
-  .help =
-    "this corrupts the host sooner or later; build with -g -fsanitize=address and check again to see every such access",
+  .help = "this corrupts the host sooner or later; check the index against the size, and that the memory still exists",
   .details =
     "In an ordinary build, this is seen for blocks on the heap: just before and after them, and once they are freed.",
   .traits = {Trait::damages_heap},
@@ -102,13 +101,18 @@ const Rule race{{
   .help = "hosts run instances on several threads; keep state in the instance, and share the rest through atomics",
 }};
 
-void report_tool_error(const Playback& playback, Kind kind, const Observation& observation, Findings& findings)
+Draft* report_tool_error(const Playback& playback, Kind kind, const Observation& observation, Findings& findings)
 {
   const std::string& text = observation.text;
+  // With no frame of the plugin's, it may as well be a system library's or the runner's own.
+  if (kind != Kind::tool_failure && culprit(playback.plugin.binary, observation.stack, false).empty()) {
+    return nullptr;
+  }
   Draft* draft = nullptr;
   switch (kind) {
   case Kind::invalid_access:
     draft = &findings.add(invalid_access, {}, "the plugin touches memory that is not its own: {}", text);
+    draft->wants_sanitizer = true;
     break;
   case Kind::bad_free:
     draft = &findings.add(bad_free, {}, "the plugin makes a bad call to free or delete: {}", text);
@@ -118,7 +122,7 @@ void report_tool_error(const Playback& playback, Kind kind, const Observation& o
   case Kind::undefined_behaviour: draft = &findings.add(undefined_behaviour, {}, "{}", text); break;
   case Kind::uninitialised: draft = &report_uninitialised_use(text, findings); break;
   case Kind::race: draft = &findings.add(race, {}, "ThreadSanitizer reports a {}", text); break;
-  case Kind::tool_failure: break;
+  case Kind::tool_failure: findings.skip("memory", "a sanitizer gave up: " + text); break;
   }
   if (draft != nullptr) {
     traced_through(as_seen_in(*draft, observation), playback.plugin.binary, "")
@@ -127,6 +131,7 @@ void report_tool_error(const Playback& playback, Kind kind, const Observation& o
     const std::size_t length = kind == Kind::race ? open_length(playback.script) : playback.script.steps.size();
     draft->step = static_cast<std::uint32_t>(std::max<std::size_t>(length, 1) - 1);
   }
+  return draft;
 }
 
 std::string describe(const seen::HeapFault& fault)
@@ -169,12 +174,15 @@ Draft* report_heap_fault(const std::string& library, const seen::HeapFault& faul
   return &draft;
 }
 
+/// Each fault is followed by where its block came from and went.
 void report_heap_faults(const Playback& playback, Findings& findings)
 {
   Draft* draft = nullptr;
   for (const Observation& observation : playback.outcome.observations) {
     if (const auto* fault = std::get_if<seen::HeapFault>(&observation.fact)) {
       draft = report_heap_fault(playback.plugin.binary, *fault, observation, findings);
+    } else if (const auto* error = std::get_if<seen::ToolError>(&observation.fact)) {
+      draft = report_tool_error(playback, error->kind, observation, findings);
     } else if (const auto* event = std::get_if<seen::HeapEvent>(&observation.fact);
                event != nullptr && draft != nullptr && !observation.stack.empty()) {
       (event->is_release ? draft->finding.release_stack : draft->finding.allocation_stack) = observation.stack;
@@ -218,14 +226,6 @@ void check_memory(const Playback& playback, Findings& findings)
                  observation)
         .caused_by(is_control ? "control" : "buffer")
         .lowered_to(is_control ? Severity::warning : Severity::error);
-    }
-  });
-  playback.outcome.each<seen::ToolError>([&](seen::ToolError fact, const Observation& observation) {
-    if (fact.kind == Kind::tool_failure) {
-      findings.skip("memory", "a sanitizer gave up: " + observation.text);
-    } else if (!culprit(playback.plugin.binary, observation.stack, false).empty()) {
-      // With no frame of the plugin's, it may as well be a system library's or the runner's own.
-      report_tool_error(playback, fact.kind, observation, findings);
     }
   });
 }

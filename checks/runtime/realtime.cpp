@@ -1,7 +1,10 @@
 #include "checks/runtime/runtime_checks.hpp"
 #include "checks/shared/evidence.hpp"
+#include "validator/base/containers.hpp"
+#include "validator/base/text.hpp"
 
 #include <lv2/core/lv2.h>
+#include <lv2/log/log.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -37,9 +40,9 @@ const Rule system_call{{
   .severity = Severity::error,
   .spec = LV2_CORE__hardRTCapable,
   .summary = "A plugin that claims lv2:hardRTCapable makes no system call and uses no stdio in its audio calls",
-  .help = "hand files, devices and printing to the worker; log:Trace is the one way to log from here",
+  .help = "this can block for any time; hand files, devices and printing to the worker",
   .details = "Reading the clock does not count, as it needs no system call on most machines.",
-  .traits = {Trait::is_system_call},
+
 }};
 
 const Rule wake_up{{
@@ -99,6 +102,20 @@ bool is_part_of_the_ending(const Playback& playback, const Observation& observat
          plugins_frames(ending->stack) == plugins_frames(observation.stack);
 }
 
+bool is_printing(const Observation& observation)
+{
+  return has_substring(observation.text, "printf") || has_substring(observation.text, "put");
+}
+
+/// A script is shrunk to the usual host if the fault shows there. So one with no log shows a logger that does without.
+void advise_on_printing(const HostSetup& host, Draft& draft)
+{
+  draft.advising(contains(host.features, LV2_LOG__log)
+                   ? "printing can block for any time; leave it to the worker, or use the host's log with log:Trace"
+                   : "this host has no log:log, and the logger then prints to stderr; log from here only if the "
+                     "host gave you a log");
+}
+
 /// Makes one draft for each way through the plugin, and counts the calls that take it in the step where it is first
 /// seen.
 class RealtimeReport {
@@ -118,6 +135,10 @@ public:
     traced_through(as_seen_in(draft, observation), plugin.binary, name_of(observation.moment.call))
       .labelled("claimed here")
       .caused_by(std::string{call} + culprit(plugin.binary, observation.stack, false));
+
+    if (&rule == &system_call && is_printing(observation)) {
+      advise_on_printing(playback_.script.host, draft);
+    }
 
     const auto [entry, is_new] = counts_.try_emplace({&rule, draft.path}, Count{&draft, observation.moment});
     Count& count = entry->second;

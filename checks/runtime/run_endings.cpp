@@ -17,7 +17,7 @@ const Rule crash{{
   .severity = Severity::error,
   .spec = LV2_CORE__Plugin,
   .summary = "No legal sequence of calls crashes the plugin",
-  .help = "hosts may make these calls, and this takes the whole session down; build with -g for source lines",
+  .help = "hosts may make these calls, and this takes the whole session down; lv2check replay --gdb stops at the crash",
   .details = "A crash in a process that lv2check's sandbox has refused a file or the network is a warning, as it might "
              "not happen in a host. --no-sandbox settles that.",
   .traits = {Trait::ends_process},
@@ -130,7 +130,7 @@ void report_crash(const seen::Crash& fact, const Observation& observation, const
     draft.finding.identity = {};
   }
   if (fact.is_in_allocator) {
-    draft.advising("the heap was damaged earlier; build with -g -fsanitize=address, or use --valgrind, to see where");
+    draft.advising("the heap was damaged earlier, by a write outside a block or to a freed one").wants_sanitizer = true;
     return;
   }
   const Observation* protections = outcome.find<seen::Protections>();

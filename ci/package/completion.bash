@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 
 _lv2check() {
-  local program=$1 word=$2 previous=$3 commands="diff explain merge replay rules site" verb=() words
+  local program=$1 word=$2 previous=$3 commands="diff explain init merge replay rules site" verb=() words
   [[ $COMP_CWORD -gt 1 && " $commands " == *" ${COMP_WORDS[1]} "* ]] && verb=("${COMP_WORDS[1]}")
 
   if [[ $previous == --ignore || $previous == --error || $previous == --rule || $previous == explain ]]; then

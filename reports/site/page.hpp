@@ -24,6 +24,7 @@ struct SiteEntry {
 /// How one page refers to the rest.
 struct Links {
   bool is_single_file = false;
+  bool has_clips = true;
   std::string root{}; ///< From this page to the site's folder.
 
   std::string overview() const { return is_single_file ? "#overview" : root + "index.html"; }

@@ -1,4 +1,5 @@
 #include "reports/site/page.hpp"
+#include "reports/site/waveforms.hpp"
 #include "reports/wording.hpp"
 #include "validator/base/containers.hpp"
 #include "validator/base/files.hpp"
@@ -7,6 +8,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace lv2check {
 namespace {
@@ -58,12 +60,18 @@ std::string block_of(const std::vector<std::string>& lines)
 std::string finding_html(const SiteEntry& entry, const Finding& finding, std::size_t index, const Links& links)
 {
   std::vector<std::string> frames;
-  for (const Frame& frame : telling_frames(finding.stack)) {
-    frames.push_back(frame_text(frame));
+  for (const auto& [text, frame] : telling_lines(finding.stack)) {
+    frames.push_back(text);
+    if (frame != nullptr && !frame->source.empty()) {
+      frames.push_back(fmt::format("  {} | {}", frame->line, frame->source));
+    }
   }
   const std::vector<std::string_view> printed = split(finding.output, '\n');
-  std::string facts = fact("Suppressed", finding.suppression ? html(finding.suppression->reason) : "") +
-                      fact("Stack", block_of(frames)) + fact("Printed", block_of({printed.begin(), printed.end()}));
+  std::string facts =
+    fact("Suppressed", finding.suppression ? html(finding.suppression->reason) : "") +
+    fact("Whose fault", finding.framework.empty() ? "" : html(finding.framework) + "'s, not the plugin's own") +
+    fact("Sound", finding.sound && links.has_clips ? waveforms_html(*finding.sound) : "") +
+    fact("Stack", block_of(frames)) + fact("Printed", block_of({printed.begin(), printed.end()}));
   if (finding.reproducer) {
     const std::string path = Links::reproducer_path(entry, index);
     facts += fact(
@@ -90,13 +98,15 @@ std::string findings_html(const SiteEntry& entry, const Links& links)
   const std::vector<const Finding*> findings = entry.findings();
   std::string counting;
   std::string others;
-  for (const Severity severity : {Severity::error, Severity::warning, Severity::note}) {
-    for (std::size_t index = 0; index < findings.size(); ++index) {
-      if (const Finding& finding = *findings[index]; finding.severity == severity) {
-        (finding.suppression || severity == Severity::note ? others : counting) +=
-          finding_html(entry, finding, index, links);
-      }
-    }
+  std::vector<std::size_t> order(findings.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](std::size_t left, std::size_t right) {
+    return is_read_before(*findings[left], *findings[right]);
+  });
+  for (const std::size_t index : order) {
+    const Finding& finding = *findings[index];
+    (finding.suppression || finding.severity == Severity::note ? others : counting) +=
+      finding_html(entry, finding, index, links);
   }
   const std::size_t suppressed = entry.summary.suppressed + entry.summary.known;
   return (counting.empty() ? R"(<p class="clear">No errors and no warnings.</p>)" : counting) +

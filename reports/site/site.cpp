@@ -67,7 +67,7 @@ std::string document(const Report& report, std::string_view title, const std::st
   return fmt::format(
     R"(<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'self' 'unsafe-inline'; script-src {}; img-src 'self' data:">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'self' 'unsafe-inline'; script-src {}; img-src 'self' data:; media-src data:">
 <title>{}</title><link rel="icon" href="data:,">{}</head>
 <body><header><nav><b>lv2check</b><a href="{}">Plugins</a><a href="{}">Hosts</a></nav></header>
 <main>{}</main>
@@ -112,7 +112,9 @@ std::string single_page(const Report& report)
   // The style shows the section that the address names, or else the last one.
   std::string plugins;
   for (const SiteEntry& entry : entries) {
-    plugins += plugin_section(report, entry, links);
+    // One file has to stay quick to open. A site has the clips of every plugin.
+    constexpr std::size_t size_with_clips = std::size_t{1} << 20U;
+    plugins += plugin_section(report, entry, {.is_single_file = true, .has_clips = plugins.size() < size_with_clips});
   }
   const std::string overview = overview_section(report, entries, default_title, links);
   const bool opens_on_plugin = entries.size() == 1 && report.failures.empty();

@@ -21,15 +21,15 @@ function enhance(section) {
   function filter() {
     const { q, status, rule } = form.elements;
     const words = q.value.toLowerCase().split(/\s+/);
-    let shown = 0;
     for (const { row, text, rules } of rows) {
       row.hidden =
         !words.every((word) => text.includes(word)) ||
         (status.value !== "" && row.dataset.status !== status.value) ||
         (rule.value !== "" && !rules.includes(rule.value));
-      shown += row.hidden ? 0 : 1;
     }
-    form.querySelector("output").value = `${shown} of ${rows.length} shown`;
+    // A bundle with no plugin has a row too.
+    const plugins = rows.filter(({ row }) => !("bundle" in row.dataset));
+    form.querySelector("output").value = `${plugins.filter(({ row }) => !row.hidden).length} of ${plugins.length} shown`;
   }
 
   function sort(header, isDescending) {

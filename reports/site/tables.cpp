@@ -60,8 +60,8 @@ std::string row_start(const SiteEntry& entry, const Links& links)
   const std::set<std::string> rules = broken_rules(entry);
   const std::string uri = entry.plugin != nullptr ? entry.plugin->uri : entry.bundle.path;
   return fmt::format(
-    R"(<tr data-status="{}" data-rules="{}" data-text="{}"><th scope="row"><a href="{}">{}</a><small>{}</small></th>)",
-    name_of(entry.status), html(join({rules.begin(), rules.end()}, " ")),
+    R"(<tr{} data-status="{}" data-rules="{}" data-text="{}"><th scope="row"><a href="{}">{}</a><small>{}</small></th>)",
+    entry.plugin != nullptr ? "" : " data-bundle", name_of(entry.status), html(join({rules.begin(), rules.end()}, " ")),
     html(fmt::format("{} {} {}", entry.name, uri, file_name(entry.bundle.path))), links.page(entry), html(entry.name),
     html(uri));
 }

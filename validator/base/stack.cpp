@@ -36,6 +36,11 @@ bool is_in_standard_library(const Frame& frame)
          has_substring(frame.file, "/include/c++/");
 }
 
+bool is_authors(const Frame& frame)
+{
+  return !frame.is_frameworks && !is_in_standard_library(frame);
+}
+
 bool is_toolchains_doing(const Stack& stack)
 {
   const auto first_outside = std::find_if(

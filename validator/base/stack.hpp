@@ -13,6 +13,8 @@ struct Frame {
   std::string file{};       ///< Empty without debug information.
   std::uint32_t line = 0;
   std::uint64_t function_offset = 0; ///< Where the function starts, which even a stripped library tells.
+  bool is_frameworks = false;        ///< It is known to be the code of a framework, and not of the plugin's author.
+  std::string source{};              ///< The text of its line, for the author's innermost frame.
 };
 
 /// Innermost frame first.
@@ -26,6 +28,9 @@ bool is_in_checker(const Frame& frame);
 
 /// Whether a frame is in one of those, in the C++ standard library, or in one of its templates.
 bool is_in_standard_library(const Frame& frame);
+
+/// Whether it is in neither that nor a framework.
+bool is_authors(const Frame& frame);
 
 /// Whether a frame is in the inner workings of the C library's allocator.
 bool is_in_heap_bookkeeping(const Frame& frame);

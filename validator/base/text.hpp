@@ -26,6 +26,9 @@ std::string_view trimmed(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
 
+/// The text as one word of a shell command, in quotes if it needs them.
+std::string shell_word(std::string_view text);
+
 /// "1 error", "2 errors".
 std::string counted(std::size_t count, std::string_view noun);
 

@@ -1,6 +1,7 @@
 #include "validator/cli/command_line.hpp"
 
 #include "validator/base/failure.hpp"
+#include "validator/base/files.hpp"
 #include "validator/base/names.hpp"
 #include "validator/base/parallel.hpp"
 #include "validator/base/text.hpp"
@@ -66,6 +67,11 @@ Shard shard_in(const std::string& text)
   return shard;
 }
 
+std::string is_named(const std::string& path)
+{
+  return path.empty() ? "the path is empty" : "";
+}
+
 CLI::Option* add_repeatable(CLI::App& app, const std::string& name, const std::string& unit,
                             std::vector<std::string>& values, const std::string& help)
 {
@@ -88,7 +94,7 @@ void add_gate_options(CLI::App& app, GateOptions& gate)
   app.add_flag("--strict", gate.is_strict, "Fail on warnings too");
   add_repeatable(app, "--ignore", "RULE", gate.ignored_rules, "Turn off the rules that match this glob");
   add_repeatable(app, "--error", "RULE", gate.error_rules, "Make errors of the rules that match this glob");
-  const auto is_named = [](const std::string& path) { return std::string{path.empty() ? "the path is empty" : ""}; };
+
   app.add_option("--baseline", gate.baseline_file, "Fail only on findings that this JSON report lacks")
     ->option_text("REPORT")
     ->check(is_named);
@@ -98,36 +104,46 @@ void add_gate_options(CLI::App& app, GateOptions& gate)
   app.add_flag("--no-config", gate.ignores_config, "Use no lv2check.toml")->excludes("--config");
 }
 
-void add_limit_options(CLI::App& app, Limits& limits, auto& timeout)
+void add_timeout_option(CLI::App& app, auto& timeout)
 {
   add_number<double>(app, "--timeout", "SECONDS", timeout, {0.01, 86400},
                      "How long one plugin call may take (default: 10)");
+}
+
+void add_limit_options(CLI::App& app, Limits& limits, auto& timeout)
+{
+  add_timeout_option(app, timeout);
   add_number<std::uint64_t>(app, "--memory-limit", "MIB", limits.memory_mebibytes, {16, 16777216},
                             "How much memory a plugin may use (default: 2048)");
   app.add_flag_callback(
     "--no-sandbox", [&limits] { limits.is_sandboxed = false; }, "Let plugins use the network and write anywhere");
 }
 
-void describe(CLI::App& app, CheckCommand& command)
+void add_check_options(CLI::App& app, CheckOptions& options, auto& level, auto& seed)
 {
-  CheckOptions& options = command.options;
   // Plugins that sleep, as many do to stop a thread, would leave a core idle.
   options.jobs = available_cores() + 1;
-  app.description("Checks LV2 audio plugins against the specification.");
-
-  app.set_version_flag("--version", fmt::format("lv2check {}", tool_version()));
   app.add_option("TARGET", options.targets, "A bundle, a folder of bundles, or the URI of an installed plugin")
     ->required()
     ->option_text("...");
-  app.add_flag("--static", options.is_static, "Never run the bundle's code");
-  add_choice<Level>(app, "--level", command.level, {Level::quick, Level::normal, Level::deep},
+  add_choice<Level>(app, "--level", level, {Level::quick, Level::normal, Level::deep},
                     "How hard to look (default: normal)");
-  add_repeatable(app, "--plugin", "GLOB", options.plugin_globs, "Check only plugins whose URI matches");
-  add_repeatable(app, "--vocabulary", "PATH", options.vocabularies, "Learn the terms in this Turtle file or folder");
-  add_number<std::uint32_t>(app, "--seed", "N", command.seed, {0, 4294967295.0},
+  add_number<std::uint32_t>(app, "--seed", "N", seed, {0, 4294967295.0},
                             "The same seed gives the same findings (default: 1)");
   add_number<unsigned>(app, "-j,--jobs", "N", options.jobs, {1, 1024},
                        "Plugins to check at once (default: one more than there are cores)");
+}
+
+void describe(CLI::App& app, CheckCommand& command)
+{
+  CheckOptions& options = command.options;
+  add_check_options(app, options, command.level, command.seed);
+  app.description("Checks LV2 audio plugins against the specification.");
+
+  app.set_version_flag("--version", fmt::format("lv2check {}", tool_version()));
+  app.add_flag("--static", options.is_static, "Never run the bundle's code");
+  add_repeatable(app, "--plugin", "GLOB", options.plugin_globs, "Check only plugins whose URI matches");
+  add_repeatable(app, "--vocabulary", "PATH", options.vocabularies, "Learn the terms in this Turtle file or folder");
   app.add_option("--duration", options.duration_seconds, "Go on fuzzing for this long in all: 90s, 10m or 2h")
     ->transform(CLI::AsNumberWithUnit(std::map<std::string, double>{{"s", 1}, {"m", 60}, {"h", 3600}},
                                       CLI::AsNumberWithUnit::CASE_SENSITIVE))
@@ -151,6 +167,14 @@ void describe(CLI::App& app, CheckCommand& command)
   add_output_options(app, command.output);
 }
 
+void describe(CLI::App& app, InitCommand& command)
+{
+  app.description("Writes lv2check.toml and a baseline, so that only new faults fail.");
+  add_check_options(app, command.options, command.options.level, command.options.seed);
+  add_timeout_option(app, command.timeout);
+  app.add_flag("--strict", command.is_strict, "Have new warnings fail too");
+}
+
 void describe(CLI::App& app, ReplayCommand& command)
 {
   ReplayOptions& options = command.options;
@@ -162,6 +186,10 @@ void describe(CLI::App& app, ReplayCommand& command)
     ->option_text("GLOB");
   app.add_option("--rule", options.rule_glob, "Only the reproducers of rules whose id matches")->option_text("GLOB");
   app.add_flag("--gdb", command.uses_debugger, "Play the first one under gdb, with no sandbox");
+  app.add_option("--emit-c", command.c_file, "Write the first one as a C program that fails until the fault is fixed")
+    ->option_text("FILE")
+    ->check(is_named)
+    ->excludes("--gdb");
   add_limit_options(app, options.limits, options.limits.call_seconds);
   add_output_options(app, command.output);
 }
@@ -169,8 +197,12 @@ void describe(CLI::App& app, ReplayCommand& command)
 void describe(CLI::App& app, DiffCommand& command)
 {
   app.description("Checks that a new release keeps the promises of an old one.");
-  app.add_option("OLD", command.old_target, "The old bundle, or a folder of bundles")->required()->option_text(" ");
-  app.add_option("NEW", command.new_target, "The new one")->required()->option_text(" ");
+  app.add_option("OLD", command.options.old_target, "The old bundle, or a folder of bundles")
+    ->required()
+    ->option_text(" ");
+  app.add_option("NEW", command.options.new_target, "The new one")->required()->option_text(" ");
+  app.add_flag("--run", command.options.runs_code, "Also save state from the old release, and restore it in the new");
+  add_limit_options(app, command.options.limits, command.options.limits.call_seconds);
   add_gate_options(app, command.gate);
   add_output_options(app, command.output);
 }
@@ -203,7 +235,9 @@ void describe(CLI::App& app, RulesCommand& command)
 void describe(CLI::App& app, ExplainCommand& command)
 {
   app.description("Says what a rule demands, and why.");
-  app.add_option("RULE", command.rule, "An id such as port/index")->required()->option_text(" ");
+  app.add_option("RULE", command.rule, "An id such as port/index, a glob, or a word such as heap")
+    ->required()
+    ->option_text(" ");
 }
 
 /// Makes `chosen` the command once its arguments have been read.
@@ -216,6 +250,54 @@ void add_subcommand(CLI::App& app, const std::string& name, Command& chosen)
   subcommand.callback([command, &chosen] { chosen = *command; });
 }
 
+/// "; did you mean --strict?" for the first of the words that is close to an option, or "".
+std::string suggest_option(const CLI::App& app, const std::vector<std::string>& words)
+{
+  std::vector<std::string_view> names;
+  for (const CLI::Option* option : app.get_options()) {
+    names.insert(names.end(), option->get_lnames().begin(), option->get_lnames().end());
+  }
+  for (const std::string_view word : words) {
+    const std::string_view name =
+      word.substr(0, word.find('='))
+        .substr(std::min(word.find_first_not_of('-'), word.substr(0, word.find('=')).size()));
+    if (const auto meant = word.starts_with('-') ? likely_meant(name, names) : std::nullopt;
+        meant && (*meant != name || !word.starts_with("--"))) {
+      return fmt::format("; did you mean --{}?", *meant);
+    }
+  }
+  return {};
+}
+
+/// Throws Failure if the first word is no file, and is close to a command.
+void reject_misspelt_command(const CLI::App& app, const std::string& word)
+{
+  std::vector<std::string_view> names;
+  for (const CLI::App* subcommand : app.get_subcommands({})) {
+    names.emplace_back(subcommand->get_name());
+  }
+  if (word.starts_with('-') || word.find_first_of("/.:") != std::string::npos || file_kind(word) != FileKind::missing) {
+    return;
+  }
+  if (word == "check") {
+    throw Failure{"checking needs no command; write lv2check and then the bundle"};
+  }
+  if (const auto meant = likely_meant(word, names)) {
+    throw Failure{"there is no command or file \"{}\"; did you mean lv2check {}?", word, *meant};
+  }
+}
+
+/// "help" and "version" mean the flags, unless there is such a folder.
+std::vector<std::string> with_flags_for_words(std::vector<std::string> words)
+{
+  if (!words.empty() && (words.front() == "help" || words.front() == "version") &&
+      file_kind(words.front()) == FileKind::missing) {
+    words.push_back("--" + words.front());
+    words.erase(words.begin());
+  }
+  return words;
+}
+
 } // namespace
 
 Command parse_command_line(int count, const char* const* arguments)
@@ -224,6 +306,7 @@ Command parse_command_line(int count, const char* const* arguments)
   app.get_formatter()->column_width(30);
   app.footer(exit_statuses);
   Command chosen;
+  add_subcommand<InitCommand>(app, "init", chosen);
   add_subcommand<ReplayCommand>(app, "replay", chosen);
   add_subcommand<DiffCommand>(app, "diff", chosen);
   add_subcommand<MergeCommand>(app, "merge", chosen);
@@ -232,23 +315,29 @@ Command parse_command_line(int count, const char* const* arguments)
   add_subcommand<ExplainCommand>(app, "explain", chosen);
 
   // Only the first word names a command. Anywhere else, "site" is a folder.
-  std::string name = app.get_name();
+  const std::vector<std::string> words = with_flags_for_words({arguments + std::min(count, 1), arguments + count});
+  const CLI::App* named = &app;
   for (CLI::App* subcommand : app.get_subcommands({})) {
-    subcommand->disabled(count < 2 || !subcommand->check_name(arguments[1]));
-    name += subcommand->get_disabled() ? "" : " " + subcommand->get_name();
+    subcommand->disabled(words.empty() || !subcommand->check_name(words.front()));
+    named = subcommand->get_disabled() ? named : subcommand;
   }
-  if (name == app.get_name()) {
+  if (named == &app) {
     describe(app, std::get<CheckCommand>(chosen));
+    if (words.empty()) {
+      return PrintCommand{app.help(), true};
+    }
+    reject_misspelt_command(app, words.front());
   }
 
   try {
-    app.parse(count, arguments);
+    app.parse(std::vector<std::string>{words.rbegin(), words.rend()});
   } catch (const CLI::CallForHelp&) {
     return PrintCommand{app.help()};
   } catch (const CLI::CallForVersion& version) {
     return PrintCommand{std::string{version.what()} + "\n"};
   } catch (const CLI::ParseError& error) {
-    throw Failure{"{} (see {} --help)", error.what(), name};
+    throw Failure{"{}{} (see lv2check {}--help)", error.what(), suggest_option(*named, words),
+                  named == &app ? "" : named->get_name() + " "};
   }
   return chosen;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "validator/engine/diff.hpp"
 #include "validator/engine/options.hpp"
 #include "validator/engine/replay.hpp"
 
@@ -32,6 +33,7 @@ struct OutputOptions {
   std::vector<std::string> report_files{};
   bool is_verbose = false;
   bool shows_hosts = false;
+  std::string replayed_file{};
 };
 
 /// What decides which findings count.
@@ -55,9 +57,14 @@ struct CheckCommand {
   std::optional<double> timeout;
 };
 
+struct InitCommand {
+  CheckOptions options;
+  std::optional<double> timeout;
+  bool is_strict = false;
+};
+
 struct DiffCommand {
-  std::string old_target;
-  std::string new_target;
+  DiffOptions options;
   GateOptions gate;
   OutputOptions output;
 };
@@ -76,6 +83,7 @@ struct SiteCommand {
 struct ReplayCommand {
   ReplayOptions options;
   bool uses_debugger = false;
+  std::string c_file;
   OutputOptions output;
 };
 
@@ -90,10 +98,11 @@ struct ExplainCommand {
 /// For --help and --version.
 struct PrintCommand {
   std::string text;
+  bool is_unasked = false; ///< It stands in for a command that is missing.
 };
 
-using Command = std::variant<CheckCommand, DiffCommand, ReplayCommand, MergeCommand, SiteCommand, RulesCommand,
-                             ExplainCommand, PrintCommand>;
+using Command = std::variant<CheckCommand, InitCommand, DiffCommand, ReplayCommand, MergeCommand, SiteCommand,
+                             RulesCommand, ExplainCommand, PrintCommand>;
 
 /// Throws Failure for a command line that makes no sense.
 Command parse_command_line(int count, const char* const* arguments);

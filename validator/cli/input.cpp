@@ -3,6 +3,7 @@
 #include "reports/json_reader.hpp"
 #include "validator/base/failure.hpp"
 #include "validator/base/files.hpp"
+#include "validator/cli/output.hpp"
 #include "validator/gate/gate.hpp"
 
 namespace lv2check {
@@ -24,7 +25,13 @@ Report read_report_file(const std::string& file)
 void add_rule_settings(const std::string& option, const std::vector<std::string>& globs,
                        std::optional<Severity> severity, Config& config)
 {
-  for (const std::string& glob : globs) {
+  for (std::string glob : globs) {
+    // A name that only one family has needs no family.
+    if (const std::vector<const Rule*> named = rules_meant_by(glob);
+        !matches_some_rule(glob) && named.size() == 1 && named.front()->id.ends_with("/" + glob)) {
+      glob = named.front()->id;
+      print_failure(fmt::format("{}: taking that for {}", option, glob));
+    }
     if (!matches_some_rule(glob)) {
       throw Failure{"{}: {}", option, describe_unknown_rule(glob)};
     }
@@ -50,11 +57,12 @@ GateInput read_gate_input(const GateOptions& options)
   input.config.is_strict = input.config.is_strict || options.is_strict;
   add_rule_settings("--ignore", options.ignored_rules, std::nullopt, input.config);
   add_rule_settings("--error", options.error_rules, Severity::error, input.config);
-  if (!options.baseline_file.empty()) {
-    input.baseline = read_report_file(options.baseline_file);
+  if (const std::string& file = options.baseline_file.empty() ? input.config.baseline_file : options.baseline_file;
+      !file.empty()) {
+    input.baseline = read_report_file(file);
     for (const PlacedFinding& old : all_findings(*input.baseline)) {
       if (old.finding.fingerprint.empty()) {
-        throw Failure{"cannot use {} as a baseline: a finding has no \"fingerprint\"", options.baseline_file};
+        throw Failure{"cannot use {} as a baseline: a finding has no \"fingerprint\"", file};
       }
     }
   }

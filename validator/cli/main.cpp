@@ -2,13 +2,17 @@
 #include "reports/rule_pages.hpp"
 #include "reports/site/site.hpp"
 #include "validator/base/failure.hpp"
+#include "validator/base/files.hpp"
 #include "validator/base/interruption.hpp"
 #include "validator/base/text.hpp"
 #include "validator/cli/command_line.hpp"
+#include "validator/cli/init.hpp"
 #include "validator/cli/input.hpp"
 #include "validator/cli/output.hpp"
 #include "validator/engine/check.hpp"
+#include "validator/engine/debugging.hpp"
 #include "validator/engine/diff.hpp"
+#include "validator/engine/emitting.hpp"
 
 #include <fcntl.h>
 #include <malloc.h>
@@ -44,8 +48,28 @@ ExitStatus execute(const CheckCommand& command)
   return deliver(std::move(report), command.output);
 }
 
+ExitStatus execute(const InitCommand& command)
+{
+  check_init_files();
+  CheckOptions options = command.options;
+  options.limits.call_seconds = command.timeout.value_or(options.limits.call_seconds);
+  defer_interruptions();
+  const Report report = check_with_progress(options);
+  throw_if_interrupted();
+  print(start_gate(command, report));
+  return ExitStatus::passed;
+}
+
 ExitStatus execute(const ReplayCommand& command)
 {
+  if (!command.c_file.empty()) {
+    defer_interruptions();
+    write_file(command.c_file, reproducer_as_c(command.options));
+    print(inert(fmt::format("Wrote {0}. Build and run it with: cc -g -pthread {0} -o reproducer -ldl && ./reproducer",
+                            shell_word(command.c_file))) +
+          "\n");
+    return ExitStatus::passed;
+  }
   if (command.uses_debugger) {
     replay_in_debugger(command.options);
   }
@@ -55,6 +79,7 @@ ExitStatus execute(const ReplayCommand& command)
   throw_if_interrupted();
   OutputOptions output = command.output;
   output.is_verbose = output.is_verbose || summarise(report).notes > 0;
+  output.replayed_file = command.options.file;
   return deliver(report, output);
 }
 
@@ -62,7 +87,9 @@ ExitStatus execute(const DiffCommand& command)
 {
   const GateInput gate = read_gate_input(command.gate);
   check_report_files(command.output);
-  Report report = diff(command.old_target, command.new_target, gate.config.is_strict);
+  defer_interruptions();
+  Report report = diff(command.options, gate.config.is_strict);
+  throw_if_interrupted();
   gate.apply_to(report);
   return deliver(std::move(report), command.output);
 }
@@ -93,16 +120,22 @@ ExitStatus execute(const RulesCommand& command)
 
 ExitStatus execute(const ExplainCommand& command)
 {
-  const Rule* rule = find_rule(command.rule);
-  if (rule == nullptr) {
+  const std::vector<const Rule*> rules = rules_meant_by(command.rule);
+  if (rules.empty()) {
     throw Failure{"{}", describe_unknown_rule(command.rule)};
   }
-  print(rule_explanation(*rule));
+  for (const Rule* rule : rules) {
+    print((rule != rules.front() ? "\n\n" : "") + rule_explanation(*rule));
+  }
   return ExitStatus::passed;
 }
 
 ExitStatus execute(const PrintCommand& command)
 {
+  if (command.is_unasked) {
+    write_all(STDERR_FILENO, command.text);
+    throw Failure{"name a TARGET to check, as in: lv2check build/my-plugin.lv2"};
+  }
   print(command.text);
   return ExitStatus::passed;
 }

@@ -92,9 +92,11 @@ void check_report_files(const OutputOptions& output)
 
 ExitStatus deliver(Report report, const OutputOptions& output)
 {
+  std::string json_file = output.replayed_file;
   for (const std::string& path : output.report_files) {
     try {
       write_file(path, render(report, format_of_file(path), {}));
+      json_file = format_of_file(path) == Format::json ? path : json_file;
     } catch (const Failure& failure) {
       report.failures.emplace_back(failure.what());
     }
@@ -102,9 +104,9 @@ ExitStatus deliver(Report report, const OutputOptions& output)
   for (const std::string& failure : report.failures) {
     print_failure(failure);
   }
-  print(render(
-    report, output.format,
-    {is_capable_terminal(STDOUT_FILENO) && environment("NO_COLOR").empty(), output.is_verbose, output.shows_hosts}));
+  print(render(report, output.format,
+               {is_capable_terminal(STDOUT_FILENO) && environment("NO_COLOR").empty(), output.is_verbose,
+                output.shows_hosts, json_file}));
   return exit_status(report);
 }
 

@@ -5,6 +5,7 @@
 #include "validator/base/failure.hpp"
 #include "validator/base/parallel.hpp"
 #include "validator/base/text.hpp"
+#include "validator/engine/advice.hpp"
 #include "validator/engine/bundle_run.hpp"
 #include "validator/engine/lilv_comparison.hpp"
 #include "validator/engine/plugin_run.hpp"
@@ -135,6 +136,13 @@ private:
   {
     check_bundle_data(*work.bundle, catalogue_, work.findings);
     work.attempt("binary", [&] { survey_libraries(*work.bundle, options_, work.findings); });
+    // What is wrong with a bundle of several libraries may be the doing of any of them.
+    const std::vector<Plugin>& plugins = work.bundle->plugins;
+    if (!plugins.empty() && std::all_of(plugins.begin(), plugins.end(), [&](const Plugin& plugin) {
+          return plugin.binary == plugins.front().binary;
+        })) {
+      fit_advice(*work.bundle, plugins.front().binary, work.findings);
+    }
   }
 
   void check_plugin(const BundleWork& owner, PluginWork& work)
@@ -151,6 +159,7 @@ private:
     work.attempt("run", [&] {
       work.record = run_plugin(*owner.bundle, owner.target.path, *work.plugin, catalogue_, options_, work.findings);
     });
+    fit_advice(*owner.bundle, work.plugin->binary, work.findings);
     lock.lock();
     ++done_;
   }

@@ -2,6 +2,7 @@
 
 #include "checks/compat/compatibility.hpp"
 #include "validator/base/failure.hpp"
+#include "validator/engine/upgrade.hpp"
 #include "validator/engine/work.hpp"
 #include "validator/model/uris.hpp"
 #include "validator/model/vocabularies.hpp"
@@ -40,7 +41,7 @@ std::deque<BundleWork> load_release(const std::string& target)
       }
     }
     if (!instances_of(work.bundle->graph, uri::dynamic_manifest).empty()) {
-      work.findings.skip("dynamic manifest", "diff runs no code, so generated plugins are not compared");
+      work.findings.skip("dynamic manifest", "generated plugins are not compared");
     }
   }
   return release;
@@ -59,15 +60,23 @@ PluginWork* find_plugin(std::deque<BundleWork>& release, Matches matches)
   return nullptr;
 }
 
+const Bundle& bundle_of(const std::deque<BundleWork>& release, const PluginWork& work)
+{
+  return *std::find_if(release.begin(), release.end(), [&](const BundleWork& bundle) {
+            return std::any_of(bundle.plugins.begin(), bundle.plugins.end(),
+                               [&](const PluginWork& own) { return &own == &work; });
+          })->bundle;
+}
+
 } // namespace
 
-Report diff(const std::string& old_target, const std::string& new_target, bool is_strict)
+Report diff(const DiffOptions& options, bool is_strict)
 {
   const auto start = std::chrono::steady_clock::now();
-  std::deque<BundleWork> old_release = load_release(old_target);
-  std::deque<BundleWork> new_release = load_release(new_target);
+  std::deque<BundleWork> old_release = load_release(options.old_target);
+  std::deque<BundleWork> new_release = load_release(options.new_target);
   if (find_plugin(old_release, [](const Plugin&) { return true; }) == nullptr) {
-    throw Failure{"cannot compare {}: it has no plugins", old_target};
+    throw Failure{"cannot compare {}: it has no plugins", options.old_target};
   }
 
   for (const BundleWork& old_bundle : old_release) {
@@ -76,6 +85,12 @@ Report diff(const std::string& old_target, const std::string& new_target, bool i
       PluginWork* work = find_plugin(new_release, [&](const Plugin& plugin) { return plugin.uri == old_plugin.uri; });
       if (work != nullptr) {
         check_compatibility(old_plugin, *work->plugin, work->findings);
+        if (options.runs_code) {
+          work->attempt("compat", [&] {
+            carry_session_over({*old_bundle.bundle, old_plugin}, {bundle_of(new_release, *work), *work->plugin},
+                               options.limits, work->findings);
+          });
+        }
       } else {
         const PluginWork* successor = find_plugin(new_release, [&](const Plugin& plugin) {
           return plugin.resource.find(uri::dcterms_replaces, old_plugin.uri) != nullptr;
@@ -88,7 +103,7 @@ Report diff(const std::string& old_target, const std::string& new_target, bool i
     }
   }
 
-  Report report{.level = "quick", .is_static = true, .is_strict = is_strict};
+  Report report{.level = "quick", .is_static = !options.runs_code, .is_strict = is_strict};
   for (BundleWork& bundle : new_release) {
     for (PluginWork& work : bundle.plugins) {
       if (find_plugin(old_release, [&](const Plugin& plugin) { return plugin.uri == work.plugin->uri; }) == nullptr) {

@@ -275,7 +275,7 @@ bool Investigation::investigate(const Trial& trial, const Examination& examinati
     shorten_timeouts();
   }
   if (is_first) {
-    found_.push_back(with_reproducer(std::move(*reduction), plugin_, bundle_path_));
+    found_.push_back(with_reproducer(lab_, std::move(*reduction), bundle_path_));
   }
   return true;
 }

@@ -8,6 +8,7 @@
 #include "validator/base/text.hpp"
 #include "validator/protocol/wire.hpp"
 #include "validator/script/host/jobs.hpp"
+#include "validator/script/host/state_data.hpp"
 #include "validator/script/legality/legality.hpp"
 
 #include <lv2/core/lv2.h>
@@ -17,9 +18,6 @@
 
 namespace lv2check {
 namespace {
-
-/// A plugin has to repeat itself this much more closely than two renders have to differ.
-constexpr float repeatability = 10;
 
 /// A thread of the plugin's that races with run() may give just two renders, which often repeat by chance.
 constexpr int rounds_with_threads = 6;
@@ -136,6 +134,22 @@ bool Lab::is_clean_under_sanitizer(const Script& script)
   check_memory_pass({plugin_, script, outcome}, findings);
   return outcome.is_whole() && findings.drafts().empty() && check != nullptr &&
          std::get<seen::LeakCheck>(check->fact).has_leaks == 0;
+}
+
+Outcome Lab::play_session(const Script& script, const SavedState* state)
+{
+  Job job = job_for({"", script});
+  job.capture = Capture::outputs;
+  job.captures_state = true;
+  if (state != nullptr) {
+    const step::Restore given{step::StateSource::preset};
+    std::replace(job.script.steps.begin(), job.script.steps.end(), Step{step::Restore{step::StateSource::empty}},
+                 Step{given});
+    job.presets = {{given, state->state}};
+    job.uris = state->uris;
+    job.default_state = has_default_state(plugin_) ? read_state(plugin_.resource, job.uris).value_or(State{}) : State{};
+  }
+  return play(std::move(job), RuntimeKind::plain, {});
 }
 
 Outcome Lab::play(Job job, RuntimeKind kind, const PlayOptions& options)
@@ -297,8 +311,16 @@ void Lab::compare(const Trial& trial, const RenderPlan& plan, const PlayOptions&
   }
   const std::optional<Render> muted = plan.muted ? render(*plan.muted, false) : std::nullopt;
   if (const Port* output = port_at(plugin_, *port)) {
-    trial.comparison->report({plugin_, trial.script, examination.outcome},
-                             {*output, muted && find_difference(subject, *muted)}, examination.findings);
+    const std::optional<std::uint32_t> leaking_port = muted ? find_difference(subject, *muted) : std::nullopt;
+    std::deque<Draft>& drafts = examination.findings.drafts();
+    const std::size_t earlier = drafts.size();
+    trial.comparison->report({plugin_, trial.script, examination.outcome}, {*output, leaking_port.has_value()},
+                             examination.findings);
+    // What leaks is told apart from what only differs, such as the phase of an oscillator.
+    const Render& expected = leaking_port == port ? *muted : *reference;
+    if (drafts.size() > earlier) {
+      measure_difference(*output, trial.script.host.sample_rate, subject.at(*port), expected.at(*port), drafts.back());
+    }
   }
 }
 

@@ -69,6 +69,9 @@ public:
 
   Examination examine(const Trial& trial, const PlayOptions& options = {});
 
+  /// Captures the output and each saved state. If there is a `state`, the script's restorations of nothing get that.
+  Outcome play_session(const Script& script, const SavedState* state);
+
   /// A cheap look that tells nothing of what is wrong. If this is false, trials have to show whether anything is.
   bool is_clean_under_sanitizer(const Script& script);
 

@@ -34,7 +34,7 @@ bool is_failure_explained(const Bundle& bundle, const Plugin& plugin, const Find
   return std::any_of(needs.begin(), needs.end(), is_slip) ||
          std::any_of(findings.drafts().begin(), findings.drafts().end(), [](const Draft& draft) {
            return draft.is_error() && (draft.finding.prevents_loading || draft.has(Trait::prevents_loading) ||
-                                       draft.has(Trait::ends_process));
+                                       draft.has(Trait::ends_process) || draft.has(Trait::damages_heap));
          });
 }
 

@@ -1,5 +1,6 @@
 #include "validator/engine/reduction.hpp"
 
+#include "checks/runtime/comparisons/renders.hpp"
 #include "checks/runtime/runtime_checks.hpp"
 #include "validator/findings/fingerprint.hpp"
 #include "validator/hosts/prediction.hpp"
@@ -70,7 +71,8 @@ public:
       hangs += examination.outcome.has_any<seen::Hang, seen::MemoryLimit, seen::Overtime>()
                  ? (is_hang ? 1 : hangs_while_shrinking)
                  : 0;
-      return examination.find(draft_) != nullptr;
+      const Draft* match = examination.find(draft_);
+      return match != nullptr && is_loud_enough(match->finding);
     };
     trial.script = shrink(lab_.plugin(), trial.script, still_fails, budget);
     return trial;
@@ -87,6 +89,16 @@ public:
   }
 
 private:
+  /// Left alone, shrinking would end at a difference that can only just be measured.
+  bool is_loud_enough(const Finding& shrunk) const
+  {
+    constexpr double plainly_audible = -30;
+    constexpr double allowed_loss = 12;
+    const std::optional<SoundDifference>& first = draft_.finding.sound;
+    return !first || !shrunk.sound ||
+           shrunk.sound->decibels.value_or(0) >= std::min(first->decibels.value_or(0) - allowed_loss, plainly_audible);
+  }
+
   /// A fault of a process's first instance would seem to need every step that it has, so it has to show twice.
   bool shows_in_shared_process(const Trial& trial, PlayOptions options)
   {
@@ -139,6 +151,29 @@ std::optional<Reduction> reduce_stall(Reducer& reducer, const Trial& cut, const 
   return result || (is_hang && timeout_share < 1) ? result : intermittent({draft, cut});
 }
 
+/// A reproducer stops as soon as there is a difference. To be heard, that has to go on for a while.
+void describe_sound(Lab& lab, const Trial& trial, Draft& draft)
+{
+  std::optional<SoundDifference>& sound = draft.finding.sound;
+  if (draft.finding.severity == Severity::note) {
+    sound->expected = sound->difference = {};
+  } else if (sound->difference.samples.size() < clip_frames && trial.plan()) {
+    Script longer = trial.script;
+    longer.steps.resize(open_length(longer));
+    const std::uint32_t frames = longer.host.max_block;
+    longer.steps.emplace_back(step::Run{frames, clip_frames / frames + 1});
+    longer = finished(std::move(longer));
+    const Examination examination = find_violation(lab.plugin(), longer)
+                                      ? Examination{}
+                                      : lab.examine(trial.with(longer), {.proves_determinism = false});
+    if (const Draft* match = examination.find(draft);
+        match != nullptr && match->finding.sound && match->finding.sound->port == sound->port) {
+      sound = match->finding.sound;
+    }
+  }
+  tell_size_of_difference(draft);
+}
+
 } // namespace
 
 std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination& first, const Draft& draft,
@@ -181,9 +216,13 @@ std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination&
   return reducer.recurs_each_time(result->trial, times) ? result : intermittent(*result);
 }
 
-Draft with_reproducer(Reduction reduction, const Plugin& plugin, const std::string& bundle_path)
+Draft with_reproducer(Lab& lab, Reduction reduction, const std::string& bundle_path)
 {
+  const Plugin& plugin = lab.plugin();
   Draft& draft = reduction.draft;
+  if (draft.finding.sound) {
+    describe_sound(lab, reduction.trial, draft);
+  }
   // The calls that only close the instances again are left to the replay.
   Script& script = reduction.trial.script;
   script.steps.resize(std::min<std::size_t>(script.steps.size(), draft.step.value_or(0) + std::size_t{1}));

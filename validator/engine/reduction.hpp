@@ -19,7 +19,8 @@ struct Reduction {
 std::optional<Reduction> reduce(Lab& lab, const Trial& trial, const Examination& first, const Draft& draft,
                                 double timeout_share, int budget);
 
-/// Gives the finding its reproducer, and the severity that fits the input which it needs.
-Draft with_reproducer(Reduction reduction, const Plugin& plugin, const std::string& bundle_path);
+/// Gives the finding its reproducer, the size of any difference in sound, and the severity that fits the input which it
+/// needs.
+Draft with_reproducer(Lab& lab, Reduction reduction, const std::string& bundle_path);
 
 } // namespace lv2check

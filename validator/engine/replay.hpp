@@ -20,7 +20,4 @@ struct ReplayOptions {
 /// Throws Failure if the file cannot be read, or has no reproducer that the options select.
 Report replay(const ReplayOptions& options);
 
-/// Turns this process into gdb, with the runner set up to play the first such reproducer. Returns only by throwing.
-[[noreturn]] void replay_in_debugger(const ReplayOptions& options);
-
 } // namespace lv2check

@@ -1,5 +1,6 @@
 #include "validator/engine/targets.hpp"
 
+#include "validator/base/containers.hpp"
 #include "validator/base/failure.hpp"
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
@@ -25,15 +26,37 @@ bool has_manifest(const std::vector<std::string>& names)
 bool is_bundle(const std::string& path, const std::vector<std::string>& names)
 {
   const auto is_plugin_file = [](const std::string& name) { return name.ends_with(".ttl") || name.ends_with(".so"); };
-  return has_manifest(names) ||
-         (absolute_path(path).ends_with(".lv2") && std::any_of(names.begin(), names.end(), is_plugin_file));
+  return has_manifest(names) || (absolute_path(path).ends_with(".lv2") && !contains(names, "manifest.ttl.in") &&
+                                 std::any_of(names.begin(), names.end(), is_plugin_file));
+}
+
+/// What to do about something that is often mistaken for a bundle, or "".
+std::string_view advice_on(const std::string& name)
+{
+  const auto ends_with_any = [lower = lower_case(name)](std::initializer_list<std::string_view> endings) {
+    return std::any_of(endings.begin(), endings.end(),
+                       [&](std::string_view ending) { return lower.ends_with(ending); });
+  };
+  if (ends_with_any({".vst3", ".vst", ".clap", ".component", ".aaxplugin"})) {
+    return "is a plugin of another format, such as VST3 or CLAP; build the LV2 version too, and give its .lv2 folder";
+  }
+  if (ends_with_any({".zip", ".tar", ".gz", ".tgz", ".xz", ".bz2", ".zst", ".7z", ".deb", ".rpm"})) {
+    return "is an archive; unpack it, and give the .lv2 folder in it";
+  }
+  return ends_with_any({".ttl.in"})
+           ? "belongs to a source tree; build the plugin, and give the bundle that the build produces"
+           : "";
 }
 
 class BundleSearch {
 public:
+  /// Throws Failure if there is none.
   std::vector<std::string> search(const std::string& folder) &&
   {
     visit(folder, 0);
+    if (found_.empty()) {
+      throw Failure{"cannot check {}: there is no manifest.ttl in it or below it{}", folder, advice_};
+    }
     return std::move(found_);
   }
 
@@ -50,6 +73,10 @@ private:
     }
     for (const std::string& name : names) {
       const std::string path = folder.ends_with('/') ? folder + name : fmt::format("{}/{}", folder, name);
+      if (const std::string_view advice = advice_on(name);
+          !advice.empty() && (advice_.empty() || name == "manifest.ttl.in")) {
+        advice_ = fmt::format("; {} {}", path, advice);
+      }
       if ((!name.starts_with('.') || name == ".lv2") && file_kind(path) == FileKind::directory) {
         visit(path, depth + 1);
       }
@@ -58,12 +85,33 @@ private:
 
   std::set<std::string> visited_;
   std::vector<std::string> found_;
+  std::string advice_;
 };
 
 bool looks_like_uri(std::string_view target)
 {
   const std::size_t colon = target.find(':');
   return colon != std::string_view::npos && colon > 0 && colon < target.find('/');
+}
+
+/// The bundle that a library or a Turtle file is part of. It may lie in a subfolder, as presets do.
+std::string bundle_around(const std::string& file)
+{
+  std::string folder = parent_folder(file);
+  for (int depth = 0; depth < 3; ++depth) {
+    if (is_bundle(folder, list_folder(folder))) {
+      return folder;
+    }
+    if (file_kind(folder + "/manifest.ttl.in") == FileKind::regular) {
+      throw Failure{"cannot check {}: it {}", file, advice_on("manifest.ttl.in")};
+    }
+    if (const std::string_view advice = advice_on(absolute_path(folder)); !advice.empty()) {
+      throw Failure{"cannot check {}: {} {}", file, folder, advice};
+    }
+    folder = folder.find('/') != std::string::npos ? parent_folder(folder) : parent_folder(absolute_path(folder));
+  }
+  throw Failure{"cannot check {}: there is no manifest.ttl beside it; give the .lv2 folder that the build produces",
+                file};
 }
 
 std::vector<std::string> bundles_at(std::string path)
@@ -75,19 +123,18 @@ std::vector<std::string> bundles_at(std::string path)
   if (kind == FileKind::missing || kind == FileKind::unreachable) {
     throw Failure{"cannot check {}: {}", path, error_text(kind == FileKind::missing ? ENOENT : EACCES)};
   }
-  if (kind != FileKind::directory) {
-    if (file_name(path) != "manifest.ttl") {
-      throw Failure{"cannot check {}: it is a file; give the bundle's folder, or its manifest.ttl", path};
-    }
-    return {parent_folder(path)};
+  if (const std::string_view advice = advice_on(path);
+      !advice.empty() && (kind != FileKind::directory || !has_manifest(list_folder(path)))) {
+    throw Failure{"cannot check {}: it {}", path, advice};
   }
-  std::vector<std::string> bundles = BundleSearch{}.search(path);
-  if (bundles.empty()) {
-    const bool is_source = file_kind(path + "/manifest.ttl.in") == FileKind::regular;
-    throw Failure{"cannot check {}: there is no manifest.ttl in it or below it{}", path,
-                  is_source ? "; it has a manifest.ttl.in, so give the bundle that the build produces" : ""};
+  if (kind == FileKind::directory) {
+    return BundleSearch{}.search(path);
   }
-  return bundles;
+  if (!lower_case(path).ends_with(".ttl") && !path.ends_with(".so")) {
+    throw Failure{"cannot check {}: it is a file; give the bundle's folder, its library or one of its .ttl files",
+                  path};
+  }
+  return {bundle_around(path)};
 }
 
 } // namespace

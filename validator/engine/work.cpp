@@ -80,7 +80,9 @@ void Work::attempt(std::string_view check, const std::function<void()>& action)
   try {
     action();
   } catch (const Failure& failure) {
-    failures.emplace_back(failure.what());
+    if (!contains(failures, failure.what())) {
+      failures.emplace_back(failure.what());
+    }
     findings.give_up(std::string{check}, failure.what());
   }
 }

@@ -51,7 +51,7 @@ constexpr std::string_view name_of(Habit value)
 
 /// Why a finding does not count.
 struct Suppression {
-  enum class By { rule, entry, baseline };
+  enum class By { rule, entry, baseline, framework };
 
   By by = By::entry;
   std::string reason{};
@@ -63,6 +63,7 @@ constexpr std::string_view name_of(Suppression::By value)
   case Suppression::By::rule: return "rule";
   case Suppression::By::entry: return "suppression";
   case Suppression::By::baseline: return "baseline";
+  case Suppression::By::framework: return "framework";
   }
   return {};
 }
@@ -77,6 +78,22 @@ struct Identity {
   std::uint32_t sites = 1;         ///< and from how many places in the code.
   std::string fingerprint_v1{};
   std::string cause_v1{}; ///< Findings that share this were one in version 1. It is not stored.
+};
+
+/// A short piece of sound, in 8 bits.
+struct Clip {
+  float peak = 0; ///< What 127 stands for.
+  std::vector<std::int8_t> samples{};
+};
+
+/// How an output differs from what it should be.
+struct SoundDifference {
+  std::string port;
+  std::uint32_t sample_rate = 0;
+  std::optional<double> decibels{}; ///< Its peak, against full scale. Empty if only one side is finite.
+  std::uint64_t start = 0;          ///< The first frame that differs, of those that were compared.
+  Clip expected{};                  ///< From just before the start.
+  Clip difference{};                ///< What has to be added to that to get the output.
 };
 
 struct Finding {
@@ -97,7 +114,15 @@ struct Finding {
   Stack release_stack{};
   Identity identity{};
   std::optional<Suppression> suppression{};
+  std::string framework{}; ///< Its name, if the fault is a framework's and not the author's.
+  std::optional<SoundDifference> sound{};
 };
+
+/// The author's own come before a framework's, and within each the worst first.
+inline bool is_read_before(const Finding& left, const Finding& right)
+{
+  return left.framework.empty() != right.framework.empty() ? left.framework.empty() : left.severity > right.severity;
+}
 
 /// A check that was not made.
 struct Skip {

@@ -111,13 +111,14 @@ void Findings::add_skips_of(const Findings& other)
 std::vector<Finding> Findings::merged(const Subject& subject) const
 {
   std::vector<Finding> findings;
-  std::map<std::tuple<std::pair<const Rule*, std::string_view>, std::string_view, Severity>, std::size_t>
+  std::map<std::tuple<std::pair<const Rule*, std::string_view>, std::string_view, Severity, std::string_view>,
+           std::size_t>
     index_of_cause;
   std::set<std::tuple<std::size_t, const SourceFile*, std::uint32_t>> located;
   std::multiset<std::string> lookalikes;
   for (const Draft& draft : drafts_) {
-    const auto [entry, is_new] =
-      index_of_cause.try_emplace({draft.key(), draft.site, draft.finding.severity}, findings.size());
+    const auto [entry, is_new] = index_of_cause.try_emplace(
+      {draft.key(), draft.site, draft.finding.severity, draft.finding.framework}, findings.size());
     if (is_new) {
       findings.push_back(identified(draft, subject, lookalikes));
     }
@@ -135,8 +136,7 @@ std::vector<Finding> Findings::merged(const Subject& subject) const
       }
     }
   }
-  std::stable_sort(findings.begin(), findings.end(),
-                   [](const Finding& left, const Finding& right) { return left.severity > right.severity; });
+  std::stable_sort(findings.begin(), findings.end(), is_read_before);
   return findings;
 }
 

@@ -27,6 +27,7 @@ struct Draft {
 
   bool needs_comparison = false; ///< It comes of comparing or measuring, not of the script alone.
   bool needs_guarded_heap = false;
+  bool wants_sanitizer = false; ///< A build with AddressSanitizer would tell more.
 
   /// For a finding with a stack: the call, and the way through the plugin. It tells causes apart in place of `cause`.
   std::string path{};
@@ -78,7 +79,7 @@ public:
   std::deque<Draft>& drafts() { return drafts_; }
   const std::vector<Skip>& skips() const { return skips_; }
 
-  /// One finding for each cause, worst first, and otherwise in the order they were added.
+  /// One finding for each cause, sorted for reading, and otherwise in the order they were added.
   std::vector<Finding> merged(const Subject& subject = {}) const;
 
 private:

@@ -1,6 +1,7 @@
 #include "validator/findings/report.hpp"
 
 #include <algorithm>
+#include <iterator>
 
 namespace lv2check {
 
@@ -20,11 +21,24 @@ std::vector<PlacedFinding> all_findings(const Report& report)
   return all;
 }
 
+std::vector<PlacedFinding> findings_to_read(const Report& report)
+{
+  const std::vector<PlacedFinding> all = all_findings(report);
+  std::vector<PlacedFinding> sorted;
+  for (const bool is_own : {true, false}) {
+    std::copy_if(all.begin(), all.end(), std::back_inserter(sorted),
+                 [&](const PlacedFinding& placed) { return placed.finding.framework.empty() == is_own; });
+  }
+  return sorted;
+}
+
 void Summary::count(const std::vector<Finding>& findings)
 {
   for (const Finding& finding : findings) {
     if (finding.suppression) {
-      ++(finding.suppression->by == Suppression::By::baseline ? known : suppressed);
+      const bool is_known = finding.suppression->by == Suppression::By::baseline;
+      ++(is_known ? known : suppressed);
+      (is_known ? known_notes : suppressed_notes) += finding.severity == Severity::note ? 1 : 0;
     } else {
       ++(finding.severity == Severity::error ? errors : (finding.severity == Severity::warning ? warnings : notes));
     }

@@ -141,6 +141,9 @@ struct PlacedFinding {
 /// Suppressed ones too.
 std::vector<PlacedFinding> all_findings(const Report& report);
 
+/// The same, with all of the authors' own before those of frameworks.
+std::vector<PlacedFinding> findings_to_read(const Report& report);
+
 /// The first three leave out what is suppressed.
 struct Summary {
   std::size_t errors = 0;
@@ -148,8 +151,10 @@ struct Summary {
   std::size_t notes = 0;
   std::size_t plugins = 0;
   std::size_t incomplete = 0;
-  std::size_t suppressed = 0; ///< By a rule or an entry of the configuration.
-  std::size_t known = 0;      ///< In the baseline.
+  std::size_t suppressed = 0;       ///< By the configuration.
+  std::size_t known = 0;            ///< In the baseline.
+  std::size_t suppressed_notes = 0; ///< Those of `suppressed` that are notes,
+  std::size_t known_notes = 0;      ///< and those of `known`.
 
   void count(const std::vector<Finding>& findings);
 };

@@ -37,9 +37,32 @@ const Rule* find_rule(std::string_view id)
   return found != registry().end() ? *found : nullptr;
 }
 
+std::vector<const Rule*> rules_meant_by(const std::string& words)
+{
+  for (const std::string& glob : {words, words + "/*", "*/" + words, "*" + words + "*"}) {
+    std::vector<const Rule*> rules = all_rules();
+    std::erase_if(rules, [&](const Rule* rule) { return words.empty() || !matches_glob(glob, std::string{rule->id}); });
+    if (!rules.empty()) {
+      return rules;
+    }
+  }
+  return {};
+}
+
 std::string describe_unknown_rule(std::string_view id)
 {
+  constexpr std::size_t most_named = 4;
   std::vector<std::string> candidates;
+  for (const Rule* rule : rules_meant_by(std::string{id})) {
+    candidates.emplace_back(rule->id);
+  }
+  if (!candidates.empty() && candidates.front().starts_with(fmt::format("{}/", id))) {
+    candidates = {fmt::format("{}/*", id)};
+  }
+  if (!candidates.empty() && candidates.size() <= most_named) {
+    return fmt::format("there is no rule \"{}\"; did you mean {}?", id, join(candidates, " or "));
+  }
+  candidates.clear();
   for (const Rule* rule : all_rules()) {
     candidates.emplace_back(id.ends_with('*') ? fmt::format("{}/*", rule->id.substr(0, rule->id.find('/'))) : rule->id);
   }

@@ -32,9 +32,7 @@ enum class Trait {
   overruns_output,            ///< No lack of room excuses it.
   mirrors_input,              ///< What is wrong with the output may only be what was wrong with the input.
   keeps_history,              ///< It explains why an instance that has played sounds unlike a fresh one.
-  is_system_call,
   is_leak
-
 };
 
 struct Draft;
@@ -69,6 +67,9 @@ const Rule* find_rule(std::string_view id);
 
 /// False for a rule that this release does not know.
 bool has_trait(std::string_view id, Trait trait);
+
+/// The rules that someone may mean by an id, a glob, a family, a name without its family, or a word of either.
+std::vector<const Rule*> rules_meant_by(const std::string& words);
 
 /// What to say about an id or pattern that matches no rule.
 std::string describe_unknown_rule(std::string_view id);

@@ -15,6 +15,15 @@ bool is_subsequence(const std::vector<std::string>& part, const std::vector<std:
   return next == part.end();
 }
 
+/// Some stored baselines name Rust's functions by their hashes, or in mangled form.
+bool has_rust_hashes(const Identity& identity)
+{
+  return std::any_of(identity.path.begin(), identity.path.end(), [](const std::string& name) {
+    return name.starts_with("_ZN") ||
+           (name.size() == 17 && name[0] == 'h' && name.find_first_not_of("0123456789abcdef", 1) == std::string::npos);
+  });
+}
+
 } // namespace
 
 bool counts_by_place(const Finding& finding)
@@ -35,7 +44,7 @@ Baseline::Baseline(const Report* report)
     } else if (identity.kind.empty()) {
       findings_v1_.insert(identity.fingerprint_v1);
     } else {
-      findings_.emplace(identity.kind, OldFinding{&identity, identity.calls});
+      findings_.emplace(identity.kind, OldFinding{&identity, identity.calls, !placed.finding.framework.empty()});
     }
   }
 }
@@ -76,13 +85,14 @@ Baseline::Likeness Baseline::likeness(const Identity& old, const Identity& now)
   if (is_subsequence(old.path, now.path) || is_subsequence(now.path, old.path)) {
     return Likeness::inlined;
   }
-  return old.is_path_vague || now.is_path_vague ? Likeness::unknown : Likeness::none;
+  return old.is_path_vague || now.is_path_vague || has_rust_hashes(old) ? Likeness::unknown : Likeness::none;
 }
 
 // Inlining joins and splits findings, but leaves the number of calls that one script provokes. So where the scripts are
 // the same, calls are matched, and otherwise whole findings.
-bool Baseline::take_finding(const Identity& now, Likeness least)
+bool Baseline::take_finding(const Finding& finding, Likeness least)
 {
+  const Identity& now = finding.identity;
   std::vector<OldFinding*> same_trigger;
   OldFinding* other = nullptr;
   std::uint32_t calls = 0;
@@ -90,7 +100,10 @@ bool Baseline::take_finding(const Identity& now, Likeness least)
   for (auto [entry, end] = findings_.equal_range(now.kind); entry != end; ++entry) {
     OldFinding& old = entry->second;
     const bool is_untouched = old.calls_left == old.identity->calls;
-    if (old.calls_left == 0 || likeness(*old.identity, now) > least) {
+    // With no names to go by, what a framework did excuses nothing of the author's.
+    const bool is_others = old.is_frameworks && finding.framework.empty() &&
+                           (now.path != old.identity->path || (now.path.empty() && !finding.stack.empty()));
+    if (old.calls_left == 0 || is_others || likeness(*old.identity, now) > least) {
       continue;
     }
     if (old.identity->trigger == now.trigger) {
@@ -122,14 +135,14 @@ Baseline::Matches Baseline::take(std::vector<Finding*> findings)
 {
   Matches matches;
   const auto take_those = [&](auto is_known) {
-    std::erase_if(findings, [&](Finding* finding) {
-      return is_known(finding->identity) && (matches.known.push_back(finding), true);
-    });
+    std::erase_if(findings,
+                  [&](Finding* finding) { return is_known(*finding) && (matches.known.push_back(finding), true); });
   };
 
   // What was one finding in version 1 may be several now.
   std::set<std::pair<std::string, std::string>> known_causes;
-  take_those([&](const Identity& now) {
+  take_those([&](const Finding& finding) {
+    const Identity& now = finding.identity;
     const std::pair cause{now.fingerprint_v1, now.cause_v1};
     return known_causes.contains(cause) ||
            (!findings_v1_.extract(now.fingerprint_v1).empty() && known_causes.insert(cause).second);
@@ -142,10 +155,11 @@ Baseline::Matches Baseline::take(std::vector<Finding*> findings)
     }
   }
   std::stable_sort(findings.begin(), findings.end(), [](const Finding* left, const Finding* right) {
-    return left->identity.calls > right->identity.calls;
+    return std::pair{!left->framework.empty(), left->identity.calls} >
+           std::pair{!right->framework.empty(), right->identity.calls};
   });
   for (const Likeness least : {Likeness::same_cause, Likeness::same_path, Likeness::inlined, Likeness::unknown}) {
-    take_those([&](const Identity& now) { return take_finding(now, least); });
+    take_those([&](const Finding& finding) { return take_finding(finding, least); });
   }
   return matches;
 }

@@ -34,13 +34,14 @@ private:
   struct OldFinding {
     const Identity* identity;
     std::uint32_t calls_left;
+    bool is_frameworks;
   };
 
   /// How alike two findings of one kind are, best first.
   enum class Likeness { same_cause, same_path, inlined, unknown, none };
 
   static Likeness likeness(const Identity& old, const Identity& now);
-  bool take_finding(const Identity& now, Likeness least);
+  bool take_finding(const Finding& finding, Likeness least);
   bool take_place(std::multimap<std::string, std::size_t>& index, const std::string& fingerprint);
 
   std::multimap<std::string, OldFinding> findings_; ///< By kind.

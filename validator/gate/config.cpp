@@ -56,7 +56,7 @@ SuppressionEntry read_suppression(const TomlTable& table)
 std::string find_config(const std::string& folder)
 {
   for (std::string place = absolute_path(folder);; place = parent_folder(place)) {
-    if (std::string path = absolute_path(place + "/lv2check.toml");
+    if (std::string path = absolute_path(place + "/" + config_file_name);
         file_kind(path) != FileKind::missing && file_kind(path) != FileKind::unreachable) {
       return path;
     }
@@ -72,11 +72,19 @@ Config parse_config(std::string_view text, const std::string& path)
   if (const std::uint32_t version = table.count("version").value_or(1); version != config_format_version) {
     table.reject("version", fmt::format("the file has format version {}, which this lv2check does not know", version));
   }
-  table.allow_only({"version", "level", "seed", "timeout", "strict", "rules", "suppress"});
+  table.allow_only(
+    {"version", "level", "seed", "timeout", "strict", "excuse_frameworks", "baseline", "rules", "suppress"});
 
   Config config{.seed = table.count("seed"),
                 .timeout = table.number("timeout", 0.01, 86400),
-                .is_strict = table.flag("strict").value_or(false)};
+                .is_strict = table.flag("strict").value_or(false),
+                .excuses_frameworks = table.flag("excuse_frameworks").value_or(false)};
+  if (const std::optional<std::string> baseline = table.text("baseline")) {
+    if (baseline->empty()) {
+      table.reject("baseline", "\"baseline\" is empty");
+    }
+    config.baseline_file = baseline->starts_with('/') ? *baseline : parent_folder(path) + "/" + *baseline;
+  }
   if (const auto level = table.choice("level", names_of<Level>())) {
     config.level = static_cast<Level>(*level);
   }

@@ -34,9 +34,13 @@ struct Config {
   std::optional<std::uint32_t> seed{};
   std::optional<double> timeout{};
   bool is_strict = false;
+  bool excuses_frameworks = false;
+  std::string baseline_file{}; ///< As seen from the working directory.
   std::vector<RuleSetting> rules{};
   std::vector<SuppressionEntry> suppressions{};
 };
+
+constexpr const char* config_file_name = "lv2check.toml";
 
 /// The nearest lv2check.toml in a folder or above it, or "".
 std::string find_config(const std::string& folder);

@@ -92,8 +92,13 @@ public:
       }
     }
     apply_baseline(findings, skips);
-    std::stable_sort(findings.begin(), findings.end(),
-                     [](const Finding& left, const Finding& right) { return left.severity > right.severity; });
+    for (Finding& finding : findings) {
+      if (config_.excuses_frameworks && !finding.framework.empty() && !finding.suppression) {
+        finding.suppression = {Suppression::By::framework,
+                               fmt::format("it is {}'s, and excuse_frameworks is on", finding.framework)};
+      }
+    }
+    std::stable_sort(findings.begin(), findings.end(), is_read_before);
   }
 
   std::vector<std::string> unused_entries() const

@@ -28,6 +28,24 @@ std::string_view ElfFile::bytes_of(const GElf_Phdr& segment) const
            : "";
 }
 
+std::string_view ElfFile::section(std::string_view name) const
+{
+  std::size_t names = 0;
+  elf_getshdrstrndx(get(), &names);
+  for (Elf_Scn* section = nullptr; (section = elf_nextscn(get(), section)) != nullptr;) {
+    GElf_Shdr header{};
+    if (const char* own =
+          gelf_getshdr(section, &header) != nullptr ? elf_strptr(get(), names, header.sh_name) : nullptr;
+        own != nullptr && own == name) {
+      GElf_Phdr extent{};
+      extent.p_offset = header.sh_offset;
+      extent.p_filesz = header.sh_size;
+      return bytes_of(extent);
+    }
+  }
+  return {};
+}
+
 std::vector<Relocation> ElfFile::relocations() const
 {
   std::vector<Relocation> all;

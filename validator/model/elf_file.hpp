@@ -30,6 +30,8 @@ public:
   /// As much of a segment as the file has.
   std::string_view bytes_of(const GElf_Phdr& segment) const;
 
+  /// Empty if there is none of that name.
+  std::string_view section(std::string_view name) const;
   std::vector<Relocation> relocations() const;
 
 private:

@@ -13,14 +13,16 @@ namespace {
 
 using Kind = seen::ToolError::Kind;
 
-/// One report: its first stack, and what its lines say.
+/// One report: its stacks, and what its lines say.
 struct Entry {
   Kind kind = Kind::invalid_access;
   std::string text;
   Stack stack{};
-  bool has_whole_stack = false;
+  Stack allocation{};
+  Stack release{};
+  Stack Entry::*being_read = &Entry::stack;
   int leak_check = 0;
-  std::uint64_t bytes = 0;
+  std::uint64_t bytes = 0; ///< Of a leak, or of the block that was overrun.
 };
 
 Entry address_error(const std::string& name)
@@ -90,20 +92,24 @@ private:
   {
     static const RE2 frame_line{R"(^\s*#\d+ 0x([0-9a-f]+) (.*))"};
     static const RE2 access{R"(^(READ|WRITE) of size (\d+))"};
-    static const RE2 region{R"(is located (\d+ bytes .*-byte region))"};
+    static const RE2 region{R"(is located (\d+ bytes .* (\d+)-byte region))"};
     Frame frame;
     std::string what;
     std::string size;
     if (RE2::PartialMatch(line, frame_line, RE2::Hex(&frame.offset), &frame.module)) {
-      if (!entry.has_whole_stack) {
-        entry.stack.push_back(frame);
+      if (entry.being_read != nullptr) {
+        (entry.*entry.being_read).push_back(frame);
       }
       return;
     }
-    entry.has_whole_stack = !entry.stack.empty();
+    if (has_substring(line, "allocated by thread") || has_substring(line, "freed by thread")) {
+      entry.being_read = has_substring(line, "freed by") ? &Entry::release : &Entry::allocation;
+    } else if (!entry.stack.empty()) {
+      entry.being_read = nullptr;
+    }
     if (entry.kind == Kind::invalid_access && RE2::PartialMatch(line, access, &what, &size)) {
       entry.text += fmt::format(": a {} of {} bytes", lower_case(what), size);
-    } else if (entry.kind == Kind::invalid_access && RE2::PartialMatch(line, region, &what)) {
+    } else if (entry.kind == Kind::invalid_access && RE2::PartialMatch(line, region, &what, &entry.bytes)) {
       entry.text += ", " + what;
     }
   }
@@ -136,7 +142,14 @@ std::vector<Observation> read_sanitizer_report(std::string_view text, const std:
   for (Entry& entry : ReportReader{}.read(text)) {
     drop_runner_frames(entry.stack);
     if (entry.kind != Kind::leak) {
-      observations.push_back({seen::ToolError{entry.kind}, {}, entry.text, entry.stack});
+      observations.push_back({seen::ToolError{entry.kind, entry.bytes}, {}, entry.text, entry.stack});
+      drop_runner_frames(entry.allocation);
+      drop_runner_frames(entry.release);
+      for (const auto& [is_release, stack] : {std::pair{false, entry.allocation}, {true, entry.release}}) {
+        if (!stack.empty()) {
+          observations.push_back({seen::HeapEvent{is_release}, {}, {}, stack});
+        }
+      }
     } else if (second_check != 0) {
       auto& [bytes, stack] = growth[identity(entry.stack)];
       bytes += static_cast<std::int64_t>(entry.bytes) * (entry.leak_check == second_check ? 1 : -1);

@@ -131,6 +131,9 @@ struct NoEntryPoint {};
 /// The text lists the URIs that the library does have, a line each.
 struct NoDescriptor {};
 
+/// lv2_lib_descriptor() has returned NULL.
+struct NoLibraryDescriptor {};
+
 /// The text names a function that is NULL but has to be set.
 struct NullFunction {};
 
@@ -138,7 +141,10 @@ struct NullFunction {};
 struct Descriptor {
   std::uint32_t index = 0;
   std::uint32_t has_uri = 0;
-  std::uint32_t lacks_function = 0; ///< For a UI, whether instantiate or cleanup is NULL.
+  std::uint32_t lacks_function = 0; ///< For a UI, 0 or one of these.
+
+  static constexpr std::uint32_t lacks_instantiate = 1;
+  static constexpr std::uint32_t lacks_cleanup = 2;
 };
 
 /// The list of descriptors ended, after this many, or was cut off at the limit.
@@ -316,6 +322,7 @@ struct ToolError {
   };
 
   Kind kind = Kind::invalid_access;
+  std::uint64_t block_size = 0; ///< Of the heap block that was overrun, if the tool tells.
 };
 
 struct NonFinite {
@@ -334,6 +341,9 @@ struct Anomalous {
 struct Stored {
   std::uint64_t digest = 0;
 };
+
+/// The text is a SavedState in the wire's form. Only a job that captures its state has this.
+struct StateBytes {};
 
 /// What save() or restore() returned.
 struct StateResult {
@@ -399,16 +409,18 @@ struct Effort {
 
 } // namespace seen
 
-using Fact = std::variant<
-  seen::LoadFailure, seen::NeedsMathsLibrary, seen::NoEntryPoint, seen::NoDescriptor, seen::NullFunction, seen::Refusal,
-  seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit, seen::HeapCall, seen::NonFinite,
-  seen::Descriptor, seen::EndOfList, seen::DescriptorPastEnd, seen::LibraryDescriptor, seen::ExtensionAnswer,
-  seen::Generated, seen::OpenFiles, seen::BlockingCall, seen::WakeUp, seen::StdioCall, seen::RandomNumber,
-  seen::SystemCall, seen::UnwatchedSystemCalls, seen::QuietLoad, seen::InputWritten, seen::Unwritten, seen::Samples,
-  seen::Timing, seen::ProcessChange, seen::LeakCheck, seen::ToolReport, seen::ToolError, seen::Anomalous, seen::Stored,
-  seen::StateResult, seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal,
-  seen::OwnThreads, seen::RestlessThreads, seen::Resumed, seen::ModuleBase, seen::FileLimit, seen::Protections,
-  seen::SandboxRefusal, seen::MissedHomeFile, seen::Omission, seen::Abandoned, seen::Runaway, seen::HeapFault,
-  seen::HeapEvent, seen::Reached, seen::Compared, seen::Effort, seen::SharedVariable, seen::SharedWrite>;
+using Fact =
+  std::variant<seen::LoadFailure, seen::NeedsMathsLibrary, seen::NoEntryPoint, seen::NoDescriptor, seen::NullFunction,
+               seen::Refusal, seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit, seen::HeapCall,
+               seen::NonFinite, seen::Descriptor, seen::EndOfList, seen::DescriptorPastEnd, seen::LibraryDescriptor,
+               seen::ExtensionAnswer, seen::Generated, seen::OpenFiles, seen::BlockingCall, seen::WakeUp,
+               seen::StdioCall, seen::RandomNumber, seen::SystemCall, seen::UnwatchedSystemCalls, seen::QuietLoad,
+               seen::InputWritten, seen::Unwritten, seen::Samples, seen::Timing, seen::ProcessChange, seen::LeakCheck,
+               seen::ToolReport, seen::ToolError, seen::Anomalous, seen::Stored, seen::StateResult,
+               seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal, seen::OwnThreads,
+               seen::RestlessThreads, seen::Resumed, seen::ModuleBase, seen::FileLimit, seen::Protections,
+               seen::SandboxRefusal, seen::MissedHomeFile, seen::Omission, seen::Abandoned, seen::Runaway,
+               seen::HeapFault, seen::HeapEvent, seen::Reached, seen::Compared, seen::Effort, seen::SharedVariable,
+               seen::SharedWrite, seen::NoLibraryDescriptor, seen::StateBytes>;
 
 } // namespace lv2check

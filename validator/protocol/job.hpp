@@ -49,6 +49,12 @@ struct StateProperty {
 
 using State = std::vector<StateProperty>;
 
+/// A state in the form in which it can go to another process.
+struct SavedState {
+  std::vector<std::string> uris{}; ///< What URIDs 1, 2, ... stand for.
+  State state{};
+};
+
 struct PresetState {
   step::Restore step;
   State state;
@@ -115,6 +121,7 @@ struct Job {
   std::vector<std::string> subjects{};
   std::string generator{}; ///< A dynamic manifest that has to be open for the plugin to exist.
   Capture capture = Capture::nothing;
+  bool captures_state = false;
   bool measures_time = false;
   bool watches_static_data = false;
   LeakSearch leak_search = LeakSearch::none;

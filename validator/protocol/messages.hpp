@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <variant>
 
 namespace lv2check {
@@ -50,6 +52,15 @@ struct Position {
   float tempo = 120;
   std::uint8_t beats_per_bar = 4;
   bool operator==(const Position&) const = default;
+
+  std::pair<std::int64_t, float> bar_and_beat(std::uint32_t sample_rate) const
+  {
+    const double beats = transport_frame / 60.0 / sample_rate * static_cast<double>(tempo);
+    const auto bar = static_cast<std::int64_t>(beats / beats_per_bar);
+    // Rounding to a float must not carry the beat out of its bar.
+    return {bar, std::min(static_cast<float>(beats - static_cast<double>(bar * beats_per_bar)),
+                          static_cast<float>(beats_per_bar) - 0.001F)};
+  }
 };
 
 /// An atom of a type that no plugin knows, or an object of such a class.
@@ -59,6 +70,9 @@ struct Unknown {
   bool is_object = false;
   std::uint8_t size = 0; ///< Of the atom, or of the object's one value.
   bool operator==(const Unknown&) const = default;
+
+  /// Taken for MIDI, this is a note. Taken for an object, it is nonsense.
+  std::string bytes() const { return size == 0 ? "" : std::string(1, '\x90').append(size - 1U, '\x40'); }
 };
 
 /// The old event extension's event of type 0, whose references are counted.

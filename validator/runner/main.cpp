@@ -2,6 +2,7 @@
 
 #include "validator/protocol/channel.hpp"
 #include "validator/protocol/job.hpp"
+#include "validator/runner/monitors/debugger.hpp"
 #include "validator/runner/monitors/fatal_events.hpp"
 #include "validator/runner/monitors/file_monitor.hpp"
 #include "validator/runner/monitors/guarded_heap.hpp"
@@ -25,17 +26,16 @@
 #include <clocale>
 #include <cstdio>
 #include <cstdlib>
+#include <utility>
 
 namespace lv2check::runner {
 namespace {
-
-bool is_under_debugger = false;
 
 void apply_settings(const Job& job)
 {
   set_heap_junk(job.script.host.heap_junk);
   choose_heap(job.script.host.heap, job.instrumentation.has_value());
-  if (is_under_debugger) {
+  if (is_under_debugger()) {
     never_close_block_tails();
   }
   set_wait_for_threads(job.script.host.ignores_plugin_threads ? 0 : job.seconds_for_threads, !job.measures_time);
@@ -130,10 +130,11 @@ int play_for_debugger()
 {
   lseek(channel_descriptor, 0, SEEK_SET);
   Job job;
-  if (!receive_message(job)) {
+  DebugStop stop;
+  if (!receive_message(job) || !receive_message(stop)) {
     return EXIT_FAILURE;
   }
-  is_under_debugger = true;
+  stop_for_debugger(std::move(stop));
   open_private_journal();
   do_job(job);
 }

@@ -22,6 +22,8 @@ const Rule bypass_rule{{
   .details = "It is judged a second after the switch, and only for a plugin with as many main inputs as outputs.",
 }};
 
+constexpr std::size_t judged_frames = 2048;
+
 Script bypassed(const Plugin& plugin, const Port& enabled)
 {
   return ScriptBuilder{plugin, usual_host(plugin, 1024)}.start().run(1024).set(enabled, 0).run(1024, 48).finish();
@@ -40,7 +42,7 @@ std::vector<Scenario> bypass_scenarios(const Plugin& plugin)
 
 bool passes_through(const std::vector<float>& input, const std::vector<float>& output, std::size_t delay)
 {
-  constexpr std::size_t judged_frames = 2048;
+
   constexpr float tolerance = 0.02F;
   if (input.size() != output.size() || input.size() < judged_frames + delay) {
     return true;
@@ -77,9 +79,13 @@ void check_bypass(const Playback& playback, Findings& findings)
     const std::vector<float>& input = render.at(inputs[channel]->index.value_or(0));
     const std::vector<float>& output = render.at(outputs[channel]->index.value_or(0));
     if (!passes_through(input, output, 0) && (delay == 0 || !passes_through(input, output, delay))) {
-      at_end(findings.add(bypass_rule, symbol_place(*outputs[channel]), "in bypass, {} is not {} unchanged",
-                          outputs[channel]->label(), inputs[channel]->label()),
-             playback.script);
+      Draft& draft =
+        at_end(findings.add(bypass_rule, symbol_place(*outputs[channel]), "in bypass, {} is not {} unchanged",
+                            outputs[channel]->label(), inputs[channel]->label()),
+               playback.script);
+      const std::size_t shift = input.size() >= judged_frames + delay ? delay : 0;
+      measure_difference(*outputs[channel], playback.script.host.sample_rate, std::span{output}.last(judged_frames),
+                         std::span{input}.last(judged_frames + shift), draft);
     }
   }
 }

@@ -1,11 +1,13 @@
 #pragma once
 
+#include "validator/findings/findings.hpp"
 #include "validator/model/plugin.hpp"
 #include "validator/protocol/observation.hpp"
 
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -20,6 +22,19 @@ Render read_render(const Outcome& outcome, std::uint32_t first_step = 0);
 ///
 /// `strictness` divides those tolerances. Samples that the plugin left unwritten are not compared.
 std::optional<std::uint32_t> find_difference(const Render& left, const Render& right, float strictness = 1);
+
+/// A plugin has to repeat itself this much more closely than two renders have to differ.
+constexpr float repeatability = 10;
+
+/// The frames that a finding keeps of a difference: a twentieth of a second at 48 kHz.
+constexpr std::uint32_t clip_frames = 2400;
+
+/// Gives a finding the size of a difference, its start and a clip of it.
+void measure_difference(const Port& port, std::uint32_t sample_rate, std::span<const float> output,
+                        std::span<const float> expected, Draft& draft);
+
+/// Adds the size and the start of its difference, if it has one, to the message of a finding.
+void tell_size_of_difference(Draft& draft);
 
 /// The main audio ports that were captured.
 std::vector<const Port*> audio_ports(const Plugin& plugin, const Render& render, Direction direction);

@@ -7,8 +7,6 @@
 #include <lv2/patch/patch.h>
 #include <lv2/time/time.h>
 
-#include <algorithm>
-
 namespace lv2check::runner {
 namespace {
 
@@ -20,16 +18,12 @@ public:
 
   void operator()(const message::Position& position)
   {
-    const double beats = position.transport_frame / 60.0 / sample_rate_ * static_cast<double>(position.tempo);
-    const auto bar = static_cast<std::int64_t>(beats / position.beats_per_bar);
+    const auto [bar, bar_beat] = position.bar_and_beat(sample_rate_);
     begin_object(LV2_TIME__Position);
     add(LV2_TIME__frame, LV2_ATOM__Long, raw_bytes(std::int64_t{position.transport_frame}));
     add(LV2_TIME__speed, LV2_ATOM__Float, raw_bytes(position.speed));
     add(LV2_TIME__bar, LV2_ATOM__Long, raw_bytes(bar));
-    // Rounding to a float must not carry the beat out of its bar.
-    const auto bar_beat = static_cast<float>(beats - static_cast<double>(bar * position.beats_per_bar));
-    add(LV2_TIME__barBeat, LV2_ATOM__Float,
-        raw_bytes(std::min(bar_beat, static_cast<float>(position.beats_per_bar) - 0.001F)));
+    add(LV2_TIME__barBeat, LV2_ATOM__Float, raw_bytes(bar_beat));
     add(LV2_TIME__beatUnit, LV2_ATOM__Int, raw_bytes(std::int32_t{4}));
     add(LV2_TIME__beatsPerBar, LV2_ATOM__Float, raw_bytes(static_cast<float>(position.beats_per_bar)));
     add(LV2_TIME__beatsPerMinute, LV2_ATOM__Float, raw_bytes(position.tempo));
@@ -37,9 +31,7 @@ public:
 
   void operator()(const message::Unknown& unknown)
   {
-    // Taken for MIDI, this is a note. Taken for an object, it is nonsense.
-    std::string bytes(unknown.size, '\x40');
-    bytes.replace(0, 1, std::min<std::size_t>(bytes.size(), 1), '\x90');
+    const std::string bytes = unknown.bytes();
     if (unknown.is_object) {
       begin_object("urn:lv2check:UnknownClass");
       add("urn:lv2check:unknownProperty", LV2_ATOM__Chunk, bytes);

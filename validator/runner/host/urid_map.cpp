@@ -50,4 +50,10 @@ const char* UridMap::unmap(LV2_URID urid)
   return urid > 0 && urid <= uris_.size() ? uris_[urid - 1].c_str() : nullptr;
 }
 
+std::vector<std::string> UridMap::uris()
+{
+  const std::lock_guard lock{mutex_};
+  return {uris_.begin(), uris_.end()};
+}
+
 } // namespace lv2check::runner

@@ -21,6 +21,8 @@ public:
 
   LV2_URID map(const char* uri);
   const char* unmap(LV2_URID urid);
+  /// In the order of their URIDs.
+  std::vector<std::string> uris();
 
   LV2_URID_Map* map_feature() { return &map_; }
   LV2_URID_Unmap* unmap_feature() { return &unmap_; }

@@ -3,6 +3,7 @@
 #include "validator/protocol/job.hpp"
 #include "validator/protocol/journal.hpp"
 #include "validator/protocol/wire.hpp"
+#include "validator/runner/monitors/debugger.hpp"
 #include "validator/runner/monitors/plugin_threads.hpp"
 #include "validator/runner/monitors/process_state.hpp"
 #include "validator/runner/monitors/static_data.hpp"
@@ -30,7 +31,6 @@ constexpr std::size_t journal_margin = 1U << 20U;
 Journal* journal = nullptr;
 pid_t player_id = 0;
 bool is_forked_copy = false;
-bool is_debugged = false;
 std::atomic<bool> has_overflowed{false};
 
 thread_local bool is_realtime = false;
@@ -56,19 +56,6 @@ void set_moment(Call call, Phase next)
     journal->progress.call.store(call, std::memory_order_relaxed);
     journal->progress.phase.store(next, std::memory_order_relaxed);
   }
-}
-
-bool is_worth_a_stop(const Fact& fact)
-{
-  return std::visit(
-    []<class Seen>(const Seen&) {
-      return std::is_same_v<Seen, seen::HeapCall> || std::is_same_v<Seen, seen::BlockingCall> ||
-             std::is_same_v<Seen, seen::StdioCall> || std::is_same_v<Seen, seen::SystemCall> ||
-             std::is_same_v<Seen, seen::NonFinite> || std::is_same_v<Seen, seen::InputWritten> ||
-             std::is_same_v<Seen, seen::Unwritten> || std::is_same_v<Seen, seen::ProcessChange> ||
-             std::is_same_v<Seen, seen::Anomalous> || std::is_same_v<Seen, seen::HeapFault>;
-    },
-    fact);
 }
 
 /// A process that the plugin forks must not write into the player's journal.
@@ -123,7 +110,6 @@ void open_private_journal()
 {
   journal =
     static_cast<Journal*>(mmap(nullptr, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
-  is_debugged = true;
 }
 
 void begin_recording()
@@ -209,9 +195,7 @@ bool is_player()
 
 void record(const Fact& fact, std::string_view text, const Backtrace& backtrace)
 {
-  if (is_debugged && is_worth_a_stop(fact)) {
-    std::raise(SIGTRAP);
-  }
+  tell_debugger_of_record(backtrace);
   Moment moment = journal->progress.moment();
   moment.phase = phase;
   moment.call = is_side_thread ? own_call : moment.call;
@@ -274,6 +258,7 @@ PluginCall::PluginCall(Call call)
 {
   set_moment(call, Phase::in_call);
   journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed);
+  tell_debugger_of_call();
   close_static_data();
   errno = 0;
   set_realtime(is_audio_call(call));

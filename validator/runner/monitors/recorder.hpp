@@ -12,7 +12,7 @@ namespace lv2check::runner {
 
 bool open_journal();
 
-/// For a player under a debugger, with no supervisor. It stops at whatever it would have recorded as a fault.
+/// For a player under a debugger, with no supervisor.
 void open_private_journal();
 
 /// Makes the calling process the player, and the calling thread the host's.

@@ -75,7 +75,10 @@ PluginLibrary::PluginLibrary(void* library, const std::string& bundle_path, cons
     has_entry_point_ = true;
     if (library_descriptor_ != nullptr) {
       const bool lacks_function = library_descriptor_->cleanup == nullptr || library_descriptor_->get_plugin == nullptr;
-      record(seen::LibraryDescriptor{library_descriptor_->size, lacks_function ? 1U : 0U});
+      record(seen::LibraryDescriptor{library_descriptor_->size, lacks_function ? 1U : 0U},
+             library_descriptor_->cleanup == nullptr ? "cleanup" : "get_plugin");
+    } else {
+      record(seen::NoLibraryDescriptor{});
     }
     return;
   }

@@ -1,7 +1,9 @@
 #include "validator/runner/playing/player.hpp"
 
+#include "validator/protocol/wire.hpp"
 #include "validator/runner/host/comma_locale.hpp"
 #include "validator/runner/monitors/breakpoints.hpp"
+#include "validator/runner/monitors/debugger.hpp"
 #include "validator/runner/monitors/effort.hpp"
 #include "validator/runner/monitors/guarded_heap.hpp"
 #include "validator/runner/monitors/leak_check.hpp"
@@ -52,6 +54,7 @@ public:
       return false;
     }
 
+    tell_debugger_of_library(handle_);
     if (job_.script.steps.empty() && count_threads_and_files() == held_before) {
       record(seen::QuietLoad{});
     }
@@ -75,6 +78,9 @@ public:
     saved_.reset();
     for (position_ = 0; position_ < job_.script.steps.size() && can_go_on_; ++position_) {
       set_position(position_, 0);
+      if (!is_a<step::Run>(job_.script.steps[position_])) {
+        tell_debugger_of_step(position_, job_.script.steps[position_], *descriptor_);
+      }
       std::visit(*this, job_.script.steps[position_]);
       if (position_ == 0 && can_go_on_) {
         offer_checkpoint();
@@ -134,6 +140,9 @@ public:
         renew_probes(block + 1 == step.blocks && position_ == last_run_);
         watch_block_tails();
       }
+      if (block + 1 == step.blocks) {
+        tell_debugger_of_step(position_, step, *descriptor_);
+      }
       instance().run(step.frames);
       if (ui_ != nullptr) {
         ui_->notify_of_outputs();
@@ -171,7 +180,13 @@ public:
     instance().buffers().queue(step.port, encode(step, host_, job_.script.host.sample_rate));
   }
 
-  void operator()(const step::Save& /*step*/) { saved_ = instance().save(); }
+  void operator()(const step::Save& /*step*/)
+  {
+    saved_ = instance().save();
+    if (job_.captures_state && saved_->has_state) {
+      record(seen::StateBytes{}, wire::encode(SavedState{host_.urids().uris(), saved_->state}));
+    }
+  }
 
   void operator()(const step::Restore& step)
   {

@@ -24,7 +24,7 @@ std::uint32_t list_descriptors(Lookup at, LacksFunction lacks_function)
       break;
     }
     const bool has_uri = descriptor->URI != nullptr;
-    record(seen::Descriptor{count, has_uri ? 1U : 0U, lacks_function(*descriptor) ? 1U : 0U},
+    record(seen::Descriptor{count, has_uri ? 1U : 0U, lacks_function(*descriptor)},
            std::string_view{has_uri ? descriptor->URI : ""}.substr(0, 2000));
   }
   record(seen::EndOfList{count, count == descriptor_limit ? 1U : 0U});
@@ -83,7 +83,7 @@ void list_plugins(const Job& job)
   const PluginLibrary library{handle, job.bundle_path, features.get()};
   if (library.has_entry_point()) {
     const auto at = [&](std::uint32_t index) { return library.at(index); };
-    probe_past_end(at, list_descriptors(at, [](const LV2_Descriptor&) { return false; }));
+    probe_past_end(at, list_descriptors(at, [](const LV2_Descriptor&) { return 0U; }));
   }
 }
 
@@ -101,7 +101,8 @@ void list_uis(const Job& job)
   std::vector<const LV2UI_Descriptor*> descriptors;
   const std::uint32_t count = list_descriptors(at, [&](const LV2UI_Descriptor& descriptor) {
     descriptors.push_back(&descriptor);
-    return descriptor.instantiate == nullptr || descriptor.cleanup == nullptr;
+    return descriptor.instantiate == nullptr ? seen::Descriptor::lacks_instantiate
+                                             : (descriptor.cleanup == nullptr ? seen::Descriptor::lacks_cleanup : 0U);
   });
   for (const LV2UI_Descriptor* descriptor : descriptors) {
     if (descriptor->URI != nullptr && count < descriptor_limit) {

@@ -4,8 +4,12 @@
 #include "validator/script/formats/step_json.hpp"
 #include "validator/script/legality/legality.hpp"
 
+#include <array>
+
 namespace lv2check {
 namespace {
+
+constexpr auto owner_names = std::to_array<std::string_view>({"unknown", "author", "framework"});
 
 StoredReproducer store(const Json& reproducer, bool is_intermittent)
 {
@@ -15,7 +19,8 @@ StoredReproducer store(const Json& reproducer, bool is_intermittent)
           text_field(reproducer, "rule"),
           optional_text_field(reproducer, "method"),
           is_intermittent,
-          reproducer.dump()};
+          reproducer.dump(),
+          static_cast<StoredReproducer::Owner>(choice_field(reproducer, "owner", owner_names))};
 }
 
 } // namespace
@@ -35,6 +40,13 @@ std::string reproducer_json(const std::string& bundle_path, const Plugin& plugin
                       {"host", host_json(script.host)},
                       {"steps", steps}};
   return document.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+std::string with_owner(const std::string& reproducer, StoredReproducer::Owner owner)
+{
+  Json document = Json::parse(reproducer);
+  document["owner"] = owner_names[static_cast<std::size_t>(owner)];
+  return document.dump();
 }
 
 std::vector<StoredReproducer> read_reproducers(std::string_view document)

@@ -17,13 +17,18 @@ std::string reproducer_json(const std::string& bundle_path, const Plugin& plugin
 
 /// A reproducer as it was stored. Its steps can be read only once its plugin has been loaded.
 struct StoredReproducer {
+  enum class Owner { unknown, author, framework };
+
   std::string bundle;
   std::string plugin;
   std::string rule;
   std::string method; ///< Empty if it names none.
   bool is_intermittent = false;
   std::string json{};
+  Owner owner = Owner::unknown; ///< Whose fault it was found to be, in a plugin that is made with a framework.
 };
+
+std::string with_owner(const std::string& reproducer, StoredReproducer::Owner owner);
 
 /// The one reproducer that a document is, or all those in a report. Throws Failure for anything else.
 std::vector<StoredReproducer> read_reproducers(std::string_view document);

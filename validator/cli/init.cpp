@@ -1,0 +1,110 @@
+#include "validator/cli/init.hpp"
+
+#include "reports/json_report.hpp"
+#include "reports/wording.hpp"
+#include "validator/base/failure.hpp"
+#include "validator/base/files.hpp"
+#include "validator/base/text.hpp"
+#include "validator/gate/config.hpp"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+namespace lv2check {
+namespace {
+
+constexpr const char* baseline_file_name = "lv2check-baseline.json";
+
+std::string first_config(const InitCommand& command, const Report& report)
+{
+  return fmt::format(R"(# Settings for lv2check, which looks for this file in the working directory and above it.
+version = {}
+
+# The faults that were there when this file was made. They do not fail a run, and any new one does.
+baseline = "{}"
+
+# What JUCE, DPF or Faust does wrong by itself does not fail a run either. `lv2check -v` still shows it.
+excuse_frameworks = true
+
+# The baseline was made with these. Others may find more.
+level = "{}"
+seed = {}
+{}
+# With true, new warnings fail a run too.
+strict = {}
+
+[rules]
+# A plugin that could not be run has not passed.
+"run/not-run" = "error"
+# Nor has one that loses its settings when a session is opened again.
+"state/round-trip" = "error"
+
+# To excuse one more finding, copy this and say why:
+# [[suppress]]
+# rule = "realtime/heap"
+# frame = "Sampler::load"
+# reason = "only while a file is being replaced"
+)",
+                     config_format_version, baseline_file_name, report.level, report.seed,
+                     command.timeout ? fmt::format("timeout = {}\n", *command.timeout) : "", command.is_strict);
+}
+
+std::string list_excused(const Report& report)
+{
+  std::string text;
+  std::size_t count = 0;
+  for (const PlacedFinding& placed : all_findings(report)) {
+    if (placed.finding.severity != Severity::note) {
+      text += fmt::format("  {}\n", inert(fmt::format("{}: {}", finding_label(placed.finding), headline(placed))));
+      ++count;
+    }
+  }
+  return count == 0 ? "There was nothing to excuse.\n"
+                    : fmt::format("Excused {}:\n{}", counted(count, "finding"), text);
+}
+
+} // namespace
+
+void check_init_files()
+{
+  for (const char* name : {config_file_name, baseline_file_name}) {
+    // A link that leads nowhere is somebody's too.
+    if (struct stat status{}; lstat(name, &status) == 0) {
+      throw Failure{"{} is there already, and init overwrites nothing; to start again, remove it", name};
+    }
+  }
+  if (access(".", W_OK) != 0) {
+    throw Failure{"cannot write {}: {}", config_file_name, error_text(errno)};
+  }
+}
+
+std::string start_gate(const InitCommand& command, const Report& report)
+{
+  if (!report.failures.empty()) {
+    throw Failure{"nothing was written, as the check could not be finished: {}", report.failures.front()};
+  }
+  check_init_files();
+  const std::string outer_config = find_config(".");
+  write_file(baseline_file_name, json_report(report));
+  try {
+    write_file(config_file_name, first_config(command, report));
+  } catch (const Failure&) {
+    unlink(baseline_file_name);
+    throw;
+  }
+
+  std::string targets;
+  for (const std::string& target : command.options.targets) {
+    targets += " " + inert(shell_word(target));
+  }
+  return fmt::format(
+    "{}\nWrote {} and {}. Commit both.\n{}\nIn CI, after the build, this fails on any new error:\n"
+    "  lv2check{} --report lv2check-report.json\n\nTo see the excused findings in full:\n  lv2check{} --no-config\n",
+    list_excused(report), config_file_name, baseline_file_name,
+    outer_config.empty() ? "" : fmt::format("In this folder, {} no longer applies.\n", inert(outer_config)), targets,
+    targets);
+}
+
+} // namespace lv2check

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "validator/cli/command_line.hpp"
+#include "validator/findings/report.hpp"
+
+#include <string>
+
+namespace lv2check {
+
+/// Throws Failure if `start_gate` would replace a file, before the work is done.
+void check_init_files();
+
+/// Writes a configuration and a baseline into the working directory, with which the same check passes. Returns what
+/// to tell the user. Throws Failure.
+std::string start_gate(const InitCommand& command, const Report& report);
+
+} // namespace lv2check

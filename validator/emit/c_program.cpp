@@ -1,0 +1,163 @@
+#include "validator/emit/c_program.hpp"
+
+#include "validator/base/containers.hpp"
+#include "validator/base/failure.hpp"
+#include "validator/base/files.hpp"
+#include "validator/base/text.hpp"
+#include "validator/emit/c_literals.hpp"
+#include "validator/emit/c_steps.hpp"
+
+#include <lv2/core/lv2.h>
+#include <lv2/state/state.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace lv2check {
+namespace {
+
+/// The old event extension has no headers in today's LV2.
+void require_plain_host(const Job& job)
+{
+  if (std::any_of(job.ports.begin(), job.ports.end(),
+                  [](const PortSpec& port) { return port.type == BufferType::event; })) {
+    throw Failure{"it needs the old event extension"};
+  }
+  if (job.script.host.worker == WorkerMode::threaded) {
+    throw Failure{"it needs the worker on a thread of its own"};
+  }
+  if (!job.generator.empty()) {
+    throw Failure{"it needs a dynamic manifest"};
+  }
+}
+
+std::string c_strings(std::string_view name, const std::vector<std::string>& texts)
+{
+  std::string text = fmt::format("static const char* const {}[] = {{", name);
+  for (const std::string& element : texts) {
+    text += fmt::format("\n  {},", c_string(element));
+  }
+  return text + (texts.empty() ? "NULL};\n" : "\n  NULL};\n");
+}
+
+std::string c_ports(const Plugin& plugin, const std::vector<PortSpec>& ports)
+{
+  std::string text = "static const Port PORTS[] = {\n";
+  for (std::size_t index = 0; index < ports.size(); ++index) {
+    const PortSpec& port = ports[index];
+    std::string flags = port.is_input ? "INPUT" : "OUTPUT";
+    for (const auto& [is_set, name] :
+         {std::pair{port.is_optional, "OPTIONAL"},
+          {port.is_trigger, "TRIGGER"},
+          {port.is_latency, "LATENCY"},
+          {plugin.ports[index].has_property(LV2_CORE_PREFIX "isSideChain"), "SIDE_CHAIN"}}) {
+      flags += is_set ? fmt::format(" | {}", name) : "";
+    }
+    const std::string type =
+      port.type == BufferType::none ? "UNCONNECTED" : (port.holds_events() ? "EVENTS" : c_constant(name_of(port.type)));
+    text += fmt::format("  [{}] = {{{}, {}, {}, {}, {}}},\n", index, c_string(plugin.ports[index].symbol), type, flags,
+                        c_number(port.initial_value), port.sequence_capacity);
+  }
+  // C has no empty arrays.
+  return text + (ports.empty() ? "  {\"\", UNCONNECTED, OUTPUT, 0, 0},\n};\n" : "};\n");
+}
+
+std::uint64_t frames_in(const Script& script)
+{
+  std::uint64_t frames = 0;
+  for (const Step& step : script.steps) {
+    std::visit(
+      [&]<class Kind>(const Kind& run) {
+        if constexpr (requires { run.blocks; }) {
+          frames += std::uint64_t{run.frames} * run.blocks;
+        }
+      },
+      step);
+  }
+  return frames;
+}
+
+std::string c_settings(const CReproducer& reproducer)
+{
+  const Job& job = reproducer.job;
+  const HostSetup& host = job.script.host;
+  std::string text = "// ---- The plugin, and how the host is set up ----\n\n";
+  const auto define = [&](std::string_view name, const auto& value) {
+    text += fmt::format("#define {} {}\n", name, value);
+  };
+  for (const auto& [name, value] : {std::pair{"BUNDLE", reproducer.bundle_path},
+                                    {"LIBRARY", relative_path(job.binary, job.bundle_path)},
+                                    {"PLUGIN", job.plugin_uri},
+                                    {"FINDING", reproducer.message}}) {
+    text += fmt::format("static const char {}[] = {};\n", name, c_string(value));
+  }
+  text += "\n";
+  define("SAMPLE_RATE", host.sample_rate);
+  define("MIN_BLOCK", host.min_block);
+  define("MAX_BLOCK", host.max_block);
+  define("NOMINAL_BLOCK", host.nominal_block);
+  define("LONGEST_BLOCK", job.longest_block);
+  define("SEQUENCE_SIZE", host.has_tight_outputs ? 0 : sequence_size);
+  define("BUFFERS", c_constant(name_of(host.buffers)));
+  define("HEAP", host.heap == HeapLayout::guarded_start ? "GUARDED_START" : "GUARDED_END");
+  define("HEAP_JUNK", host.heap_junk);
+  define("REFERENCE_HEAP_JUNK", reproducer.reference.value_or(job).script.host.heap_junk);
+  define("HAS_WORKER", job.has_worker);
+  define("WORKER", c_constant(name_of(host.worker)));
+  define("RESTORES_WITH_WORKER", job.has_worker || contains(host.features, LV2_STATE__threadSafeRestore));
+  define("WAITS_FOR_THREADS", !host.ignores_plugin_threads);
+  define("TIMEOUT_SECONDS", std::lround(std::ceil(reproducer.timeout_seconds)));
+  define("RECORDED_FRAMES", frames_in(job.script));
+  define("CALLS_OF_THE_FRAMEWORK", reproducer.calls_of_the_framework);
+  define("FAULTY_BLOCK_SIZE", reproducer.faulty_block_size);
+  define("IS_RUNAWAY", reproducer.is_runaway);
+  define("PORT_COUNT", job.ports.size());
+  return fmt::format("{}\n{}\n{}\n// These get the URIDs 1, 2 and so on.\n{}\n__attribute__((unused)) static const "
+                     "Property DEFAULT_STATE[] = {};\n\n",
+                     text, c_ports(reproducer.plugin, job.ports),
+                     c_strings("FEATURES", host.withholds_features ? std::vector<std::string>{} : host.features),
+                     c_strings("FIRST_URIS", job.uris), c_state(job.default_state));
+}
+
+std::string c_script(std::string_view name, const Job& job, std::optional<std::uint32_t> first_step, Tags& tags)
+{
+  std::string text = fmt::format("static void {}(void)\n{{\n  selected = 0;\n", name);
+  for (std::uint32_t position = 0; position < job.script.steps.size(); ++position) {
+    text += position == first_step ? "  compare_from_here();\n" : "";
+    text += c_statements(job, job.script.steps[position], tags);
+  }
+  return text + "}\n\n";
+}
+
+} // namespace
+
+std::string c_program(const CReproducer& reproducer)
+{
+  const bool is_comparison = reproducer.reference.has_value();
+  if (!is_comparison && !has_c_section(reproducer.rule)) {
+    throw Failure{"only lv2check itself can judge that rule"};
+  }
+  require_plain_host(reproducer.job);
+  Tags tags = is_comparison ? Tags{"comparison"} : Tags{"no-comparison", reproducer.rule};
+  std::string scripts =
+    "// ---- The script ----\n\n" +
+    c_script("script", reproducer.job, is_comparison ? std::optional{reproducer.first_step} : std::nullopt, tags);
+  if (is_comparison) {
+    scripts += "// It has to sound like this one.\n" +
+               c_script("reference", *reproducer.reference, reproducer.first_reference_step, tags);
+  }
+  return fmt::format(
+           R"(// Shows a fault of an LV2 plugin, which FINDING describes. It was written by lv2check, and needs only glibc and the
+// LV2 headers. The calls that lead to the fault are in script(), near the end.
+//
+//   cc -g -pthread this-file.c -o reproducer -ldl && ./reproducer [BUNDLE or LIBRARY]
+//
+// It exits with 1 or dies of a signal while the fault is there, with 0 once it is gone, and with 2 if it cannot run.
+// The plugin runs with no sandbox.
+
+{}{}{}{}{})",
+           c_parts("1", tags), c_settings(reproducer), c_parts("34567", tags), scripts, trimmed(c_parts("9", tags))) +
+         "\n";
+}
+
+} // namespace lv2check

@@ -1,0 +1,74 @@
+#include "validator/engine/advice.hpp"
+
+#include "validator/base/containers.hpp"
+#include "validator/base/failure.hpp"
+#include "validator/base/files.hpp"
+#include "validator/base/text.hpp"
+#include "validator/frameworks/attribution.hpp"
+#include "validator/script/formats/script_json.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace lv2check {
+namespace {
+
+/// Debug information can name any file, and reports get published. So only source files of the project are read.
+std::string source_line(const Frame& frame)
+{
+  constexpr std::size_t size_limit = std::size_t{16} << 20U;
+  constexpr auto endings = std::to_array<std::string_view>({".c", ".cc", ".cpp", ".cxx", ".h", ".hh", ".hpp", ".rs"});
+  const std::string path = real_path(frame.file);
+  if (!path.starts_with(real_path(".") + "/") ||
+      !contains(endings, path.substr(std::min(path.rfind('.'), path.size())))) {
+    return {};
+  }
+  try {
+    const std::string text = read_file(path, size_limit);
+    const std::vector<std::string_view> lines = split(text, '\n');
+    return frame.line - std::size_t{1} < lines.size() ? shortened(trimmed(lines[frame.line - 1]), 200) : "";
+  } catch (const Failure&) {
+    return {};
+  }
+}
+
+void advise_author(const BinaryFile& file, const std::string& library, Draft& draft)
+{
+  Finding& finding = draft.finding;
+  const auto own = std::find_if(finding.stack.begin(), finding.stack.end(),
+                                [&](const Frame& frame) { return frame.module == library && is_authors(frame); });
+  if (own != finding.stack.end() && !own->file.empty()) {
+    own->source = source_line(*own);
+  }
+  const bool lacks_lines = own != finding.stack.end() && own->file.empty();
+  if (draft.wants_sanitizer && !file.sanitizers.address) {
+    finding.help += fmt::format("; a build with {}-fsanitize=address shows more", lacks_lines ? "-g " : "");
+  } else if (lacks_lines) {
+    finding.help += own->function.empty() ? "; to see names and source lines, build with -g and do not strip"
+                                          : "; to see source lines, build with -g";
+  }
+}
+
+} // namespace
+
+void fit_advice(const Bundle& bundle, const std::string& library, Findings& findings)
+{
+  const BinaryFile* file = bundle.native_library(library);
+  if (file == nullptr || findings.drafts().empty()) {
+    return;
+  }
+  const Attribution attribution{library};
+  for (Draft& draft : findings.drafts()) {
+    attribution.apply_to(draft.finding);
+    if (draft.finding.framework.empty()) {
+      advise_author(*file, library, draft);
+    }
+    if (std::optional<Reproducer>& reproducer = draft.finding.reproducer; reproducer && attribution.has_framework()) {
+      using Owner = StoredReproducer::Owner;
+      reproducer->json =
+        with_owner(reproducer->json, draft.finding.framework.empty() ? Owner::author : Owner::framework);
+    }
+  }
+}
+
+} // namespace lv2check
