@@ -9,6 +9,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cerrno>
 #include <cstdlib>
@@ -38,6 +39,17 @@ void note_refusal(std::string_view what)
   if (!has_seen_refusal.exchange(true)) {
     record(seen::SandboxRefusal{}, what);
   }
+}
+
+/// JUCE does this in every plugin. Hosts with no display exist, so failing here excuses nothing.
+bool is_looking_for_a_display()
+{
+  const HostWork host_work;
+  Backtrace backtrace;
+  backtrace.capture();
+  return std::any_of(backtrace.frames().begin(), backtrace.frames().end(), [](const CodeAddress& frame) {
+    return frame.module.find("/libxcb.so") != std::string_view::npos;
+  });
 }
 
 /// The sandbox has no say in what access() answers, so this is what the files' own permissions allow.
@@ -92,7 +104,8 @@ void note_failed_network_call(int error_number)
 {
   if (is_in_plugin() && is_network_cut_off() &&
       (error_number == EACCES || error_number == EPERM || error_number == ENETUNREACH ||
-       error_number == EADDRNOTAVAIL || error_number == ECONNREFUSED)) {
+       error_number == EADDRNOTAVAIL || error_number == ECONNREFUSED) &&
+      !is_looking_for_a_display()) {
     note_refusal("the network");
   }
 }
