@@ -52,7 +52,7 @@ const Rule invalid_access{{
   // Where the same access crashes on any heap, the crash is the finding.
   .follows_from =
     [](const Draft& own, const Draft& other) {
-      return own.needs_guarded_heap && other.has(Trait::ends_process) &&
+      return own.needs_guarded_heap && other.has(Trait::ends_process) && !other.needs_memory_checker &&
              other.finding.severity >= own.finding.severity && share_their_functions(own, other);
     },
 }};

@@ -23,7 +23,8 @@ const Rule crash{{
   .traits = {Trait::ends_process},
   .follows_from =
     [](const Draft& own, const Draft& other) {
-      return own.cause == corrupt_heap && other.has(Trait::damages_heap) && other.is_error();
+      return (own.cause == corrupt_heap || (own.needs_memory_checker && share_their_functions(own, other))) &&
+             other.has(Trait::damages_heap) && other.is_error();
     },
 }};
 

@@ -58,6 +58,9 @@ void check_memory_pass(const Playback& playback, Findings& findings)
                   "the plugin uses an instruction that the memory checker cannot run; build it without -march=native");
   } else if (crash != nullptr && outcome.last_moment.call != Call::leak_check) {
     check_endings(playback.plugin.binary, outcome, findings);
+    for (Draft& draft : findings.drafts()) {
+      draft.needs_memory_checker = draft.has(Trait::ends_process);
+    }
   } else if (!outcome.has_any<seen::ToolError>() && (!outcome.is_whole() || outcome.has_any<seen::LoadFailure>())) {
     findings.skip("memory", "a script did not get to its end under the memory checker");
   }

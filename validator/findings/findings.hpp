@@ -27,7 +27,8 @@ struct Draft {
 
   bool needs_comparison = false; ///< It comes of comparing or measuring, not of the script alone.
   bool needs_guarded_heap = false;
-  bool wants_sanitizer = false; ///< A build with AddressSanitizer would tell more.
+  bool needs_memory_checker = false; ///< A crash that was seen under one, which lays the heap out in its own way.
+  bool wants_sanitizer = false;      ///< A build with AddressSanitizer would tell more.
 
   /// For a finding with a stack: the call, and the way through the plugin. It tells causes apart in place of `cause`.
   std::string path{};

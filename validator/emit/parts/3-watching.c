@@ -168,8 +168,9 @@ static void* host_memory(size_t size)
 // Pages with a closed gap on each side.
 static char* guarded_pages(size_t* size)
 {
-  const size_t gap = 1 << 16, page = (size_t)getpagesize();
+  const size_t page = (size_t)getpagesize();
   *size = (*size + page - 1) / page * page;
+  const size_t gap = 65536 + 2 * *size;
   char* const area = mmap(NULL, *size + 2 * gap, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (area == MAP_FAILED || mprotect(area + gap, *size, PROT_READ | PROT_WRITE) != 0) {
     GIVE_UP("there is no memory to map");
@@ -194,10 +195,10 @@ static struct Block* guarded_block(const char* address)
 
 static void* allocate_guarded(size_t alignment, size_t size)
 {
-  size_t room = size + alignment;
-  char* const pages = guarded_pages(&room);
   // Aligned, the faulty block might end a few bytes short of the gap.
   const size_t length = size == FAULTY_BLOCK_SIZE && alignment == 16 ? size : (size + alignment - 1) / alignment * alignment;
+  size_t room = length;
+  char* const pages = guarded_pages(&room);
   char* const start = HEAP == GUARDED_START ? pages : pages + room - length;
   blocks[block_count++] = (struct Block){pages, start, room, size, false};
   return start;

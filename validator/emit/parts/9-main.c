@@ -12,7 +12,7 @@ static Track* render(void (*play)(void), int junk)
   }
   wait(&status);
   if (status != 0) {
-    end_with(WIFEXITED(status) ? WEXITSTATUS(status) : 1, "a render did not get to its end");
+    GIVE_UP("a render did not get to its end");
   }
   return tracks;
 }

@@ -23,8 +23,8 @@ namespace {
 
 using Fault = seen::HeapFault::Kind;
 
-/// On each side of a block. It is a multiple of every page size in use.
-constexpr std::size_t gap_size = 64U << 10U;
+/// It is a multiple of every page size in use.
+constexpr std::size_t least_gap = 64U << 10U;
 constexpr std::size_t arena_size = std::size_t{1} << (sizeof(void*) > 4 ? 36U : 29U);
 /// Each block costs two system calls, and a plugin that makes hundreds of one size makes them in one place.
 constexpr unsigned blocks_per_script = 192;
@@ -35,6 +35,12 @@ constexpr std::size_t largest_block = std::size_t{1} << 28U;
 constexpr std::size_t largest_to_clear = 8U << 20U;
 /// A tail that one call keeps touching is a field in constant use.
 constexpr unsigned traps_per_call = 4;
+
+/// On each side of a block. An index that wraps around wrongly is off by about the size of its buffer.
+constexpr std::size_t gap_around(std::size_t capacity)
+{
+  return std::max(least_gap, 2 * capacity);
+}
 
 using ShortStack = std::array<CodeAddress, 12>;
 
@@ -59,6 +65,7 @@ struct Slot {
   ShortStack release{};
 
   std::byte* end() const { return begin + capacity; }
+  std::size_t gap() const { return gap_around(capacity); }
   bool has_tail() const { return block + size > end(); }
 };
 
@@ -100,9 +107,10 @@ Slot* slot_around(std::uintptr_t address)
 {
   const std::span<Slot> slots = used_slots();
   const auto slot = std::partition_point(slots.begin(), slots.end(), [&](const Slot& known) {
-    return reinterpret_cast<std::uintptr_t>(known.end()) + gap_size <= address;
+    return reinterpret_cast<std::uintptr_t>(known.end()) + known.gap() <= address;
   });
-  return slot != slots.end() && address >= reinterpret_cast<std::uintptr_t>(slot->begin) - gap_size ? &*slot : nullptr;
+  return slot != slots.end() && address >= reinterpret_cast<std::uintptr_t>(slot->begin) - slot->gap() ? &*slot
+                                                                                                       : nullptr;
 }
 
 ShortStack short_stack()
@@ -137,16 +145,17 @@ Slot* take_slot(std::size_t capacity, bool& is_fresh)
     void* const area = mmap(nullptr, arena_size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     arena = area != MAP_FAILED ? static_cast<std::byte*>(area) : nullptr;
   }
+  const std::size_t gap = gap_around(capacity);
   if (arena == nullptr || slot_count == slot_table.size() ||
-      capacity + 2 * (gap_size + huge_page) > arena_size - arena_used) {
+      capacity + 2 * (gap + huge_page) > arena_size - arena_used) {
     return nullptr;
   }
-  std::byte* begin = arena + arena_used + gap_size;
+  std::byte* begin = arena + arena_used + gap;
   if (capacity > worth_a_huge_page) {
     begin = at_huge_page(begin);
     back_with_huge_pages(begin, capacity);
   }
-  arena_used = static_cast<std::size_t>(begin - arena) + capacity + gap_size;
+  arena_used = static_cast<std::size_t>(begin - arena) + capacity + gap;
   slot_table[slot_count] = {begin, capacity};
   is_fresh = true;
   return &slot_table[slot_count++];
@@ -300,8 +309,8 @@ bool take_heap_fault(std::uintptr_t address, ucontext_t& context)
   }
   // Going on shows the faults behind this one. The last page on each side stays shut, and ends an overrun that has no
   // end.
-  std::byte* const open_begin = slot->begin - gap_size + page_size();
-  const std::size_t open_size = slot->capacity + 2 * (gap_size - page_size());
+  std::byte* const open_begin = slot->begin - slot->gap() + page_size();
+  const std::size_t open_size = slot->capacity + 2 * (slot->gap() - page_size());
   slot->is_tail_busy = true;
   slot->is_tail_closed = false;
   set_access(open_begin, open_size, true);

@@ -10,6 +10,7 @@
 #include <fmt/core.h>
 #include <lv2/core/lv2.h>
 #include <lv2/port-props/port-props.h>
+#include <lv2/urid/urid.h>
 
 #include <algorithm>
 #include <limits>
@@ -67,14 +68,17 @@ Script at_rate(const Plugin& plugin, std::uint32_t rate)
   host.buffers = BufferFit::guarded_end;
   ScriptBuilder script{plugin, host};
   script.start().notes_on().run(1024, 2);
-  return script.set_all(1).notes_on().run(1024, 4).set_all(0).run(1024).finish();
+  // Each rate gets about a twentieth of a second.
+  return script.set_all(1).notes_on().run(1024, std::max(4U, rate / 20 / 1024)).set_all(0).run(1024).finish();
 }
 
 Script with_features(const Plugin& plugin, std::vector<std::string> features)
 {
   HostSetup host = usual_host(plugin);
   host.features = std::move(features);
-  return ScriptBuilder{plugin, host}.start().notes_on().run(256, 2).set_all(1).run(256).finish();
+  ScriptBuilder script{plugin, host};
+  script.start().notes_on().run(256, 2).set_all(1);
+  return (contains(host.features, LV2_URID__map) ? script.set_parameters(1) : script).run(256).finish();
 }
 
 void add_feature_scenarios(const Plugin& plugin, std::vector<Scenario>& scenarios)
