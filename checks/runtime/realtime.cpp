@@ -138,6 +138,8 @@ public:
 
     if (&rule == &system_call && is_printing(observation)) {
       advise_on_printing(playback_.script.host, draft);
+    } else if (&rule == &heap && observation.text == "free") {
+      draft.advising("keep the memory until deactivate() or cleanup(), or hand it to the worker to free");
     }
 
     const auto [entry, is_new] = counts_.try_emplace({&rule, draft.path}, Count{&draft, observation.moment});

@@ -61,6 +61,9 @@ bool is_explained_by_input(const Script& script, const Draft& draft);
 /// Lowers a finding whose script needs a control beyond its range, or something else that hosts seldom do.
 void weigh_input(const Plugin& plugin, const Script& script, Draft& draft);
 
+/// Says what a host may do, where a crash needs one of its habits and has no better advice.
+void advise_on_habits(Draft& draft);
+
 /// Lowers what goes wrong in closing an instance whose worker's responses the host never delivered.
 void weigh_lost_responses(const Playback& playback, Findings& findings);
 

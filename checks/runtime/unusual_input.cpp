@@ -2,6 +2,7 @@
 
 #include "checks/runtime/runtime_checks.hpp"
 #include "checks/shared/evidence.hpp"
+#include "validator/base/containers.hpp"
 #include "validator/script/host/controls.hpp"
 
 #include <algorithm>
@@ -69,6 +70,19 @@ void weigh_input(const Plugin& plugin, const Script& script, Draft& draft)
       .advising("a call may come while your threads are starting or at work; wait for them before you stop them or "
                 "free what they use");
     draft.finding.message += ", if the host outruns the plugin's threads";
+  }
+}
+
+void advise_on_habits(Draft& draft)
+{
+  if (!draft.has(Trait::ends_process) || draft.finding.help != draft.rule->help) {
+    return;
+  }
+  if (contains(draft.finding.habits, Habit::activate_before_connect)) {
+    draft.advising("hosts may activate a plugin before they connect its ports; read and write ports in run() alone");
+  } else if (contains(draft.finding.habits, Habit::empty_blocks)) {
+    draft.advising(
+      "hosts call run() with 0 frames to update the outputs; do not divide by the count, or take 1 from it");
   }
 }
 

@@ -229,6 +229,7 @@ Draft with_reproducer(Lab& lab, Reduction reduction, const std::string& bundle_p
   weigh_input(plugin, script, draft);
   const std::optional<std::vector<Habit>> habits = habits_in(plugin, script);
   draft.finding.habits = habits.value_or(std::vector<Habit>{});
+  advise_on_habits(draft);
   draft.finding.needs_only_habits = habits && is_everyday_use(plugin, script);
   draft.finding.prevents_loading = draft.has(Trait::ends_process) && draft.is_error() &&
                                    !draft.finding.is_intermittent &&

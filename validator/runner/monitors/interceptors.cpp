@@ -7,8 +7,12 @@
 #include "validator/runner/monitors/realtime_monitor.hpp"
 #include "validator/runner/monitors/static_data.hpp"
 
+#include <linux/random.h>
+#include <sys/types.h>
+
 #include <cstdarg>
 #include <cstdio>
+#include <cstring>
 #include <ctime>
 
 namespace lv2check::runner {
@@ -122,6 +126,19 @@ double intercept_drand48()
 INTERCEPT_SEEDING(srand)
 INTERCEPT_SEEDING(srandom)
 INTERCEPT_SEEDING(srand48)
+
+// Rust seeds its hash tables with "insecure" bytes. Those would change the code that a script reaches, and so the
+// search and its findings, from run to run.
+FIND_ORIGINAL(getrandom)
+ssize_t intercept_getrandom(void*, std::size_t, unsigned) asm("getrandom");
+ssize_t intercept_getrandom(void* buffer, std::size_t size, unsigned flags)
+{
+  const auto count = static_cast<ssize_t>(ORIGINAL(getrandom)(reinterpret_cast<Word>(buffer), size, flags, 0, 0, 0));
+  if (count > 0 && (flags & GRND_INSECURE) != 0) {
+    std::memset(buffer, 1, static_cast<std::size_t>(count));
+  }
+  return count;
+}
 
 // These take any number of arguments. The "_chk" forms are what _FORTIFY_SOURCE turns the others into.
 #define INTERCEPT_PRINTING(name, shown_name, stream, ...)                                                              \
