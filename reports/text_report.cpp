@@ -37,7 +37,7 @@ std::string source_text(std::string_view text)
 /// Every piece of text from a bundle or plugin goes through `inert` on its way in here.
 class TextWriter {
 public:
-  explicit TextWriter(TextStyle style) : style_{style} {}
+  explicit TextWriter(TextStyle style) : style_{std::move(style)} {}
 
   std::string write(const Report& report) &&
   {

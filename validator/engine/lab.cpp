@@ -48,6 +48,33 @@ std::string ui_library_in(const Job& job)
   return job.uis.empty() ? job.binary : job.uis.front().binary;
 }
 
+struct Renders {
+  const Render& subject;
+  const Render& reference;
+  const std::optional<Render>& muted;
+};
+
+void report_difference(const Plugin& plugin, const Trial& trial, std::uint32_t port, const Renders& renders,
+                       Examination& examination)
+{
+  const Port* output = port_at(plugin, port);
+  if (output == nullptr) {
+    return;
+  }
+  const std::optional<std::uint32_t> leaking_port =
+    renders.muted ? find_difference(renders.subject, *renders.muted) : std::nullopt;
+  std::deque<Draft>& drafts = examination.findings.drafts();
+  const std::size_t earlier = drafts.size();
+  trial.comparison->report({plugin, trial.script, examination.outcome}, {*output, leaking_port.has_value()},
+                           examination.findings);
+  // What leaks is told apart from what only differs, such as the phase of an oscillator.
+  const Render& expected = leaking_port == port ? *renders.muted : renders.reference;
+  if (drafts.size() > earlier) {
+    measure_difference(*output, trial.script.host.sample_rate, renders.subject.at(port), expected.at(port),
+                       drafts.back());
+  }
+}
+
 } // namespace
 
 const Draft* Examination::find(const Draft& like) const
@@ -310,18 +337,7 @@ void Lab::compare(const Trial& trial, const RenderPlan& plan, const PlayOptions&
     return;
   }
   const std::optional<Render> muted = plan.muted ? render(*plan.muted, false) : std::nullopt;
-  if (const Port* output = port_at(plugin_, *port)) {
-    const std::optional<std::uint32_t> leaking_port = muted ? find_difference(subject, *muted) : std::nullopt;
-    std::deque<Draft>& drafts = examination.findings.drafts();
-    const std::size_t earlier = drafts.size();
-    trial.comparison->report({plugin_, trial.script, examination.outcome}, {*output, leaking_port.has_value()},
-                             examination.findings);
-    // What leaks is told apart from what only differs, such as the phase of an oscillator.
-    const Render& expected = leaking_port == port ? *muted : *reference;
-    if (drafts.size() > earlier) {
-      measure_difference(*output, trial.script.host.sample_rate, subject.at(*port), expected.at(*port), drafts.back());
-    }
-  }
+  report_difference(plugin_, trial, *port, {subject, *reference, muted}, examination);
 }
 
 Examination Lab::examine(const Trial& trial, const PlayOptions& options)
