@@ -50,6 +50,8 @@ TEST(TextReport, ReadsLikeACompilersOutput)
 
 skipped[realtime]: <urn:gate>: gate
 
+next: lv2check explain realtime/heap  # says why it matters
+next: lv2check gate.lv2 --report report.json  # keeps the reproducers, for lv2check replay
 1 error, 0 warnings in 1 plugin (0.4 s): failed
 )");
 }

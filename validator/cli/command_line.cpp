@@ -94,7 +94,6 @@ void add_gate_options(CLI::App& app, GateOptions& gate)
   app.add_flag("--strict", gate.is_strict, "Fail on warnings too");
   add_repeatable(app, "--ignore", "RULE", gate.ignored_rules, "Turn off the rules that match this glob");
   add_repeatable(app, "--error", "RULE", gate.error_rules, "Make errors of the rules that match this glob");
-
   app.add_option("--baseline", gate.baseline_file, "Fail only on findings that this JSON report lacks")
     ->option_text("REPORT")
     ->check(is_named);
