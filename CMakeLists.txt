@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(lv2check VERSION 0.1.0 DESCRIPTION "Conformance checker for LV2 audio plugins" LANGUAGES CXX)
+project(lv2check VERSION 0.2.0 DESCRIPTION "Conformance checker for LV2 audio plugins" LANGUAGES CXX)
 
 option(LV2CHECK_TESTS "Build the tests" ON)
 option(LV2CHECK_WERROR "Treat compiler warnings as errors" OFF)
@@ -15,6 +15,37 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
+
+include_directories(${PROJECT_SOURCE_DIR})
+add_compile_options(
+  -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wold-style-cast -Wcast-qual -Wdouble-promotion
+  -Wformat=2 -Wimplicit-fallthrough -Wnon-virtual-dtor -Woverloaded-virtual -Wundef
+  $<$<BOOL:${LV2CHECK_WERROR}>:-Werror>)
+
+# Where files are joined, Clang takes the private names of one for the globals of the next.
+if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+  add_compile_options(-Wno-shadow)
+endif()
+
+# lv2check looks for its helper programs here, relative to itself.
+if(NOT LV2CHECK_RUNNER_FOR)
+  set(LV2CHECK_HELPER_DIR ${PROJECT_BINARY_DIR}/libexec/lv2check)
+endif()
+
+function(lv2check_helper name)
+  add_executable(${name} ${ARGN})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${LV2CHECK_HELPER_DIR})
+  if(TARGET lv2check)
+    add_dependencies(lv2check ${name})
+  endif()
+endfunction()
+
+# A build for another processor, which validator/runner/cross_builds.cmake has started. It needs no library.
+if(LV2CHECK_RUNNER_FOR)
+  add_subdirectory(validator/runner)
+  include(fixtures/behaviours.cmake)
+  return()
+endif()
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
@@ -33,20 +64,7 @@ pkg_check_modules(TOML REQUIRED IMPORTED_TARGET tomlplusplus)
 pkg_check_modules(X11 REQUIRED x11)
 pkg_check_modules(SECCOMP REQUIRED IMPORTED_TARGET libseccomp)
 
-include_directories(${PROJECT_SOURCE_DIR})
 include_directories(SYSTEM ${LV2_INCLUDE_DIRS})
-add_compile_options(
-  -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wold-style-cast -Wcast-qual -Wdouble-promotion
-  -Wformat=2 -Wimplicit-fallthrough -Wnon-virtual-dtor -Woverloaded-virtual -Wundef
-  $<$<BOOL:${LV2CHECK_WERROR}>:-Werror>)
-
-# Where files are joined, Clang takes the private names of one for the globals of the next.
-if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL Clang)
-  add_compile_options(-Wno-shadow)
-endif()
-
-# lv2check looks for its helper programs here, relative to itself.
-set(LV2CHECK_HELPER_DIR ${PROJECT_BINARY_DIR}/libexec/lv2check)
 
 # Makes a library of the sources in and below a folder. Its *_test.cpp files go to the unit tests.
 function(lv2check_library name folder)

@@ -3,6 +3,11 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${LV2CHECK_BUILD:-$root/build}
+library_packages=(lv2-dev libserd-dev libsord-dev libsratom-dev liblilv-dev libdw-dev libelf-dev libseccomp-dev libfmt-dev
+  libcli11-dev nlohmann-json3-dev libre2-dev libexpat1-dev libtomlplusplus-dev libcapstone-dev libx11-dev)
+# What it takes to build the runners for ARM plugins, and to start them.
+# shellcheck disable=SC2034 # It is for the caller.
+arm_packages=(g++-aarch64-linux-gnu g++-arm-linux-gnueabihf qemu-user)
 
 # Runs a command, and shows what it printed only if it fails.
 quietly() {
@@ -29,11 +34,31 @@ install_packages() {
   quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
+# Unpacks packages for another architecture, with all that they need: make_sysroot ARCHITECTURE FOLDER PACKAGE...
+# apt keeps its lists apart, so this machine's own set-up does not change.
+make_sysroot() {
+  local state=$2.apt file
+  local apt=(apt-get -qq -o APT::Architecture="$1" -o APT::Architectures="$1" -o Dir::State="$state"
+    -o Dir::State::status="$state/status" -o Dir::Cache="$state" -o Dir::Cache::archives="$state/archives"
+    -o APT::Sandbox::User="$(id -un)")
+  mkdir -p "$state"/{lists/partial,archives/partial,root}
+  touch "$state/status"
+  quietly "${apt[@]}" update
+  quietly "${apt[@]}" install --download-only --yes --no-install-recommends "${@:3}"
+  for file in "$state"/archives/*.deb; do
+    dpkg-deb --extract "$file" "$state/root"
+  done
+  # An absolute link would lead to this machine's files.
+  while IFS= read -r file; do
+    ln --symbolic --relative --force --no-dereference "$state/root$(readlink "$file")" "$file"
+  done < <(find "$state/root" -type l -lname '/*')
+  mv "$state/root" "$2"
+  rm -rf "$state"
+}
+
 # Installs what the build needs and configures it, passing any arguments on to CMake.
 configure() {
-  local packages=(g++ cmake ninja-build pkg-config lv2-dev libserd-dev libsord-dev libsratom-dev liblilv-dev libdw-dev
-    libelf-dev libseccomp-dev libfmt-dev libcli11-dev nlohmann-json3-dev libre2-dev libexpat1-dev libtomlplusplus-dev
-    libcapstone-dev libx11-dev)
+  local packages=(g++ cmake ninja-build pkg-config "${library_packages[@]}")
   [[ ${CXX:-} != clang++ ]] || packages+=(clang)
   [[ $* != *-DLV2CHECK_TESTS=ON* ]] || packages+=(libgtest-dev libvalijson-dev)
   install_packages "${packages[@]}"
@@ -66,6 +91,12 @@ show_progress() {
 # Builds the given targets. Standard output is left to the caller.
 build_targets() {
   cmake --build "$build" --parallel "$(nproc)" --target "$@" 2>&1 | show_progress
+}
+
+# Prints a checksum of all that goes into the program.
+source_checksum() {
+  (cd "$root" && find CMakeLists.txt bundles checks ci reports validator -type f -print0 | LC_ALL=C sort -z |
+    xargs -0 sha256sum | sha256sum | cut -d ' ' -f 1)
 }
 
 # Installs the corpus of real plugins, and lists its bundles in the array `corpus`.

@@ -156,8 +156,11 @@ Skip read_skip(const Json& json)
 
 Prediction read_prediction(const Json& json)
 {
+  const auto prospect_at = [&](const char* key) {
+    return json.contains(key) ? std::optional{read_choice<Prospect>(json, key)} : std::nullopt;
+  };
   return {text_field(json, "host"), read_choice<Prospect>(json, "prediction"), optional_text_field(json, "reason"),
-          read_texts(json, "hits")};
+          read_texts(json, "hits"), prospect_at("in_tried_version"),           prospect_at("seen")};
 }
 
 Fuzzing read_fuzzing(const Json& json)
@@ -217,11 +220,12 @@ Report read_json_report(std::string_view document)
           .is_strict = flag_field(json, "strict"),
           .bundles = read_list(json, "bundles", read_bundle_report),
           .failures = read_texts(json, "failures"),
-          .hosts = read_list(
-            json, "hosts",
-            [](const Json& host) {
-              return HostDescription{text_field(host, "id"), text_field(host, "name"), read_texts(host, "sources")};
-            }),
+          .hosts = read_list(json, "hosts",
+                             [](const Json& host) {
+                               return HostDescription{text_field(host, "id"), text_field(host, "name"),
+                                                      read_texts(host, "sources"),
+                                                      optional_text_field(host, "tried_version")};
+                             }),
           .unused_suppressions = read_texts(json, "unused_suppressions"),
           .shard = json.contains("shard") ? std::optional{read_shard(json["shard"])} : std::nullopt,
           .version = text_field(field(json, "tool"), "version")};

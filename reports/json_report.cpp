@@ -135,6 +135,12 @@ Json prediction_json(const Prediction& prediction)
   if (!prediction.hits.empty()) {
     json["hits"] = prediction.hits;
   }
+  if (prediction.in_tried_version) {
+    json["in_tried_version"] = name_of(*prediction.in_tried_version);
+  }
+  if (prediction.seen) {
+    json["seen"] = name_of(*prediction.seen);
+  }
   return json;
 }
 
@@ -181,7 +187,9 @@ Json bundle_json(const BundleReport& bundle, bool is_shard)
 
 Json profile_json(const HostDescription& host)
 {
-  return {{"id", host.id}, {"name", host.name}, {"sources", host.sources}};
+  Json json{{"id", host.id}, {"name", host.name}, {"sources", host.sources}};
+  set_if_known(json, "tried_version", host.tried_version);
+  return json;
 }
 
 } // namespace

@@ -8,7 +8,7 @@
 
 namespace lv2check {
 
-std::vector<NextCommand> next_commands(const Report& report, const std::string& json_file)
+std::vector<NextCommand> next_commands(const Report& report, const std::string& json_file, const std::string& sysroot)
 {
   const std::vector<PlacedFinding> findings = findings_to_read(report);
   const auto first = std::find_if(findings.begin(), findings.end(), [&](const PlacedFinding& placed) {
@@ -35,6 +35,7 @@ std::vector<NextCommand> next_commands(const Report& report, const std::string& 
                                   report.fails_on_notes ? " --gdb" : ""),
                       report.fails_on_notes ? "stops at the fault"
                                             : "plays only that again, and passes once it is fixed"});
+    commands.back().command += sysroot.empty() ? "" : " --sysroot " + shell_word(sysroot);
   }
   return commands;
 }

@@ -14,6 +14,6 @@ struct NextCommand {
 };
 
 /// What to type about the first finding that fails the gate. `json_file` holds the report, or is "".
-std::vector<NextCommand> next_commands(const Report& report, const std::string& json_file);
+std::vector<NextCommand> next_commands(const Report& report, const std::string& json_file, const std::string& sysroot);
 
 } // namespace lv2check

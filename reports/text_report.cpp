@@ -61,8 +61,9 @@ public:
       line("{} {}", paint(colour_of(Severity::warning), "a suppression matches nothing:"), inert(entry));
     }
     const ExitStatus status = exit_status(report);
-    for (const auto& [command, purpose] :
-         status == ExitStatus::failed ? next_commands(report, style_.json_file) : std::vector<NextCommand>{}) {
+    for (const auto& [command, purpose] : status == ExitStatus::failed
+                                            ? next_commands(report, style_.json_file, style_.sysroot)
+                                            : std::vector<NextCommand>{}) {
       line("{} {}  # {}", paint(bold, "next:"), inert(command), purpose);
     }
     line("{}{}: {}", tally(report, style_.is_verbose),

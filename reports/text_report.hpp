@@ -11,6 +11,7 @@ struct TextStyle {
   bool is_verbose = false; ///< Shows notes, and every location and frame.
   bool shows_hosts = false;
   std::string json_file{}; ///< A file that holds the reproducers, if there is one.
+  std::string sysroot{};   ///< Further commands need it too.
 };
 
 /// The report as a compiler would write it. The last line is the verdict.

@@ -129,7 +129,7 @@ void check_exports(const Bundle& bundle, Findings& findings)
   std::unordered_set<std::string> checked;
   for (const FileLink& link : bundle.links) {
     const std::string path = linked_path(link.statement);
-    if (const BinaryFile* file = bundle.native_library(path); file != nullptr && checked.insert(path).second) {
+    if (const BinaryFile* file = bundle.loadable_library(path); file != nullptr && checked.insert(path).second) {
       check_library(path, *file, link.statement->place(), findings);
     }
   }

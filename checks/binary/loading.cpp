@@ -19,9 +19,9 @@ const Rule load{{
   .summary = "A binary is a shared library that loads with every symbol resolved",
   .help =
     "link every library that it uses, and install those; the linker option -Wl,--no-undefined finds this at build time",
-  .details =
-    "A binary for another processor or system is not judged, and is listed as skipped. A Gtk or Qt UI may get its "
-    "toolkit from the host, so a symbol that it lacks is a warning.",
+  .details = "A binary that this machine cannot run is not judged, and is listed as skipped. So is one for ARM whose "
+             "dependencies are not here. A Gtk or Qt UI may get its "
+             "toolkit from the host, so a symbol that it lacks is a warning.",
   .traits = {Trait::prevents_loading},
 }};
 
@@ -127,7 +127,7 @@ void check_library_file(const Bundle& bundle, const Statement& link, const Entry
 
 bool is_worth_loading(const Bundle& bundle, const std::string& path, const EntryPoints& entry_points)
 {
-  const BinaryFile* file = bundle.native_library(path);
+  const BinaryFile* file = bundle.loadable_library(path);
   return file != nullptr && !surely_lacks(*file, entry_points);
 }
 
@@ -135,16 +135,23 @@ bool check_library_load(const Statement& link, const EntryPoints& entry_points, 
                         bool may_rely_on_host, Findings& findings)
 {
   const std::string path = linked_path(&link);
-  if (const Observation* failure = outcome.find<seen::LoadFailure>()) {
+  const Observation* failure = outcome.find<seen::LoadFailure>();
+  if (failure != nullptr && std::get<seen::LoadFailure>(failure->fact).is_emulated &&
+      !has_substring(failure->text, undefined_symbol)) {
+    findings.give_up(entry_points == plugin_entry_points() ? "run" : "binary",
+                     fmt::format("this machine lacks a library for the processor of {} ({}); install it for that "
+                                 "architecture, or name a system that has it with --sysroot",
+                                 file_name(path), loader_complaint(failure->text, path)));
+  } else if (failure != nullptr) {
     findings.add(load, link.place(), "{} does not load: {}", file_name(path), loader_complaint(failure->text, path))
       .caused_by(path)
       .lowered_to(may_rely_on_host && has_substring(failure->text, undefined_symbol) ? Severity::warning
                                                                                      : Severity::error);
   }
-  if (const Observation* failure = outcome.find<seen::NeedsMathsLibrary>()) {
+  if (const Observation* need = outcome.find<seen::NeedsMathsLibrary>()) {
     findings
       .add(underlinked, link.place(), "{} does not link the maths library: {}", file_name(path),
-           loader_complaint(failure->text, path))
+           loader_complaint(need->text, path))
       .caused_by(path);
   }
   if (outcome.has_any<seen::NoEntryPoint>()) {
@@ -160,7 +167,7 @@ void check_plugin_library(const Bundle& bundle, const Plugin& plugin, Findings& 
     return;
   }
   check_library_file(bundle, *link, plugin_entry_points(), findings);
-  const BinaryFile* file = bundle.native_library(plugin.binary);
+  const BinaryFile* file = bundle.loadable_library(plugin.binary);
   if (file != nullptr && file->exports_symbol("lv2_lib_descriptor") && !file->exports_symbol("lv2_descriptor")) {
     findings.add(library_entry_point, link->place(), "{} exports only lv2_lib_descriptor", file_name(plugin.binary));
   }

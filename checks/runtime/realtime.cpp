@@ -196,8 +196,8 @@ void check_realtime(const Playback& playback, Findings& findings)
                observation, "makes the system call");
   });
   if (playback.outcome.has_any<seen::UnwatchedSystemCalls>()) {
-    findings.skip("realtime/syscall", "system calls cannot be trapped under a sanitizer, or without syscall user "
-                                      "dispatch, so only stdio and waits were watched");
+    findings.skip("realtime/syscall", "system calls cannot be trapped on ARM, under a sanitizer, or without syscall "
+                                      "user dispatch, so only functions of the C library were watched");
   }
 }
 

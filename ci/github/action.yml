@@ -19,6 +19,15 @@ inputs:
   report-folder:
     description: Where to write the reports
     default: lv2check-reports
+  archive:
+    description: The URL or path of an lv2check archive to use. Empty takes the one published for this tag, or builds one.
+    default: ""
+  sha256:
+    description: The archive's checksum. Empty takes it from the SHA256SUMS beside the archive.
+    default: ""
+  keep-corpus:
+    description: Whether the search goes on from what it learnt in earlier runs
+    default: "true"
 outputs:
   exit-status:
     description: 0 passed, 1 failed, 2 could not do the job
@@ -26,13 +35,47 @@ outputs:
 runs:
   using: composite
   steps:
-    - name: Build lv2check, unless it is installed
+    - name: Name the caches
+      id: caches
+      shell: bash
+      run: '"$GITHUB_ACTION_PATH/cache-keys" >>"$GITHUB_OUTPUT"'
+      env:
+        LV2CHECK_ARCHIVE: ${{ inputs.archive }}
+        LV2CHECK_SHA256: ${{ inputs.sha256 }}
+        LV2CHECK_BUNDLES: ${{ inputs.bundles }}
+    - name: Restore lv2check
+      id: program
+      uses: actions/cache/restore@v4
+      with:
+        path: ${{ runner.temp }}/lv2check
+        key: ${{ steps.caches.outputs.program }}
+    - name: Get lv2check
+      id: obtain
       shell: bash
       run: |
-        if ! command -v lv2check >/dev/null; then
-          "$GITHUB_ACTION_PATH/../install" "$RUNNER_TEMP/lv2check"
-          echo "$RUNNER_TEMP/lv2check/bin" >>"$GITHUB_PATH"
+        folder=$("$GITHUB_ACTION_PATH/../obtain" "$RUNNER_TEMP/lv2check")
+        if [[ $folder -ef $RUNNER_TEMP/lv2check/bin ]]; then
+          echo "$folder" >>"$GITHUB_PATH"
+          echo "is-own=true" >>"$GITHUB_OUTPUT"
         fi
+      env:
+        LV2CHECK_ARCHIVE: ${{ inputs.archive }}
+        LV2CHECK_SHA256: ${{ inputs.sha256 }}
+        LV2CHECK_RELEASE: ${{ github.server_url }}/${{ github.action_repository }}/releases/download/${{ github.action_ref }}
+    # Each cache is saved in a step of its own, since the end of a job that fails saves none.
+    - name: Keep lv2check
+      if: steps.program.outputs.cache-hit != 'true' && steps.obtain.outputs.is-own == 'true'
+      uses: actions/cache/save@v4
+      with:
+        path: ${{ runner.temp }}/lv2check
+        key: ${{ steps.caches.outputs.program }}
+    - name: Restore the corpus
+      if: inputs.keep-corpus == 'true'
+      uses: actions/cache/restore@v4
+      with:
+        path: ${{ runner.temp }}/lv2check-corpus
+        key: ${{ steps.caches.outputs.corpus }}${{ github.run_id }}-${{ github.run_attempt }}
+        restore-keys: ${{ steps.caches.outputs.corpus }}
     - name: Check
       id: check
       shell: bash
@@ -45,3 +88,10 @@ runs:
         LV2CHECK_BASELINE: ${{ inputs.baseline }}
         LV2CHECK_OPTIONS: ${{ inputs.options }}
         LV2CHECK_REPORTS: ${{ inputs.report-folder }}
+        LV2CHECK_KEEPS_CORPUS: ${{ inputs.keep-corpus }}
+    - name: Keep the corpus
+      if: ${{ !cancelled() && steps.check.outputs.has-corpus == 'true' }}
+      uses: actions/cache/save@v4
+      with:
+        path: ${{ runner.temp }}/lv2check-corpus
+        key: ${{ steps.caches.outputs.corpus }}${{ github.run_id }}-${{ github.run_attempt }}

@@ -4,16 +4,50 @@
   variables:
     LV2CHECK_BUNDLES: "" # Bundles, or folders of them, separated by spaces
     LV2CHECK_OPTIONS: ""
-    LV2CHECK_REPOSITORY: "" # Where to get lv2check from, if the image does not have it
+    LV2CHECK_ARCHIVE: "" # The URL or path of an lv2check archive to use
+    LV2CHECK_SHA256: "" # Its checksum, if there is no SHA256SUMS beside it
+    LV2CHECK_REPOSITORY: "" # Where to get lv2check from, if there is no archive and the image does not have it
     LV2CHECK_REF: main
+    LV2CHECK_KEEPS_CORPUS: "true" # Whether the search goes on from what it learnt in earlier runs
+  cache:
+    key: lv2check-$CI_JOB_NAME_SLUG
+    paths: [.lv2check-cache]
+    when: always
   script:
     - |
-      if ! command -v lv2check >/dev/null; then
-        apt-get update -qq && apt-get install -y -qq git
-        git clone --depth 1 --branch "$LV2CHECK_REF" "$LV2CHECK_REPOSITORY" /tmp/lv2check
-        /tmp/lv2check/ci/install
+      needs() { command -v "$1" >/dev/null || { apt-get update -qq && apt-get install -y -qq "$2" ca-certificates; }; }
+      get() { case $1 in *://*) needs curl curl && curl -fsSL --retry 3 -o "$2" --url "$1" ;; *) cp -- "$1" "$2" ;; esac; }
+      tools=$(mktemp -d)
+      if [ -n "$LV2CHECK_ARCHIVE" ]; then
+        name=${LV2CHECK_ARCHIVE##*/}
+        get "$LV2CHECK_ARCHIVE" "$tools/$name"
+        if [ -n "$LV2CHECK_SHA256" ]; then
+          echo "$LV2CHECK_SHA256  $name" >"$tools/SHA256SUMS"
+        else
+          get "${LV2CHECK_ARCHIVE%"$name"}SHA256SUMS" "$tools/SHA256SUMS"
+        fi
+        (cd "$tools" && sha256sum --check --ignore-missing SHA256SUMS) || exit 2
+        needs xz xz-utils
+        tar -xf "$tools/$name" -C "$tools" --strip-components 1
+        PATH=$tools/bin:$PATH
+      elif ! command -v lv2check >/dev/null; then
+        needs git git
+        git clone --quiet --depth 1 --branch "$LV2CHECK_REF" "$LV2CHECK_REPOSITORY" "$tools"
+        if [ -e "$tools/ci/obtain" ]; then
+          export LV2CHECK_RELEASE="${LV2CHECK_REPOSITORY%.git}/releases/download/$LV2CHECK_REF"
+          folder=$("$tools/ci/obtain" .lv2check-cache/program)
+          PATH=$folder:$PATH
+        else # Before 0.2.0 there were no archives.
+          "$tools/ci/install"
+        fi
       fi
     - mkdir -p lv2check-reports
+    - |
+      # A corpus that the options name is the user's to keep. An installed lv2check may be too old to have one.
+      case "$LV2CHECK_KEEPS_CORPUS $LV2CHECK_OPTIONS" in
+      *" --corpus"*) ;;
+      true\ *) case $(lv2check --help) in *--corpus*) LV2CHECK_OPTIONS="--corpus .lv2check-cache/corpus $LV2CHECK_OPTIONS" ;; esac ;;
+      esac
     - >
       lv2check --report lv2check-reports/report.json --report lv2check-reports/report.xml
       --report lv2check-reports/report.html $LV2CHECK_OPTIONS -- $LV2CHECK_BUNDLES

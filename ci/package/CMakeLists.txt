@@ -24,8 +24,10 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION sound)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# Where the C libraries of the runners for ARM are.
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS /usr/aarch64-linux-gnu/lib /usr/arm-linux-gnueabihf/lib)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libasan8 | libasan6")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gdb, libx11-6, valgrind, xvfb")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gdb, libstdc++6-arm64-cross, libstdc++6-armhf-cross, libx11-6, qemu-user, valgrind, xvfb")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
   "Checks the data of LV2 bundles, and fuzzes their plugins with legal host calls.")
 include(CPack)

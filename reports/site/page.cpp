@@ -76,4 +76,19 @@ std::string badge_image(const SiteEntry& entry)
     label_width + width, text, colour_for(entry.status), label_width + width / 2);
 }
 
+bool is_borne_out(const Prediction& prediction)
+{
+  return (prediction.in_tried_version.value_or(prediction.prospect) == Prospect::refused) ==
+         (prediction.seen == Prospect::refused);
+}
+
+std::string observation_text(const HostDescription& host, const Prediction& prediction)
+{
+  return !prediction.seen
+           ? ""
+           : fmt::format(". Version {} was run, and {}, {} predicted for that version", host.tried_version,
+                         prediction.seen == Prospect::refused ? "did not play it" : "played it",
+                         is_borne_out(prediction) ? "as was" : "which was not");
+}
+
 } // namespace lv2check

@@ -44,6 +44,12 @@ std::string status_pill(Status status);
 /// The class that shows a prediction in colour.
 std::string_view prediction_class(const Prediction& prediction);
 
+/// For a prediction with which a host has been run.
+bool is_borne_out(const Prediction& prediction);
+
+/// What the running host did, to follow the prediction's own text. Empty if none was run.
+std::string observation_text(const HostDescription& host, const Prediction& prediction);
+
 std::string overview_section(const Report& report, const std::vector<SiteEntry>& entries, const std::string& title,
                              const Links& links);
 std::string matrix_section(const Report& report, const std::vector<SiteEntry>& entries, const Links& links);

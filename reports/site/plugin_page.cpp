@@ -120,13 +120,17 @@ std::string predictions_html(const Report& report, const PluginReport& plugin)
 {
   std::string rows;
   for (const Prediction& prediction : plugin.predictions) {
+    const auto host = std::find_if(report.hosts.begin(), report.hosts.end(),
+                                   [&](const HostDescription& known) { return known.id == prediction.host; });
     rows += fmt::format(R"(<dt><i class="dot {}"></i>{}</dt><dd>{}</dd>)", prediction_class(prediction),
-                        html(host_name(report, prediction.host)), html(prediction_text(plugin, prediction)));
+                        html(host_name(report, prediction.host)),
+                        html(prediction_text(plugin, prediction) +
+                             (host != report.hosts.end() ? observation_text(*host, prediction) : "")));
   }
   return rows.empty()
            ? ""
            : fmt::format(
-               R"(<h2>Hosts</h2><p class="lead">Predicted from each host's source. No host was run.</p><dl class="facts card">{}</dl>)",
+               R"(<h2>Hosts</h2><p class="lead">Predicted from each host's source. Where a host was also run with this plugin, that is said.</p><dl class="facts card">{}</dl>)",
                rows);
 }
 

@@ -117,9 +117,10 @@ std::string matrix_cell(const PluginReport& plugin, const HostDescription& host)
 {
   for (const Prediction& prediction : plugin.predictions) {
     if (prediction.host == host.id) {
-      return fmt::format(R"(<td class="{}" data-key="{}" title="{}">{}</td>)", prediction_class(prediction),
+      return fmt::format(R"(<td class="{}{}" data-key="{}" title="{}">{}</td>)", prediction_class(prediction),
+                         !prediction.seen ? "" : (is_borne_out(prediction) ? " borne-out" : " contradicted"),
                          2 * static_cast<int>(prediction.prospect) + (prediction.hits.empty() ? 0 : 1),
-                         html(prediction_text(plugin, prediction)),
+                         html(prediction_text(plugin, prediction) + observation_text(host, prediction)),
                          prediction.hits.empty() ? mark_for(prediction.prospect) : "!");
     }
   }
@@ -153,8 +154,12 @@ std::string matrix_section(const Report& report, const std::vector<SiteEntry>& e
   std::string columns;
   std::string sources;
   for (const HostDescription& host : report.hosts) {
-    columns += column(host.name);
-    sources += fmt::format("<dt>{}</dt><dd>{}</dd>", html(host.name), html(join(host.sources, "; ")));
+    columns += column(host.name + (host.tried_version.empty() ? "" : " *"));
+    sources += fmt::format(
+      "<dt>{}</dt><dd>{}</dd>", html(host.name),
+      html(join(host.sources, "; ") + (host.tried_version.empty()
+                                         ? ". Not checked against the running host."
+                                         : fmt::format(". Checked against version {}, running.", host.tried_version))));
   }
   std::string rows;
   for (const SiteEntry& entry : entries) {
@@ -168,9 +173,10 @@ std::string matrix_section(const Report& report, const std::vector<SiteEntry>& e
   }
   return fmt::format(
     R"(<section id="hosts"><h1>Host compatibility</h1><p class="lead">These are <strong>predictions</strong>, from each )"
-    R"(plugin's data and each host's source. No host was run, and newer versions may differ.</p>)"
+    R"(plugin's data and each host's source. Other versions may differ. A * marks the hosts whose profile has been checked against the running host.</p>)"
     R"(<p class="legend"><span><b class="loads">&#x2713;</b> loads</span><span><b class="loads-without-ui">&#x25D0;</b> loads without its UI</span>)"
-    R"(<span><b class="hit">!</b> loads, and would hit a finding</span><span><b class="refused">&#x2715;</b> refused</span></p>{})"
+    R"(<span><b class="hit">!</b> loads, and would hit a finding</span><span><b class="refused">&#x2715;</b> refused</span>)"
+    R"(<span><b class="borne-out">&#x2713;</b> a running host did the same</span><span><b class="contradicted">&#x2713;</b> it did not</span></p>{})"
     R"(<div class="sheet"><table class="listing matrix"><thead><tr>{}{}</tr></thead><tbody>)"
     "\n{}</tbody></table></div>"
     R"(<h2>Sources</h2><dl class="facts">{}</dl></section>)"

@@ -116,6 +116,9 @@ void add_limit_options(CLI::App& app, Limits& limits, auto& timeout)
                             "How much memory a plugin may use (default: 2048)");
   app.add_flag_callback(
     "--no-sandbox", [&limits] { limits.is_sandboxed = false; }, "Let plugins use the network and write anywhere");
+  app.add_option("--sysroot", limits.sysroot, "For ARM plugins, the root folder of the system that they are built for")
+    ->option_text("DIR")
+    ->check(CLI::ExistingDirectory);
 }
 
 void add_check_options(CLI::App& app, CheckOptions& options, auto& level, auto& seed)

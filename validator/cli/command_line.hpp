@@ -34,6 +34,7 @@ struct OutputOptions {
   bool is_verbose = false;
   bool shows_hosts = false;
   std::string replayed_file{};
+  std::string sysroot{};
 };
 
 /// What decides which findings count.

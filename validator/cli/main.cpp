@@ -45,7 +45,9 @@ ExitStatus execute(const CheckCommand& command)
   Report report = check_with_progress(options);
   throw_if_interrupted();
   gate.apply_to(report);
-  return deliver(std::move(report), command.output);
+  OutputOptions output = command.output;
+  output.sysroot = command.options.limits.sysroot;
+  return deliver(std::move(report), output);
 }
 
 ExitStatus execute(const InitCommand& command)
@@ -80,6 +82,7 @@ ExitStatus execute(const ReplayCommand& command)
   OutputOptions output = command.output;
   output.is_verbose = output.is_verbose || summarise(report).notes > 0;
   output.replayed_file = command.options.file;
+  output.sysroot = command.options.limits.sysroot;
   return deliver(report, output);
 }
 

@@ -106,7 +106,7 @@ ExitStatus deliver(Report report, const OutputOptions& output)
   }
   print(render(report, output.format,
                {is_capable_terminal(STDOUT_FILENO) && environment("NO_COLOR").empty(), output.is_verbose,
-                output.shows_hosts, json_file}));
+                output.shows_hosts, json_file, output.sysroot}));
   return exit_status(report);
 }
 

@@ -53,7 +53,7 @@ void advise_author(const BinaryFile& file, const std::string& library, Draft& dr
 
 void fit_advice(const Bundle& bundle, const std::string& library, Findings& findings)
 {
-  const BinaryFile* file = bundle.native_library(library);
+  const BinaryFile* file = bundle.loadable_library(library);
   if (file == nullptr || findings.drafts().empty()) {
     return;
   }

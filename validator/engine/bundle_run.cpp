@@ -16,33 +16,30 @@
 namespace lv2check {
 namespace {
 
-/// Has jobs played under the runtime that each library needs. Libraries that need none share one runner.
+/// Has jobs played under the runtime that each library needs. Plain libraries for one processor share a runner.
 class Surveyor {
 public:
-  Surveyor(const Bundle& bundle, const Limits& limits) : bundle_{bundle}, limits_{limits}, plain_{limits, {}} {}
+  Surveyor(const Bundle& bundle, const Limits& limits) : bundle_{bundle}, limits_{limits} {}
 
-  std::string missing_runtime(const std::string& path) const { return own_runtime(bundle_.binaries.at(path)).missing; }
+  Runtime runtime_of(const std::string& path) const { return own_runtime(bundle_.binaries.at(path), limits_.sysroot); }
 
   Outcome play(const Job& job)
   {
-    const Runtime runtime = own_runtime(bundle_.binaries.at(job.binary));
-    return runtime.is_instrumented ? Supervisor{limits_, runtime}.play(job) : plain_.play(job);
+    const Runtime runtime = runtime_of(job.binary);
+    return runtime.is_instrumented
+             ? Supervisor{limits_, runtime}.play(job)
+             : plain_.try_emplace(bundle_.binaries.at(job.binary).processor, limits_, runtime).first->second.play(job);
   }
 
-  /// Reports if not.
-  bool can_load(const Statement& link, Findings& findings) const
+  bool can_load(const Statement& link, std::string_view check, Findings& findings) const
   {
-    const std::string missing = missing_runtime(linked_path(&link));
-    if (!missing.empty()) {
-      report_missing_runtime(link, missing, findings);
-    }
-    return missing.empty();
+    return can_start(runtime_of(linked_path(&link)), link, check, findings);
   }
 
 private:
   const Bundle& bundle_;
   const Limits& limits_;
-  Supervisor plain_;
+  std::map<const Processor*, Supervisor> plain_;
 };
 
 std::vector<std::string> subjects_in(const std::string& turtle, const std::string& base_uri)
@@ -85,8 +82,9 @@ void survey_plugin_libraries(const Bundle& bundle, Surveyor& surveyor, Findings&
 {
   std::set<std::string_view> surveyed;
   for (const Plugin& plugin : bundle.plugins) {
+    Findings told_for_each_plugin;
     if (is_worth_loading(bundle, plugin.binary, plugin_entry_points()) && surveyed.insert(plugin.binary).second &&
-        surveyor.missing_runtime(plugin.binary).empty()) {
+        surveyor.can_load(*plugin.resource.first(LV2_CORE__binary), "run", told_for_each_plugin)) {
       Job job = discovery_job(bundle, plugin);
       job.task = Task::list_plugins;
       check_plugin_list(bundle, {*plugin.resource.first(LV2_CORE__binary), job, surveyor.play(job)}, findings);
@@ -108,7 +106,7 @@ void survey_ui_libraries(const Bundle& bundle, Surveyor& surveyor, Findings& fin
       const std::vector<ExtensionQuery> queries = extension_queries(ui, true);
       job.queries.insert(job.queries.end(), queries.begin(), queries.end());
     }
-    if (surveyor.can_load(*ui_binary(uis.front()), findings)) {
+    if (surveyor.can_load(*ui_binary(uis.front()), "ui", findings)) {
       check_ui_list(uis, {*ui_binary(uis.front()), job, surveyor.play(job)}, findings);
     }
   }
@@ -124,7 +122,7 @@ std::vector<GeneratedDocument> run_dynamic_manifests(const Bundle& bundle, const
       findings.skip("dynamic manifest", "--static was given, so the plugins that it would generate are not checked");
     } else if (bundle.is_manifest_whole && is_worth_loading(bundle, linked_path(link), {})) {
       Surveyor surveyor{bundle, options.limits};
-      if (surveyor.can_load(*link, findings)) {
+      if (surveyor.can_load(*link, "dynamic manifest", findings)) {
         generate(bundle, *link, surveyor, documents, findings);
       }
     }
@@ -133,6 +131,18 @@ std::vector<GeneratedDocument> run_dynamic_manifests(const Bundle& bundle, const
 }
 
 } // namespace
+
+bool can_start(const Runtime& runtime, const Statement& link, std::string_view check, Findings& findings)
+{
+  if (runtime.emulator && !runtime.emulator->obstacle.empty()) {
+    findings.give_up(std::string{check}, runtime.emulator->obstacle);
+    return false;
+  }
+  if (!runtime.missing.empty()) {
+    report_missing_runtime(link, runtime.missing, findings);
+  }
+  return runtime.missing.empty();
+}
 
 void load_with_generated_data(BundleWork& work, const Ontology& vocabularies, const CheckOptions& options)
 {

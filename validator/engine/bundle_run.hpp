@@ -8,6 +8,11 @@
 // Running a bundle's code for what does not concern one plugin.
 namespace lv2check {
 
+struct Runtime;
+
+/// Whether this machine has what the runtime of a library needs. If not, reports why `check` is given up.
+bool can_start(const Runtime& runtime, const Statement& link, std::string_view check, Findings& findings);
+
 /// Loads a bundle along with what its dynamic manifests write. Under --static those are a skip.
 void load_with_generated_data(BundleWork& work, const Ontology& vocabularies, const CheckOptions& options);
 

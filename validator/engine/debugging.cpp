@@ -5,6 +5,7 @@
 #include "validator/base/text.hpp"
 #include "validator/engine/stored_trials.hpp"
 #include "validator/model/elf_file.hpp"
+#include "validator/process/programs.hpp"
 #include "validator/protocol/channel.hpp"
 #include "validator/protocol/debug_stop.hpp"
 
@@ -156,6 +157,10 @@ Session prepare_session(const ReplayOptions& options)
   StoredTrial replay{stored, subjects};
   if (replay.is_ruled_out()) {
     throw Failure{"{}", StoredTrial::why_ruled_out};
+  }
+  if (replay.lab().runtime(RuntimeKind::plain).emulator) {
+    throw Failure{"--gdb works only with a library for this machine's processor; --emit-c writes a program that can be "
+                  "built and debugged for any"};
   }
   const DebugPlan plan = plan_for(stored, replay);
   const Trial& trial = replay.trial();

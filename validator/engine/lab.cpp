@@ -6,6 +6,7 @@
 #include "checks/runtime/runtime_checks.hpp"
 #include "checks/shared/evidence.hpp"
 #include "validator/base/text.hpp"
+#include "validator/engine/bundle_run.hpp"
 #include "validator/protocol/wire.hpp"
 #include "validator/script/host/jobs.hpp"
 #include "validator/script/host/state_data.hpp"
@@ -101,8 +102,8 @@ const Draft* Examination::fatal_fault() const
 
 Lab::Lab(const Bundle& bundle, const Plugin& plugin, const Limits& limits, std::vector<Preset> presets)
   : bundle_{bundle}, plugin_{plugin}, limits_{limits}, presets_{std::move(presets)},
-    own_{own_runtime(bundle.binaries.at(plugin.binary))}, sanitizer_{stock_sanitizer_runtime(
-                                                            bundle.binaries.at(plugin.binary))},
+    own_{own_runtime(bundle.binaries.at(plugin.binary), limits.sysroot)}, sanitizer_{stock_sanitizer_runtime(
+                                                                            bundle.binaries.at(plugin.binary))},
     brief_sanitizer_{with_short_stacks(sanitizer_)}, valgrind_{valgrind_runtime()}, graphical_{with_display(own_)}
 {}
 
@@ -111,7 +112,7 @@ const Runtime& Lab::runtime(RuntimeKind kind) const
   if (kind == RuntimeKind::display) {
     return graphical_;
   }
-  if (own_.tool != Runtime::Tool::none || kind == RuntimeKind::plain) {
+  if (own_.tool != Runtime::Tool::none || own_.emulator || kind == RuntimeKind::plain) {
     return own_;
   }
   return kind == RuntimeKind::sanitizer ? sanitizer_ : valgrind_;
@@ -121,6 +122,12 @@ std::string Lab::obstacle(const Trial& trial) const
 {
   if (trial.runtime == RuntimeKind::display && !has_display()) {
     return "DISPLAY is not set";
+  }
+  if (own_.emulator && (trial.runtime == RuntimeKind::sanitizer || trial.runtime == RuntimeKind::valgrind)) {
+    return "it does not work under qemu";
+  }
+  if (own_.emulator && trial.comparison != nullptr && trial.comparison->measures_time) {
+    return "the time that qemu takes says nothing of the real processor";
   }
   if (trial.runtime == RuntimeKind::valgrind && own_.is_instrumented) {
     return "the plugin is built with a sanitizer, which valgrind cannot run";
@@ -237,8 +244,7 @@ Outcome Lab::play_in_shared_process(Job job, const PlayOptions& options)
 bool Lab::discover(Findings& findings)
 {
   const Statement& link = *plugin_.resource.first(LV2_CORE__binary);
-  if (!own_.missing.empty()) {
-    report_missing_runtime(link, own_.missing, findings);
+  if (!can_start(own_, link, "run", findings)) {
     return false;
   }
   Job job = discovery_job(bundle_, plugin_);
@@ -249,7 +255,9 @@ bool Lab::discover(Findings& findings)
     protections_.emplace(names.begin(), names.end());
   }
   if (outcome.has_any<seen::Abandoned>()) {
-    findings.give_up("run", "the library is built with a sanitizer, and " + outcome.find<seen::ToolError>()->text);
+    findings.give_up("run",
+                     (own_.emulator ? "the library needs qemu, and " : "the library is built with a sanitizer, and ") +
+                       outcome.find<seen::ToolError>()->text);
     return false;
   }
   if (outcome.was_cut_short() && outcome.last_moment.call == Call::extension_data) {

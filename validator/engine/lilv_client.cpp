@@ -5,6 +5,7 @@
 #include "validator/base/text.hpp"
 #include "validator/model/uris.hpp"
 #include "validator/process/contained_process.hpp"
+#include "validator/process/programs.hpp"
 #include "validator/protocol/channel.hpp"
 
 #include <cstdlib>

@@ -55,12 +55,15 @@ struct Prediction {
   Prospect prospect = Prospect::loads;
   std::string reason{};
   std::vector<std::string> hits{}; ///< The fingerprints of the findings that the host's habits would run into.
+  std::optional<Prospect> in_tried_version{}; ///< If that differs.
+  std::optional<Prospect> seen{};             ///< What the tried version did with this very plugin.
 };
 
 struct HostDescription {
   std::string id;
   std::string name;
   std::vector<std::string> sources{};
+  std::string tried_version{}; ///< The one that the profile has been held against, if any.
 };
 
 /// What the time of --duration was enough for.

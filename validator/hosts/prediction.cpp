@@ -12,10 +12,12 @@
 #include <fmt/format.h>
 #include <lv2/core/lv2.h>
 #include <lv2/options/options.h>
+#include <lv2/port-groups/port-groups.h>
 
 #include <algorithm>
 #include <map>
 #include <set>
+#include <unordered_set>
 
 namespace lv2check {
 namespace {
@@ -36,27 +38,40 @@ const std::string* first_not_in(const std::vector<std::string>& terms, const Kno
   return found != terms.end() ? &*found : nullptr;
 }
 
+bool lacks_range(const Port& port)
+{
+  const auto lacks = [&](const char* predicate) { return port.resource.first(predicate) == nullptr; };
+  return port.kind == PortKind::control && port.is_input() &&
+         (lacks(LV2_CORE__default) ||
+          (!port.has_property(LV2_CORE__toggled) && (lacks(LV2_CORE__minimum) || lacks(LV2_CORE__maximum))));
+}
+
 class Predictor {
 public:
   Predictor(const Plugin& plugin, const PluginReport& report) : plugin_{plugin}, report_{report}
   {
     for (const Port& port : plugin.ports) {
       const Statements types = port.kind == PortKind::control ? Statements{} : data_types(port);
-      if (!types.empty() && !port.is_optional()) {
-        const std::string type = short_uri(types.front()->object.text());
+      if (types.empty()) {
+        continue;
+      }
+      const std::string type = short_uri(types.front()->object.text());
+      const Statement* group = port.resource.first(LV2_PORT_GROUPS__group);
+      groups_[{type, port.is_input()}].insert(group != nullptr ? group->object : port.resource.term());
+      if (!port.is_optional()) {
         port_types_.push_back(type);
         port_counts_[{type, port.is_input()}] += port.has_property(LV2_CORE_PREFIX "isSideChain") ? 0U : 1U;
       }
     }
   }
 
-  Prediction predict_for(const HostProfile& host) const
+  Prediction predict_for(const std::string& id, const HostTraits& host) const
   {
-    Prediction prediction{host.description.id};
+    Prediction prediction{id};
     for (const std::string& reason :
-         {refusal_for_findings(host), refusal_for_features(host), refusal_for_ports(host)}) {
+         {refusal_for_findings(host), refusal_for_features(host), refusal_for_ports(host), refusal_for_limits(host)}) {
       if (!reason.empty()) {
-        return {host.description.id, Prospect::refused, reason};
+        return {id, Prospect::refused, reason};
       }
     }
     prediction.reason = obstacle_to_uis(host);
@@ -73,7 +88,7 @@ public:
   }
 
 private:
-  std::string refusal_for_findings(const HostProfile& host) const
+  std::string refusal_for_findings(const HostTraits& host) const
   {
     for (const Finding& finding : report_.findings) {
       const Rule* rule = find_rule(finding.rule);
@@ -89,7 +104,7 @@ private:
     return file_kind(plugin_.binary) != FileKind::regular ? "the plugin has no library" : "";
   }
 
-  std::string refusal_for_features(const HostProfile& host) const
+  std::string refusal_for_features(const HostTraits& host) const
   {
     for (const std::string& feature : host.refused_features) {
       if (contains(terms_of(plugin_.resource, LV2_CORE__requiredFeature), feature) ||
@@ -113,25 +128,51 @@ private:
     return option != nullptr ? "the host lacks the option " + *option : "";
   }
 
-  std::string refusal_for_ports(const HostProfile& host) const
+  std::string refusal_for_ports(const HostTraits& host) const
   {
     if (const std::string* type = first_not_in(port_types_, host.port_types)) {
       return "the host cannot connect a port of type " + *type;
     }
+    for (const std::string& type : host.refused_port_types) {
+      if (groups_.contains({type, true}) || groups_.contains({type, false})) {
+        return fmt::format("the host takes no plugin with a port of type {}, even an optional one", type);
+      }
+    }
+    const auto open = std::find_if(plugin_.ports.begin(), plugin_.ports.end(), lacks_range);
+    return host.needs_ranges && open != plugin_.ports.end()
+             ? fmt::format("the host needs a default, a minimum and a maximum for port \"{}\"", open->symbol)
+             : "";
+  }
+
+  std::uint32_t count_for(const PortLimit& limit) const
+  {
+    if (limit.counts_groups) {
+      const auto found = groups_.find({limit.type, limit.is_input});
+      return found != groups_.end() ? static_cast<std::uint32_t>(found->second.size()) : 0;
+    }
+    const auto found = port_counts_.find({limit.type, limit.is_input});
+    return found != port_counts_.end() ? found->second : 0;
+  }
+
+  std::string refusal_for_limits(const HostTraits& host) const
+  {
+    if (host.most_ports && plugin_.ports.size() > *host.most_ports) {
+      return fmt::format("the host takes at most {} ports", *host.most_ports);
+    }
     for (const PortLimit& limit : host.limits) {
-      const auto found = port_counts_.find({limit.type, limit.is_input});
-      const std::uint32_t count = found != port_counts_.end() ? found->second : 0;
+      const std::uint32_t count = count_for(limit);
       if (count < limit.least || count > limit.most.value_or(count)) {
         return fmt::format(
-          "the host {} {} of type {}", count < limit.least ? "needs at least" : "takes at most",
-          counted(count < limit.least ? limit.least : *limit.most, limit.is_input ? "input" : "output"), limit.type);
+          "the host {} {} of type {}{}", count < limit.least ? "needs at least" : "takes at most",
+          counted(count < limit.least ? limit.least : *limit.most, limit.is_input ? "input" : "output"), limit.type,
+          limit.counts_groups ? ", where a port group counts as one" : "");
       }
     }
     return {};
   }
 
   /// Empty if the plugin has no UI, or one that the host may show.
-  std::string obstacle_to_uis(const HostProfile& host) const
+  std::string obstacle_to_uis(const HostTraits& host) const
   {
     std::string obstacle;
     for (const Resource& ui : uis_of(plugin_)) {
@@ -158,6 +199,7 @@ private:
   const PluginReport& report_;
   std::vector<std::string> port_types_; ///< Of the mandatory ports other than controls, which every host takes.
   std::map<std::pair<std::string, bool>, std::uint32_t> port_counts_;
+  std::map<std::pair<std::string, bool>, std::unordered_set<Term>> groups_;
 };
 
 } // namespace
@@ -167,7 +209,11 @@ std::vector<Prediction> predict(const Plugin& plugin, const PluginReport& report
   const Predictor predictor{plugin, report};
   std::vector<Prediction> predictions;
   for (const HostProfile& host : host_profiles()) {
-    predictions.push_back(predictor.predict_for(host));
+    Prediction& prediction = predictions.emplace_back(predictor.predict_for(host.description.id, host.newest));
+    if (!host.description.tried_version.empty()) {
+      const Prospect tried = predictor.predict_for(host.description.id, host.tried).prospect;
+      prediction.in_tried_version = tried != prediction.prospect ? std::optional{tried} : std::nullopt;
+    }
   }
   return predictions;
 }

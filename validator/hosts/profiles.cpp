@@ -9,44 +9,79 @@
 namespace lv2check {
 namespace {
 
-HostProfile read_profile(const EmbeddedFile& file)
+std::vector<PortLimit> read_limits(const std::vector<TomlTable>& tables)
 {
-  const TomlTable table = TomlTable::parse(file.text, std::string{file.name});
-  table.allow_only({"name", "source", "features", "checks_features", "refused_features", "options", "port_types",
-                    "limit", "refused_findings", "ui_types", "ui_features", "habits"});
-  const auto list = [&](const char* key) { return table.texts(key).value_or(std::vector<std::string>{}); };
+  std::vector<PortLimit> limits;
+  for (const TomlTable& limit : tables) {
+    limit.allow_only({"type", "direction", "least", "most", "counts_groups"});
+    limits.push_back({limit.text("type").value(), limit.choice("direction", {"input", "output"}) == 0U,
+                      limit.count("least").value_or(0), limit.count("most"),
+                      limit.flag("counts_groups").value_or(false)});
+  }
+  return limits;
+}
 
-  HostProfile profile{{std::string{file.name.substr(0, file.name.find('.'))}, table.text("name").value_or("")},
-                      list("features"),
-                      table.flag("checks_features").value_or(true),
-                      list("refused_features"),
-                      table.texts("options"),
-                      table.texts("port_types"),
-                      {},
-                      list("refused_findings"),
-                      table.texts("ui_types"),
-                      table.texts("ui_features")};
-  for (const TomlTable& source : table.tables("source")) {
-    source.allow_only({"repository", "file", "version"});
-    profile.description.sources.push_back(fmt::format(
-      "{} in {}, {}", source.text("file").value(), source.text("repository").value(), source.text("version").value()));
-  }
-  for (const TomlTable& limit : table.tables("limit")) {
-    limit.allow_only({"type", "direction", "least", "most"});
-    profile.limits.push_back({limit.text("type").value(), limit.choice("direction", {"input", "output"}) == 0U,
-                              limit.count("least").value_or(0), limit.count("most")});
-  }
+HostTraits read_traits(const TomlTable& table)
+{
+  const auto list = [&](const char* key) { return table.texts(key).value_or(std::vector<std::string>{}); };
+  HostTraits traits{.features = list("features"),
+                    .checks_features = table.flag("checks_features").value_or(true),
+                    .refused_features = list("refused_features"),
+                    .options = table.texts("options"),
+                    .port_types = table.texts("port_types"),
+                    .refused_port_types = list("refused_port_types"),
+                    .needs_ranges = table.flag("needs_ranges").value_or(false),
+                    .most_ports = table.count("most_ports"),
+                    .limits = read_limits(table.tables("limit")),
+                    .refused_findings = list("refused_findings"),
+                    .ui_types = table.texts("ui_types"),
+                    .ui_features = table.texts("ui_features")};
   for (const std::string& name : list("habits")) {
     const std::optional<Habit> habit = value_named<Habit>(name);
     if (!habit) {
       table.reject("habits", fmt::format("there is no habit \"{}\"", name));
     }
-    profile.habits.push_back(*habit);
+    traits.habits.push_back(*habit);
   }
-  for (const std::string& id : profile.refused_findings) {
+  for (const std::string& id : traits.refused_findings) {
     if (find_rule(id) == nullptr) {
       table.reject("refused_findings", describe_unknown_rule(id));
     }
+  }
+  return traits;
+}
+
+/// The table tells how the tried version differs from the newest.
+void read_tried_version(const TomlTable& table, HostProfile& profile)
+{
+  table.allow_only({"version", "lacks", "limit", "most_ports"});
+  profile.description.tried_version = table.text("version").value();
+  HostTraits& traits = profile.tried = profile.newest;
+  for (const std::string& term : table.texts("lacks").value_or(std::vector<std::string>{})) {
+    if (std::erase(traits.features, term) + (traits.port_types ? std::erase(*traits.port_types, term) : 0) == 0) {
+      table.reject("lacks", fmt::format("the newest version lacks {} too", term));
+    }
+  }
+  const std::vector<PortLimit> limits = read_limits(table.tables("limit"));
+  traits.limits.insert(traits.limits.end(), limits.begin(), limits.end());
+  traits.most_ports = table.count("most_ports") ? table.count("most_ports") : traits.most_ports;
+}
+
+HostProfile read_profile(const EmbeddedFile& file)
+{
+  const TomlTable table = TomlTable::parse(file.text, std::string{file.name});
+  table.allow_only({"name", "source", "tried", "features", "checks_features", "refused_features", "options",
+                    "port_types", "refused_port_types", "needs_ranges", "most_ports", "limit", "refused_findings",
+                    "ui_types", "ui_features", "habits"});
+  HostProfile profile{
+    {std::string{file.name.substr(0, file.name.find('.'))}, table.text("name").value_or("")}, read_traits(table), {}};
+  for (const TomlTable& source : table.tables("source")) {
+    source.allow_only({"repository", "file", "version"});
+    profile.description.sources.push_back(fmt::format(
+      "{} in {}, {}", source.text("file").value(), source.text("repository").value(), source.text("version").value()));
+  }
+  for (const TomlTable& tried : table.tables("tried")) {
+    read_tried_version(tried, profile);
   }
   return profile;
 }

@@ -19,21 +19,31 @@ struct PortLimit {
   bool is_input = false;
   std::uint32_t least = 0;
   std::optional<std::uint32_t> most{};
+  bool counts_groups = false; ///< A group counts as one port, and an optional port counts too.
 };
 
-/// One file of reports/hosts, which docs/hosts.md describes.
-struct HostProfile {
-  HostDescription description;
+/// Of one version of a host.
+struct HostTraits {
   std::vector<std::string> features{};
   bool checks_features = true;
   std::vector<std::string> refused_features{};
   KnownTerms options{};
   KnownTerms port_types{};
+  std::vector<std::string> refused_port_types{};
+  bool needs_ranges = false;
+  std::optional<std::uint32_t> most_ports{};
   std::vector<PortLimit> limits{};
   std::vector<std::string> refused_findings{};
   KnownTerms ui_types{};
   KnownTerms ui_features{};
   std::vector<Habit> habits{};
+};
+
+/// One file of reports/hosts, which docs/hosts.md describes.
+struct HostProfile {
+  HostDescription description;
+  HostTraits newest;
+  HostTraits tried; ///< Means something only if the description has a tried version.
 };
 
 const std::vector<HostProfile>& host_profiles();

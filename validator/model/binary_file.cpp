@@ -8,13 +8,10 @@
 
 #include <fcntl.h>
 #include <gelf.h>
-#include <link.h>
 
 #include <algorithm>
 #include <array>
-
-// The linker's name for the ELF header of the running program.
-extern "C" const ElfW(Ehdr) __ehdr_start;
+#include <charconv>
 
 namespace lv2check {
 namespace {
@@ -26,12 +23,44 @@ std::string processor_name(const GElf_Ehdr& header)
   switch (header.e_machine) {
   case EM_386: return "32-bit x86";
   case EM_X86_64: return "x86-64";
-  case EM_ARM: return "32-bit ARM";
-  case EM_AARCH64: return "64-bit ARM";
+  case EM_ARM: return "32-bit ARM, other than little-endian with hardware floating point (armhf)";
+  case EM_AARCH64: return "64-bit ARM, other than little-endian with 64-bit pointers";
   case EM_RISCV: return "RISC-V";
   case EM_PPC64: return "64-bit PowerPC";
   default: return fmt::format("processor type {}", header.e_machine);
   }
+}
+
+/// Null for one that cannot be run here.
+const Processor* processor_of(const GElf_Ehdr& header)
+{
+  const auto is = [&](int machine, int word_size) {
+    return header.e_machine == machine && header.e_ident[EI_CLASS] == word_size &&
+           header.e_ident[EI_DATA] == ELFDATA2LSB;
+  };
+  if (is(EM_X86_64, ELFCLASS64) && &processor::own == &processor::x86_64) {
+    return &processor::x86_64;
+  }
+  if (is(EM_AARCH64, ELFCLASS64)) {
+    return &processor::aarch64;
+  }
+  return is(EM_ARM, ELFCLASS32) && (header.e_flags & EF_ARM_ABI_FLOAT_HARD) != 0 ? &processor::armhf : nullptr;
+}
+
+unsigned newest_glibc_release(const Elf_Data* names)
+{
+  constexpr std::string_view prefix{"\0GLIBC_2.", 9};
+  std::string_view text = names != nullptr && names->d_buf != nullptr
+                            ? std::string_view{static_cast<const char*>(names->d_buf), names->d_size}
+                            : "";
+  unsigned newest = 0;
+  for (std::size_t at = 0; (at = text.find(prefix)) != std::string_view::npos;) {
+    text.remove_prefix(at + prefix.size());
+    unsigned release = 0;
+    std::from_chars(text.data(), text.data() + text.size(), release);
+    newest = std::max(newest, release);
+  }
+  return newest;
 }
 
 BinaryFile identify_other_format(std::string_view start)
@@ -110,7 +139,8 @@ bool is_truncated(Elf* elf, const GElf_Ehdr& header, off_t size)
 
 BinaryFile read_elf(Elf* elf, const GElf_Ehdr& header, off_t size)
 {
-  if (header.e_machine != __ehdr_start.e_machine || header.e_ident[EI_CLASS] != __ehdr_start.e_ident[EI_CLASS]) {
+  const Processor* processor = processor_of(header);
+  if (processor == nullptr) {
     return {Kind::foreign, "a library for " + processor_name(header)};
   }
   if (header.e_ident[EI_OSABI] != ELFOSABI_NONE && header.e_ident[EI_OSABI] != ELFOSABI_GNU) {
@@ -122,19 +152,22 @@ BinaryFile read_elf(Elf* elf, const GElf_Ehdr& header, off_t size)
   if (is_truncated(elf, header, size)) {
     return {Kind::not_a_library, "truncated"};
   }
-  BinaryFile file{Kind::native_library};
+  BinaryFile file{.kind = Kind::library, .processor = processor};
   for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf, section)) != nullptr;) {
     GElf_Shdr section_header{};
     gelf_getshdr(section, &section_header);
     if (section_header.sh_type == SHT_DYNSYM) {
       read_exports(elf, section_header, elf_getdata(section, nullptr), file);
+      file.glibc_release = newest_glibc_release(elf_getdata(elf_getscn(elf, section_header.sh_link), nullptr));
     } else if (section_header.sh_type == SHT_DYNAMIC) {
       read_dynamic_entries(elf, section_header, elf_getdata(section, nullptr), file);
     }
   }
-  const auto is_other_c_library = [](const std::string& name) { return name.starts_with("libc.musl"); };
+  const auto is_other_c_library = [](const std::string& name) {
+    return name.starts_with("libc.musl") || name == "libc.so" || name == "libc.so.0";
+  };
   if (std::any_of(file.needed_libraries.begin(), file.needed_libraries.end(), is_other_c_library)) {
-    return {Kind::foreign, "a library for systems with musl"};
+    return {Kind::foreign, "a library for systems with another C library, such as musl or Android's"};
   }
   return file;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "validator/model/processor.hpp"
+
 #include <string>
 #include <string_view>
 #include <vector>
@@ -21,10 +23,12 @@ struct Sanitizers {
 
 /// What can be told of a library by reading it, without running any of it.
 struct BinaryFile {
-  enum class Kind { native_library, foreign, not_a_library };
+  enum class Kind { library, foreign, not_a_library };
 
   Kind kind = Kind::not_a_library;
   std::string description{}; ///< For the other kinds: "a Windows DLL", "an empty file".
+  const Processor* processor = nullptr;
+  unsigned glibc_release = 0; ///< The N of the newest GLIBC_2.N that it needs or defines.
   std::vector<ExportedSymbol> exports{};
   std::vector<std::string> needed_libraries{};
   Sanitizers sanitizers{};
@@ -33,6 +37,7 @@ struct BinaryFile {
 
   std::string real_path{}; ///< Once every link is followed.
 
+  bool needs_emulator() const { return processor != nullptr && processor != &processor::own; }
   bool exports_symbol(std::string_view name) const;
   /// Whether it links nothing but the C and C++ runtimes.
   bool needs_only_system_libraries() const;

@@ -217,10 +217,10 @@ private:
 
 } // namespace
 
-const BinaryFile* Bundle::native_library(const std::string& path) const
+const BinaryFile* Bundle::loadable_library(const std::string& path) const
 {
   const auto found = binaries.find(path);
-  return found != binaries.end() && found->second.kind == BinaryFile::Kind::native_library ? &found->second : nullptr;
+  return found != binaries.end() && found->second.kind == BinaryFile::Kind::library ? &found->second : nullptr;
 }
 
 std::unique_ptr<Bundle> load_bundle(const std::string& folder, const Ontology& vocabularies, unsigned jobs,

@@ -60,7 +60,7 @@ struct Bundle {
   bool is_generated(const Plugin& plugin) const { return generators.contains(plugin.resource.place().file); }
 
   /// The library at a path, if it is one that this machine could load.
-  const BinaryFile* native_library(const std::string& path) const;
+  const BinaryFile* loadable_library(const std::string& path) const;
 };
 
 /// Reads the manifest and what it links to, and merges prototypes. Throws Failure if access to a file is denied.

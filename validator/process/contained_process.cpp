@@ -4,6 +4,7 @@
 #include "validator/base/files.hpp"
 #include "validator/base/interruption.hpp"
 #include "validator/base/text.hpp"
+#include "validator/process/programs.hpp"
 #include "validator/protocol/job.hpp"
 
 #include <fcntl.h>
@@ -57,11 +58,7 @@ std::vector<std::string> base_environment()
       environment.push_back(fmt::format("{}={}", name, value));
     }
   }
-  if (const char* search_path = std::getenv("LD_LIBRARY_PATH")) {
-    std::vector<std::string> folders;
-    for (const std::string_view folder : split(search_path, ':')) {
-      folders.push_back(absolute_path(folder.empty() ? "." : std::string{folder}));
-    }
+  if (const std::vector<std::string> folders = folders_in("LD_LIBRARY_PATH"); !folders.empty()) {
     environment.push_back("LD_LIBRARY_PATH=" + join(folders, ":"));
   }
   return environment;
@@ -114,20 +111,6 @@ pid_t spawn(std::vector<std::string> arguments, const std::vector<int>& descript
 }
 
 } // namespace
-
-std::string helper_path(std::string_view name)
-{
-  const std::string folder = parent_folder(real_path("/proc/self/exe"));
-  // The first is the layout of a build tree, and the second that of an installation.
-  for (const std::string_view prefix : {"", "/.."}) {
-    const std::string path = fmt::format("{}{}/libexec/lv2check/{}", folder, prefix, name);
-    if (file_kind(path) == FileKind::regular) {
-      return absolute_path(path);
-    }
-  }
-  throw Failure{"the installation is incomplete: {} is not in {}/libexec/lv2check or {}/../libexec/lv2check", name,
-                folder, folder};
-}
 
 ContainedProcess::ContainedProcess(const Launch& launch)
 {

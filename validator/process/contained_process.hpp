@@ -9,9 +9,6 @@
 
 namespace lv2check {
 
-/// The path of one of the programs that come with lv2check. Throws Failure if it is not there.
-std::string helper_path(std::string_view name);
-
 struct Launch {
   std::vector<std::string> command;       ///< Starts with an absolute path.
   std::vector<std::string> environment{}; ///< NAME=VALUE, beyond the few that every program gets.

@@ -2,23 +2,16 @@
 
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
+#include "validator/process/programs.hpp"
 #include "validator/protocol/job.hpp"
 
 #include <fmt/core.h>
 #include <glob.h>
-#include <sys/utsname.h>
 
 #include <cstdlib>
 
 namespace lv2check {
 namespace {
-
-std::string machine()
-{
-  utsname system{};
-  uname(&system);
-  return system.machine;
-}
 
 /// Of several versions, the one whose path sorts last.
 std::string last_match(const std::string& pattern)
@@ -35,18 +28,11 @@ std::string variable_or_empty(const char* name)
   return value != nullptr ? value : "";
 }
 
-std::vector<std::string> folders_in(const char* variable)
-{
-  const std::string value = variable_or_empty(variable);
-  const std::vector<std::string_view> folders = split(value, ':');
-  return {folders.begin(), folders.end()};
-}
-
 /// `name` may be a pattern.
 std::string find_library(const std::string& name)
 {
   std::vector<std::string> folders = folders_in("LD_LIBRARY_PATH");
-  folders.insert(folders.end(), {fmt::format("/usr/lib/{}-linux-gnu", machine()), "/usr/lib64", "/usr/lib",
+  folders.insert(folders.end(), {fmt::format("/usr/lib/{}", processor::own.triplet), "/usr/lib64", "/usr/lib",
                                  "/usr/local/lib*", "/usr/lib/llvm-*/lib/clang/*/lib/*", "/usr/lib*/clang/*/lib/*"});
   for (const std::string& folder : folders) {
     if (const std::string path = last_match(fmt::format("{}/{}", folder, name)); !path.empty()) {
@@ -65,7 +51,7 @@ std::string runtime_name(const BinaryFile& file, std::string_view gcc_name, std:
       return needed;
     }
   }
-  return fmt::format("libclang_rt.{}-{}.so", clang_name, machine());
+  return fmt::format("libclang_rt.{}-{}.so", clang_name, processor::own.name);
 }
 
 void require_library(Runtime& runtime, const std::string& name, bool must_come_first)
@@ -98,7 +84,8 @@ void preload_cxx_runtime(Runtime& runtime, const BinaryFile& file)
 
 Launch Runtime::launch() const
 {
-  Launch launch{{helper_path(tool == Tool::none ? "lv2check-runner" : "lv2check-tool-runner")}};
+  Launch launch{emulator ? emulator->command
+                         : std::vector{helper_path(tool == Tool::none ? "lv2check-runner" : "lv2check-tool-runner")}};
   if (tool == Tool::valgrind) {
     launch.command.insert(launch.command.begin(),
                           {find_program("valgrind"), "--quiet", "--xml=yes",
@@ -139,10 +126,14 @@ Launch Runtime::launch() const
   return launch;
 }
 
-Runtime own_runtime(const BinaryFile& file)
+Runtime own_runtime(const BinaryFile& file, const std::string& sysroot)
 {
   const Sanitizers& uses = file.sanitizers;
   Runtime runtime{.is_instrumented = uses.address || uses.thread || uses.undefined || uses.memory};
+  if (file.needs_emulator()) {
+    runtime.emulator = find_emulator(file, sysroot);
+    return runtime;
+  }
   if (uses.memory) {
     runtime.missing = "MemorySanitizer, which works only in a program that is wholly built with it";
   } else if (uses.address || uses.thread) {
@@ -161,7 +152,7 @@ Runtime own_runtime(const BinaryFile& file)
 
 Runtime stock_sanitizer_runtime(const BinaryFile& file)
 {
-  const Runtime own = own_runtime(file);
+  const Runtime own = own_runtime(file, "");
   Runtime runtime{.tool = Runtime::Tool::address_sanitizer, .is_instrumented = own.is_instrumented, .slowness = 4};
   require_library(runtime, own.preloads.empty() ? "libasan.so.?" : runtime_name(file, "asan", "asan"), true);
   runtime.missing = runtime.missing == "libasan.so.?" ? "libasan" : runtime.missing;
@@ -192,16 +183,6 @@ Runtime with_display(Runtime runtime)
 bool has_display()
 {
   return !variable_or_empty("DISPLAY").empty();
-}
-
-std::string find_program(std::string_view name)
-{
-  for (const std::string& folder : folders_in("PATH")) {
-    if (const std::string path = fmt::format("{}/{}", folder, name); file_kind(path) == FileKind::regular) {
-      return absolute_path(path);
-    }
-  }
-  return {};
 }
 
 } // namespace lv2check

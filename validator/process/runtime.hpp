@@ -2,7 +2,9 @@
 
 #include "validator/model/binary_file.hpp"
 #include "validator/process/contained_process.hpp"
+#include "validator/process/emulator.hpp"
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,13 +21,14 @@ struct Runtime {
   std::string missing{};        ///< If not empty, what would have to be installed for this to work.
   bool has_display = false;
   bool has_short_stacks = false;
+  std::optional<Emulator> emulator{};
 
   /// The command and environment, without a bundle or journal.
   Launch launch() const;
 };
 
-/// What a library needs in order to load at all: nothing, or the sanitizers that it was built with.
-Runtime own_runtime(const BinaryFile& file);
+/// What a library needs in order to load at all: nothing, an emulator, or the sanitizers that it was built with.
+Runtime own_runtime(const BinaryFile& file, const std::string& sysroot);
 
 /// AddressSanitizer around a library that was not built with it.
 Runtime stock_sanitizer_runtime(const BinaryFile& file);
@@ -40,8 +43,5 @@ Runtime with_display(Runtime runtime);
 Runtime with_short_stacks(Runtime runtime);
 
 bool has_display();
-
-/// The absolute path of a program on PATH, or "".
-std::string find_program(std::string_view name);
 
 } // namespace lv2check

@@ -21,6 +21,9 @@ using namespace std::chrono_literals;
 constexpr std::chrono::milliseconds watchdog_period = 20ms;
 constexpr int periods_to_wait_for_stack = 15;
 
+/// qemu works out much of floating point in software, and keeps its translations of the code.
+constexpr Overhead emulation{20, 256};
+
 bool was_killed(const Outcome& outcome)
 {
   const Observation* crash = outcome.find<seen::Crash>();
@@ -46,6 +49,16 @@ bool ends_with_allocators_complaint(std::string_view output)
   return std::any_of(openings.begin(), openings.end(), [&](const char* words) { return last_line.starts_with(words); });
 }
 
+void allow_for_emulation(const Emulator& emulator, Observation& observation)
+{
+  for (Frame& frame : observation.stack) {
+    frame.module = emulator.own_path(frame.module);
+  }
+  if (auto* failure = std::get_if<seen::LoadFailure>(&observation.fact)) {
+    failure->is_emulated = true;
+  }
+}
+
 Limits limits_under(const Runtime& runtime, Limits limits)
 {
   limits.call_seconds *= runtime.slowness;
@@ -63,6 +76,7 @@ Outcome Supervisor::play(Job job, const TimeoutShares& timeouts)
 {
   job.is_under_tool = runtime_.tool != Runtime::Tool::none;
   job.needs_module_bases = runtime_.tool == Runtime::Tool::valgrind;
+  job.seconds_for_threads *= runtime_.emulator ? emulation.slowness : 1;
   job.seconds_for_threads = std::min(job.seconds_for_threads, limits_.call_seconds * timeouts.calls);
   // Such a signal may have come from outside, as when memory runs out. It is the plugin's doing only if it recurs.
   Outcome outcome = play_once(job, timeouts);
@@ -93,6 +107,9 @@ Outcome Supervisor::play_once(const Job& job, const TimeoutShares& timeouts)
   }
   explain_ending(ending, outcome);
   for (Observation& observation : outcome.observations) {
+    if (runtime_.emulator) {
+      allow_for_emulation(*runtime_.emulator, observation);
+    }
     observation.stack = observation.stack.empty() ? Stack{} : symbolise(observation.stack);
     if (auto* crash = std::get_if<seen::Crash>(&observation.fact)) {
       crash->is_in_allocator =
@@ -125,7 +142,7 @@ bool Supervisor::read_notices(pid_t& player, Ending& ending)
 Supervisor::Ending Supervisor::await_ending(const TimeoutShares& timeouts)
 {
   Ending ending;
-  Watchdog watchdog{limits_, timeouts};
+  Watchdog watchdog{limits_, timeouts, runtime_.emulator ? emulation : Overhead{}};
   pid_t player = 0;
   const auto start = std::chrono::steady_clock::now();
   while (runner_->exchange(watchdog_period) && read_notices(player, ending) && !ending.wait_status) {
@@ -148,7 +165,8 @@ void Supervisor::ask_for_stack(pid_t player)
   if (player == 0 || tgkill(player, player, stack_request_signal) != 0) {
     return;
   }
-  for (int period = 0; period < periods_to_wait_for_stack && runner_->received().empty(); ++period) {
+  const int periods = periods_to_wait_for_stack * (runtime_.emulator ? 2 : 1);
+  for (int period = 0; period < periods && runner_->received().empty(); ++period) {
     runner_->exchange(watchdog_period);
   }
 }
@@ -160,7 +178,7 @@ void Supervisor::explain_ending(const Ending& ending, Outcome& outcome) const
   if (moment.call == Call::none || !ending.has_started) {
     const std::string words =
       outcome.output.empty() ? "it ended without a word" : shortened(trimmed(outcome.output), 500);
-    if (runtime_.tool == Runtime::Tool::none && runtime_.preloads.empty()) {
+    if (runtime_.tool == Runtime::Tool::none && runtime_.preloads.empty() && !runtime_.emulator) {
       throw Failure{"the runner does not work: {}", words};
     }
     outcome.observations = {{seen::ToolError{seen::ToolError::Kind::tool_failure}, moment,

@@ -13,6 +13,7 @@
 #include <chrono>
 #include <cstdlib>
 #include <cstring>
+#include <ctime>
 #include <utility>
 
 namespace lv2check {
@@ -51,6 +52,16 @@ double seconds_waiting_for_a_core(pid_t process)
   return static_cast<double>(second_number(process, "schedstat")) * 1e-9;
 }
 
+/// Of all its threads.
+double seconds_at_work(pid_t process)
+{
+  clockid_t clock{};
+  timespec time{};
+  return clock_getcpuclockid(process, &clock) == 0 && clock_gettime(clock, &time) == 0
+           ? static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) * 1e-9
+           : 0;
+}
+
 std::uint64_t resident_mebibytes(pid_t process)
 {
   return (second_number(process, "statm") * static_cast<std::uint64_t>(getpagesize())) >> 20U;
@@ -75,8 +86,9 @@ bool writes_file_of(pid_t process, std::uint64_t mebibytes)
 
 } // namespace
 
-Watchdog::Watchdog(const Limits& limits, const TimeoutShares& timeouts)
-  : memory_mebibytes_{limits.memory_mebibytes}, call_seconds_{share_of(limits.call_seconds, timeouts.calls)},
+Watchdog::Watchdog(const Limits& limits, const TimeoutShares& timeouts, const Overhead& overhead)
+  : overhead_{overhead}, memory_mebibytes_{limits.memory_mebibytes}, call_seconds_{share_of(limits.call_seconds,
+                                                                                            timeouts.calls)},
     set_up_seconds_{share_of(limits.call_seconds, timeouts.set_up)}, last_wall_time_{wall_time()}
 {}
 
@@ -93,7 +105,10 @@ void Watchdog::advance_clock(double pace)
 {
   const double now = wall_time();
   const double wait_time = std::max(seconds_waiting_for_a_core(player_), last_wait_time_);
-  seconds_ += (std::min(now - last_wall_time_, longest_tick) - (wait_time - last_wait_time_)) * pace;
+  const double tick = std::min(now - last_wall_time_, longest_tick) - (wait_time - last_wait_time_);
+  const double work_time = overhead_.slowness > 1 ? seconds_at_work(player_) : 0;
+  const bool is_at_work = work_time - std::exchange(last_work_time_, work_time) > tick / overhead_.slowness;
+  seconds_ += tick * pace / (is_at_work ? overhead_.slowness : 1);
   last_wall_time_ = now;
   last_wait_time_ = wait_time;
 }
@@ -107,7 +122,7 @@ std::optional<Fact> Watchdog::check(std::uint64_t calls_begun, Call call)
     calls_begun_ = calls_begun;
     call_start_ = seconds_;
   }
-  if (resident_mebibytes(player_) > memory_mebibytes_) {
+  if (resident_mebibytes(player_) > memory_mebibytes_ + overhead_.mebibytes) {
     return seen::MemoryLimit{memory_mebibytes_};
   }
   if (seconds_ >= next_look_at_files_) {

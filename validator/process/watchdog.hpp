@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 
 namespace lv2check {
 
@@ -13,6 +14,7 @@ struct Limits {
   double call_seconds = 10;
   std::uint64_t memory_mebibytes = 2048;
   bool is_sandboxed = true;
+  std::string sysroot{}; ///< Where a library for another processor finds its system's files.
 };
 
 /// The shares of the timeout that the calls of one job get.
@@ -26,12 +28,18 @@ inline bool is_set_up(Call call)
   return call == Call::load || call == Call::instantiate;
 }
 
+/// What an emulator adds to the plugin's own needs.
+struct Overhead {
+  double slowness = 1; ///< It applies only while the player works. Waiting takes no longer than it would anywhere.
+  std::uint64_t mebibytes = 0;
+};
+
 /// Decides when a player has to be stopped.
 ///
 /// Its clock leaves out the time that the player spent waiting for a core, so a busy machine causes no hangs.
 class Watchdog {
 public:
-  Watchdog(const Limits& limits, const TimeoutShares& timeouts);
+  Watchdog(const Limits& limits, const TimeoutShares& timeouts, const Overhead& overhead = {});
 
   void watch(pid_t player);
 
@@ -41,12 +49,14 @@ public:
 private:
   void advance_clock(double pace);
 
+  Overhead overhead_;
   std::uint64_t memory_mebibytes_;
   double call_seconds_;
   double set_up_seconds_;
   pid_t player_ = 0;
   double last_wall_time_;
   double last_wait_time_ = 0;
+  double last_work_time_ = 0;
   double seconds_ = 0;
   double call_start_ = 0;
   double next_look_at_files_ = 0.02; ///< Most scripts are over by then.

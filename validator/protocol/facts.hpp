@@ -121,7 +121,9 @@ enum class Access : std::uint32_t { unknown, read, write };
 namespace seen {
 
 /// The text is the dynamic loader's message.
-struct LoadFailure {};
+struct LoadFailure {
+  bool is_emulated = false; ///< The libraries that were there are not those of the system that it is for.
+};
 
 /// The library loads only once the C maths library is there. The text is the loader's first message.
 struct NeedsMathsLibrary {};

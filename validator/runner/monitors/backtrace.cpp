@@ -1,36 +1,27 @@
 #include "validator/runner/monitors/backtrace.hpp"
 
 #include "validator/runner/monitors/recorder.hpp"
+#include "validator/runner/processors/stack_walk.hpp"
 
 #include <dlfcn.h>
 #include <link.h>
-#include <unwind.h>
 
 namespace lv2check::runner {
 namespace {
 
 struct Walk {
   Backtrace& backtrace;
-  bool is_waiting_for_signal_frame;
   int frames_left = 256; ///< Ends a walk through a stack whose frames form a loop.
 };
 
-_Unwind_Reason_Code visit_frame(_Unwind_Context* context, void* argument)
+bool visit_frame(const StackFrame& frame, void* argument)
 {
   Walk& walk = *static_cast<Walk*>(argument);
-  int is_interrupted = 0;
-  const std::uintptr_t address = _Unwind_GetIPInfo(context, &is_interrupted);
-  walk.is_waiting_for_signal_frame = walk.is_waiting_for_signal_frame && is_interrupted == 0;
-  if (!walk.is_waiting_for_signal_frame && address != 0) {
-    // A return address belongs to the line after the call.
-    const bool is_hosts = !walk.backtrace.add(is_interrupted != 0 ? address : address - 1);
-    // What lies beyond the innermost call into the plugin, such as a run() that has its work done at once, is no part
-    // of it.
-    if (is_hosts && _Unwind_GetCFA(context) > innermost_call_frame()) {
-      return _URC_END_OF_STACK;
-    }
-  }
-  return walk.backtrace.is_full() || --walk.frames_left == 0 ? _URC_END_OF_STACK : _URC_NO_REASON;
+  const bool is_hosts = !walk.backtrace.add(frame.address);
+  // What lies beyond the innermost call into the plugin, such as a run() that has its work done at once, is no part of
+  // it.
+  return !(is_hosts && frame.stack_pointer > innermost_call_frame()) && !walk.backtrace.is_full() &&
+         --walk.frames_left > 0;
 }
 
 } // namespace
@@ -42,16 +33,10 @@ Backtrace::Backtrace(std::span<const CodeAddress> earlier)
   }
 }
 
-void Backtrace::capture()
+void Backtrace::capture(const ucontext_t* interrupted)
 {
-  Walk walk{*this, false};
-  _Unwind_Backtrace(visit_frame, &walk);
-}
-
-void Backtrace::capture_interrupted()
-{
-  Walk walk{*this, true};
-  _Unwind_Backtrace(visit_frame, &walk);
+  Walk walk{*this};
+  walk_stack(interrupted, visit_frame, &walk);
 }
 
 bool Backtrace::add(std::uintptr_t address)

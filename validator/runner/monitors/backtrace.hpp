@@ -1,5 +1,7 @@
 #pragma once
 
+#include <ucontext.h>
+
 #include <array>
 #include <cstdint>
 #include <span>
@@ -19,11 +21,9 @@ public:
   /// Frames that were captured earlier, up to the first that is empty.
   explicit Backtrace(std::span<const CodeAddress> earlier);
 
-  /// Adds the frames of the caller. A smashed stack can make this fault, leaving the frames found so far.
-  void capture();
-
-  /// The same from a signal handler, starting at the interrupted instruction.
-  void capture_interrupted();
+  /// Adds the frames of the caller or, in a signal handler, those from the interrupted instruction on. A smashed stack
+  /// can make this fault, leaving the frames found so far.
+  void capture(const ucontext_t* interrupted = nullptr);
 
   std::span<const CodeAddress> frames() const { return {frames_.data(), count_}; }
   std::uint64_t hash() const;

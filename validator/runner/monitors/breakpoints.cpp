@@ -3,8 +3,9 @@
 #include "validator/runner/monitors/guarded_heap.hpp"
 #include "validator/runner/monitors/loaded_library.hpp"
 #include "validator/runner/monitors/pages.hpp"
-#include "validator/runner/monitors/processor.hpp"
 #include "validator/runner/monitors/recorder.hpp"
+#include "validator/runner/processors/processor.hpp"
+#include "validator/runner/processors/single_step.hpp"
 
 #include <sys/mman.h>
 #include <sys/uio.h>
@@ -69,8 +70,8 @@ std::uint64_t value_of(const Operand& operand, std::size_t size, const ucontext_
   case Operand::Kind::memory:
     const std::uint64_t start = operand.base == Operand::library_base ? reinterpret_cast<std::uintptr_t>(base)
                                                                       : integer_register(context, operand.base);
-    const std::uint64_t address =
-      start + integer_register(context, operand.index) * operand.scale + static_cast<std::uint64_t>(operand.value);
+    const auto address = static_cast<std::uintptr_t>(start + integer_register(context, operand.index) * operand.scale +
+                                                     static_cast<std::uint64_t>(operand.value));
     if (!peek_at_guarded_heap(address, &value, size)) {
       // If this faults, so would the plugin. NOLINTNEXTLINE(performance-no-int-to-ptr): registers are integers
       std::memcpy(&value, reinterpret_cast<const void*>(address), size);
@@ -80,9 +81,9 @@ std::uint64_t value_of(const Operand& operand, std::size_t size, const ucontext_
 }
 
 /// Stops at the end of a page, since the call itself may never read on.
-std::size_t copy_operand(std::uint64_t address, std::size_t size, bool is_text, char* copy)
+std::size_t copy_operand(std::uintptr_t address, std::size_t size, bool is_text, char* copy)
 {
-  constexpr std::uint64_t least_page = 4096;
+  constexpr std::size_t least_page = 4096;
   iovec local{copy, std::min<std::size_t>({size, longest_operand, least_page - address % least_page})};
   // NOLINTNEXTLINE(performance-no-int-to-ptr): registers are integers
   const iovec remote{reinterpret_cast<void*>(address), local.iov_len};
@@ -102,11 +103,12 @@ std::uint64_t record_operands(const Probe& probe, const ucontext_t& context)
   }
   constexpr std::uint8_t third_argument = 2;
   const bool is_text = probe.kind == Probe::Kind::text;
-  const std::size_t size = is_text ? longest_operand : integer_register(context, third_argument);
+  const std::size_t size =
+    is_text ? longest_operand : static_cast<std::size_t>(integer_register(context, third_argument));
   std::array<char, 2 * longest_operand> both{};
-  const std::size_t first = copy_operand(left, size, is_text, both.data());
+  const std::size_t first = copy_operand(static_cast<std::uintptr_t>(left), size, is_text, both.data());
   record(seen::Compared{probe.offset, first},
-         {both.data(), first + copy_operand(right, size, is_text, both.data() + first)});
+         {both.data(), first + copy_operand(static_cast<std::uintptr_t>(right), size, is_text, both.data() + first)});
   return std::hash<std::string_view>{}({both.data(), both.size()});
 }
 
@@ -174,7 +176,7 @@ bool take_breakpoint(ucontext_t& context)
       // A loop that compares the same things again would only go on doing so.
       live->hits_left -= std::exchange(live->last_operands, operands) == operands ? hits_per_renewal / 3 : 1;
       if (live->hits_left > 0) {
-        after_next_instruction(context, arm, &*live);
+        after_next_instruction(arm, &*live);
       }
     }
   } else if (block != block_offsets.end() && *block == offset &&

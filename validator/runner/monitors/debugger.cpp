@@ -67,7 +67,7 @@ void tell_debugger_of_library(void* handle)
     lv2check_library_base = reinterpret_cast<std::uintptr_t>(locate_library(handle).base);
   }
   if (wanted_stop && wanted_stop->kind == DebugStop::Kind::function) {
-    break_at(lv2check_library_base + wanted_stop->offsets.front());
+    break_at(lv2check_library_base + static_cast<std::uintptr_t>(wanted_stop->offsets.front()));
   }
 }
 

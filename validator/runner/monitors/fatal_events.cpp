@@ -6,10 +6,11 @@
 #include "validator/runner/host/temporary_buffer.hpp"
 #include "validator/runner/monitors/breakpoints.hpp"
 #include "validator/runner/monitors/guarded_heap.hpp"
-#include "validator/runner/monitors/processor.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 #include "validator/runner/monitors/static_data.hpp"
 #include "validator/runner/monitors/tool_reports.hpp"
+#include "validator/runner/processors/processor.hpp"
+#include "validator/runner/processors/single_step.hpp"
 
 #include <dlfcn.h>
 #include <ucontext.h>
@@ -31,19 +32,6 @@ std::atomic<bool> is_ending{false};
 thread_local sigjmp_buf* escape_from_unwinder = nullptr;
 
 FaultRescue fault_rescue = nullptr;
-
-/// After a call through a bad pointer there is no code to unwind from, so go back to the caller.
-void undo_bad_call([[maybe_unused]] ucontext_t& context, [[maybe_unused]] const siginfo_t& signal)
-{
-#if defined(__x86_64__)
-  greg_t* registers = context.uc_mcontext.gregs;
-  if (signal.si_signo == SIGSEGV && registers[REG_RIP] == reinterpret_cast<greg_t>(signal.si_addr)) {
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): registers are integers
-    registers[REG_RIP] = *reinterpret_cast<const greg_t*>(registers[REG_RSP]) - 1;
-    registers[REG_RSP] += 8;
-  }
-#endif
-}
 
 seen::Crash::Cause cause_of(const siginfo_t& signal, std::uintptr_t address, const ucontext_t& context)
 {
@@ -71,6 +59,12 @@ seen::Crash::Cause cause_of(const siginfo_t& signal, std::uintptr_t address, con
                                                                              : Cause::invalid_address;
 }
 
+bool take_staged_fault(std::uintptr_t address, ucontext_t& context)
+{
+  return (fault_rescue != nullptr && fault_rescue(address, context)) || take_heap_fault(address, context) ||
+         take_static_write(address, context);
+}
+
 /// Only the first thread to end the player gets to say why.
 void claim_ending()
 {
@@ -91,14 +85,15 @@ void on_fatal_signal(int number, siginfo_t* signal, void* raw_context)
   auto& context = *static_cast<ucontext_t*>(raw_context);
   const auto address = signal->si_code > 0 ? reinterpret_cast<std::uintptr_t>(signal->si_addr) : 0;
   const int error_number = errno;
+  suspend_single_step(context);
+  const bool is_memory_fault = (number == SIGSEGV || number == SIGBUS) && signal->si_code > 0;
+  const bool is_bad_call = is_memory_fault && program_counter(context) == address;
   seen::Crash crash{.cause = cause_of(*signal, address, context),
-                    .access = access_of(context),
+                    .access = is_memory_fault && !is_bad_call ? access_of(context) : Access::read,
                     .has_errno_of_refusal = error_number == EACCES || error_number == ENETUNREACH};
-  const bool is_staged =
-    number == SIGTRAP ? finish_single_step(context) || take_breakpoint(context)
-                      : number == SIGSEGV && ((fault_rescue != nullptr && fault_rescue(address, context)) ||
-                                              take_heap_fault(address, context) || take_static_write(address, context));
-  if (is_staged) {
+  if (number == SIGTRAP ? finish_single_step() || take_breakpoint(context)
+                        : number == SIGSEGV && !is_bad_call && take_staged_fault(address, context)) {
+    resume_single_step(context);
     errno = error_number;
     return;
   }
@@ -113,8 +108,10 @@ void on_fatal_signal(int number, siginfo_t* signal, void* raw_context)
   sigjmp_buf escape;
   if (sigsetjmp(escape, 1) == 0) {
     escape_from_unwinder = &escape;
-    undo_bad_call(context, *signal);
-    backtrace.capture_interrupted();
+    if (is_bad_call) {
+      undo_call(context);
+    }
+    backtrace.capture(&context);
   }
   escape_from_unwinder = nullptr;
   record(number == stack_request_signal ? Fact{seen::Hang{}} : Fact{crash}, SignalName{number}.text(), backtrace);

@@ -7,6 +7,7 @@
 #include "validator/runner/monitors/originals.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
 #include "validator/runner/monitors/static_data.hpp"
+#include "validator/runner/monitors/syscall_monitor.hpp"
 
 #include <unistd.h>
 
@@ -52,12 +53,14 @@ const char* as_text(Word argument)
                                      [&]([[maybe_unused]] int error) { note; });                                       \
   }
 
-#define WATCH_PATH(Result, name, path) WATCH_AS(Result, name, , note_failed_file_call(#name, as_text(path), error))
+#define WATCH_PATH(Result, name, path)                                                                                 \
+  WATCH_AS(Result, name, NOTE_SYSTEM_CALL(#name), note_failed_file_call(#name, as_text(path), error))
 #define WATCH_STDIO(name)                                                                                              \
   WATCH_AS(void*, name, const Interception interception(seen::StdioCall{}, #name),                                     \
            note_failed_file_call(#name, as_text(a), error))
-#define WATCH_SHARED_MEMORY(Result, name) WATCH_AS(Result, name, , note_failed_shared_memory_call(as_text(a), error))
-#define WATCH_NETWORK(name) WATCH_AS(int, name, , note_failed_network_call(error))
+#define WATCH_SHARED_MEMORY(Result, name)                                                                              \
+  WATCH_AS(Result, name, NOTE_SYSTEM_CALL(#name), note_failed_shared_memory_call(as_text(a), error))
+#define WATCH_NETWORK(name) WATCH_AS(int, name, NOTE_SYSTEM_CALL(#name), note_failed_network_call(error))
 
 WATCH_STDIO(fopen)
 WATCH_STDIO(fopen64)
@@ -86,6 +89,10 @@ WATCH_PATH(int, rename, b)
 WATCH_PATH(int, symlink, b)
 WATCH_PATH(void*, opendir, a)
 WATCH_PATH(void*, mkdtemp, a)
+#if defined(__arm__) // What stat and lstat are called where time_t has been widened.
+WATCH_PATH(int, __stat64_time64, a)
+WATCH_PATH(int, __lstat64_time64, a)
+#endif
 WATCH_SHARED_MEMORY(int, shm_open)
 WATCH_SHARED_MEMORY(void*, sem_open)
 WATCH_NETWORK(socket)

@@ -2,9 +2,10 @@
 
 #include "validator/runner/host/spin_lock.hpp"
 #include "validator/runner/monitors/pages.hpp"
-#include "validator/runner/monitors/processor.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
 #include "validator/runner/monitors/recorder.hpp"
+#include "validator/runner/processors/processor.hpp"
+#include "validator/runner/processors/single_step.hpp"
 
 #include <sys/mman.h>
 #include <sys/single_threaded.h>
@@ -25,7 +26,12 @@ using Fault = seen::HeapFault::Kind;
 
 /// It is a multiple of every page size in use.
 constexpr std::size_t least_gap = 64U << 10U;
-constexpr std::size_t arena_size = std::size_t{1} << (sizeof(void*) > 4 ? 36U : 29U);
+#if defined(__x86_64__)
+constexpr std::size_t arena_size = std::size_t{1} << 36U;
+#else
+/// An emulator keeps a record of each page, used or not.
+constexpr std::size_t arena_size = std::size_t{1} << 29U;
+#endif
 /// Each block costs two system calls, and a plugin that makes hundreds of one size makes them in one place.
 constexpr unsigned blocks_per_script = 192;
 constexpr unsigned blocks_of_one_size = 8;
@@ -94,8 +100,7 @@ void set_access(std::byte* begin, std::size_t size, bool is_open)
 
 void set_tail(Slot& slot, bool is_closed)
 {
-  is_closed = is_closed && can_set_breakpoints && may_close_tails && __libc_single_threaded != 0 && traps_left > 0 &&
-              !slot.is_tail_busy;
+  is_closed = is_closed && may_close_tails && __libc_single_threaded != 0 && traps_left > 0 && !slot.is_tail_busy;
   if (slot.state == Slot::State::live && slot.has_tail() &&
       std::exchange(slot.is_tail_closed, is_closed) != is_closed) {
     set_access(slot.end(), page_size(), !is_closed);
@@ -133,6 +138,16 @@ void record_fault(const Slot& slot, const seen::HeapFault& fault, const Backtrac
   }
 }
 
+/// Makes them zeros. MADV_DONTNEED would do, but an emulator may ignore that.
+void renew_pages(std::byte* begin, std::size_t size)
+{
+  if (mmap(begin, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED, -1, 0) ==
+      MAP_FAILED) {
+    give_up("cannot renew a block of the heap");
+  }
+  ask_for_huge_pages(begin, size);
+}
+
 /// Spare pages are in memory already. Null if there is no room.
 Slot* take_slot(std::size_t capacity, bool& is_fresh)
 {
@@ -166,12 +181,12 @@ void close_tail_again(void* slot)
   set_tail(*static_cast<Slot*>(slot), true);
 }
 
-void let_through(Slot& slot, ucontext_t& context)
+void let_through(Slot& slot)
 {
   slot.traps = std::exchange(slot.trap_call, calls_so_far()) == calls_so_far() ? slot.traps + 1 : 1;
   slot.is_tail_busy = slot.traps >= traps_per_call;
   set_tail(slot, false);
-  after_next_instruction(context, close_tail_again, &slot);
+  after_next_instruction(close_tail_again, &slot);
 }
 
 } // namespace
@@ -219,7 +234,7 @@ void* allocate_guarded(std::size_t size, std::size_t alignment, bool needs_zeros
            .allocation = stack};
   set_access(slot->begin, capacity + (slot->has_tail() ? page_size() : 0), true);
   if (!is_fresh && size > largest_to_clear) {
-    madvise(slot->begin, capacity + page_size(), MADV_DONTNEED);
+    renew_pages(slot->begin, rounded_up(static_cast<std::size_t>(slot->block + size - slot->begin), page_size()));
   } else if (!is_fresh && needs_zeros) {
     std::memset(slot->block, 0, size);
   }
@@ -292,13 +307,13 @@ bool take_heap_fault(std::uintptr_t address, ucontext_t& context)
   // The C library reads strings in wide steps, which never leave the page.
   if (is_on_tail_page && (address < first + slot->size ||
                           (access_of(context) != Access::write && is_in_c_library(program_counter(context))))) {
-    let_through(*slot, context);
+    let_through(*slot);
     return true;
   }
 
   if (!std::exchange(slot->is_breached, true)) {
     Backtrace backtrace;
-    backtrace.capture_interrupted();
+    backtrace.capture(&context);
     const Fault kind = slot->state != Slot::State::live ? Fault::after_free
                                                         : (address < first ? Fault::before_block : Fault::after_block);
     record_fault(*slot,

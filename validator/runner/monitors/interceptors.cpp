@@ -6,6 +6,7 @@
 #include "validator/runner/monitors/originals.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
 #include "validator/runner/monitors/static_data.hpp"
+#include "validator/runner/monitors/syscall_monitor.hpp"
 
 #include <linux/random.h>
 #include <sys/types.h>
@@ -18,11 +19,14 @@
 namespace lv2check::runner {
 namespace {
 
+/// A timespec, whose fields are a `long` each unless the plugin is built for 32 bits with a wide time_t.
+template<class Field = long>
 std::uint64_t microseconds_at(Word address)
 {
   const auto* time =
-    reinterpret_cast<const timespec*>(address); // NOLINT(performance-no-int-to-ptr): it came in a register
-  return time != nullptr ? static_cast<std::uint64_t>(time->tv_sec * 1000000 + time->tv_nsec / 1000) : 0;
+    reinterpret_cast<const Field*>(address); // NOLINT(performance-no-int-to-ptr): it came in a register
+  return time != nullptr ? static_cast<std::uint64_t>(time[0]) * 1000000 + static_cast<std::uint32_t>(time[1]) / 1000
+                         : 0;
 }
 
 /// A seed that is the time of day becomes the same one in every script, so that renders can be compared.
@@ -75,7 +79,22 @@ INTERCEPT_SLEEP(usleep, static_cast<std::uint32_t>(a))
 INTERCEPT_SLEEP(nanosleep, microseconds_at(a))
 INTERCEPT_SLEEP(clock_nanosleep, static_cast<int>(b) == 0 ? microseconds_at(c) : 0)
 
-INTERCEPT_AND(pthread_create, open_block_tails(); open_static_data(); ++effort.threads)
+#if defined(__arm__) // What these are called where time_t has been widened.
+#define INTERCEPT_WIDE(name, prologue)                                                                                 \
+  INTERCEPT_AND(__##name##64, const Interception interception(seen::BlockingCall{}, #name); prologue)
+INTERCEPT_WIDE(pthread_mutex_timedlock, open_static_data())
+INTERCEPT_WIDE(pthread_mutex_clocklock, open_static_data())
+INTERCEPT_WIDE(pthread_rwlock_timedrdlock, open_static_data())
+INTERCEPT_WIDE(pthread_rwlock_timedwrlock, open_static_data())
+INTERCEPT_WIDE(pthread_cond_timedwait, open_static_data())
+INTERCEPT_WIDE(pthread_cond_clockwait, open_static_data())
+INTERCEPT_WIDE(sem_timedwait, open_static_data())
+INTERCEPT_WIDE(sem_clockwait, open_static_data())
+INTERCEPT_WIDE(nanosleep, effort.microseconds_asleep += microseconds_at<std::int64_t>(a))
+INTERCEPT_AS(BlockingCall, __clock_nanosleep_time64, "clock_nanosleep")
+#endif
+
+INTERCEPT_AND(pthread_create, NOTE_SYSTEM_CALL("clone"); open_block_tails(); open_static_data(); ++effort.threads)
 INTERCEPT_AND(pthread_mutex_trylock, open_static_data())
 INTERCEPT_AND(pthread_spin_trylock, open_static_data())
 INTERCEPT_AND(pthread_rwlock_trywrlock, open_static_data())

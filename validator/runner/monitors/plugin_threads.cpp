@@ -31,6 +31,7 @@ Seconds time_for_other_calls{};
 std::atomic<int> side_thread_count{0};
 std::atomic<bool> has_had_side_thread{false};
 bool has_seen_own_thread = false;
+long emulators_thread = 0;
 
 // These two do without the C library, whose calls are counted as the plugin's.
 
@@ -41,8 +42,8 @@ int open_directly(int folder, const char* name, int flags)
 
 void poll_pause()
 {
-  const timespec pause{0, time_between_looks * 1000L};
-  syscall(SYS_nanosleep, &pause, nullptr);
+  const std::array<long, 2> pause{0, time_between_looks * 1000L}; // The kernel's timespec, whatever time_t is.
+  syscall(SYS_nanosleep, pause.data(), nullptr);
 }
 
 bool is_at_work(const FileDescriptor& tasks, const char* name)
@@ -56,8 +57,10 @@ bool is_at_work(const FileDescriptor& tasks, const char* name)
   return name_end != nullptr && (name_end[2] == 'R' || name_end[2] == 'D');
 }
 
-/// It takes nothing from the heap, whose layout would then depend on how often it has looked.
-bool is_any_at_work()
+/// Asks about each thread but the caller and the emulator's, until `is_it` says yes. It takes nothing from the heap,
+/// whose layout would then depend on how often it has looked.
+template<class Predicate>
+bool any_other_thread(Predicate is_it)
 {
   const FileDescriptor tasks{open_directly(AT_FDCWD, "/proc/self/task", O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
   const pid_t own_id = gettid();
@@ -66,13 +69,8 @@ bool is_any_at_work()
     for (ssize_t offset = 0; offset < size;) {
       const auto* entry = reinterpret_cast<const dirent64*>(entries.data() + offset);
       offset += entry->d_reclen;
-      if (const long id = std::strtol(entry->d_name, nullptr, 10); id == 0 || id == own_id) {
-        continue;
-      }
-      if (!has_had_side_thread && !std::exchange(has_seen_own_thread, true)) {
-        record(seen::OwnThreads{});
-      }
-      if (is_at_work(tasks, entry->d_name)) {
+      const long id = std::strtol(entry->d_name, nullptr, 10);
+      if (id != 0 && id != own_id && id != emulators_thread && is_it(tasks, entry->d_name)) {
         return true;
       }
     }
@@ -80,7 +78,32 @@ bool is_any_at_work()
   return false;
 }
 
+bool is_any_at_work()
+{
+  return any_other_thread([](const FileDescriptor& tasks, const char* name) {
+    if (!has_had_side_thread && !std::exchange(has_seen_own_thread, true)) {
+      record(seen::OwnThreads{});
+    }
+    return is_at_work(tasks, name);
+  });
+}
+
 } // namespace
+
+void discount_emulators_thread()
+{
+#if !defined(__x86_64__)
+  any_other_thread([](const FileDescriptor& /*tasks*/, const char* name) {
+    emulators_thread = std::strtol(name, nullptr, 10);
+    return true;
+  });
+#endif
+}
+
+bool has_other_threads()
+{
+  return any_other_thread([](const FileDescriptor& /*tasks*/, const char* /*name*/) { return true; });
+}
 
 void set_wait_for_threads(double seconds, bool waits_after_audio_calls)
 {

@@ -4,6 +4,11 @@
 // have got, so the player lets them come to rest.
 namespace lv2check::runner {
 
+/// For a process that has just been forked. qemu gives each a thread of its own.
+void discount_emulators_thread();
+
+bool has_other_threads();
+
 /// The longest wait, in seconds. With 0 there is none.
 void set_wait_for_threads(double seconds, bool waits_after_audio_calls);
 

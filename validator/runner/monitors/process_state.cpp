@@ -42,7 +42,9 @@ FloatingPointMode read_mode()
 #else
   constexpr std::uint32_t flush_to_zero = 1U << 24U;
   mode.denormals = mode.control_word & flush_to_zero;
-  mode.rounding_and_traps = mode.control_word & ~flush_to_zero;
+  // On 32 bits, the same register holds the results of comparisons and the exceptions that have occurred.
+  constexpr std::uint32_t rounding_and_traps = 0x00C09F00;
+  mode.rounding_and_traps = mode.control_word & rounding_and_traps;
 #endif
   return mode;
 }
@@ -145,12 +147,6 @@ void accept_locale()
 unsigned count_threads_and_files()
 {
   return count_entries("/proc/self/task") + count_entries("/proc/self/fd");
-}
-
-bool has_other_threads()
-{
-  // The folder also lists "." and "..".
-  return count_entries("/proc/self/task") > 3;
 }
 
 } // namespace lv2check::runner

@@ -15,8 +15,6 @@ void check_process_state();
 /// The host itself has changed the locale.
 void accept_locale();
 
-bool has_other_threads();
-
 /// How many threads and open descriptors the process has, added up.
 unsigned count_threads_and_files();
 

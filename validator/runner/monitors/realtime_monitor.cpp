@@ -39,8 +39,8 @@ std::array<std::atomic<std::uintptr_t>, 4096> realtime_blocks{};
 
 std::atomic<std::uintptr_t>& slot_for(const void* block)
 {
-  return realtime_blocks[(reinterpret_cast<std::uintptr_t>(block) * 0x9E3779B97F4A7C15U >> 40U) %
-                         realtime_blocks.size()];
+  const std::uint64_t hash = reinterpret_cast<std::uintptr_t>(block) * 0x9E3779B97F4A7C15U >> 40U;
+  return realtime_blocks[static_cast<std::size_t>(hash % realtime_blocks.size())];
 }
 
 bool may_unwind(const Position& position)
@@ -59,7 +59,7 @@ std::uint8_t heap_junk = HostSetup{}.heap_junk;
 
 } // namespace
 
-void note_realtime_call(const Fact& fact, const char* function, bool is_in_signal_handler)
+void note_realtime_call(const Fact& fact, const char* function, const ucontext_t* interrupted)
 {
   const Position position{current_step(), current_block()};
   if (!may_unwind(position)) {
@@ -67,11 +67,7 @@ void note_realtime_call(const Fact& fact, const char* function, bool is_in_signa
   }
   const int error_number = errno;
   Backtrace backtrace;
-  if (is_in_signal_handler) {
-    backtrace.capture_interrupted();
-  } else {
-    backtrace.capture();
-  }
+  backtrace.capture(interrupted);
   const std::uint64_t identity = backtrace.hash() + fact.index();
   const std::span known = std::span{known_stacks}.first(known_count);
   const auto same =

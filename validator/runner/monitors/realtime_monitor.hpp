@@ -8,7 +8,7 @@
 namespace lv2check::runner {
 
 /// Records a call with its stack, unless the plugin has made it from there in an earlier block.
-void note_realtime_call(const Fact& fact, const char* function, bool is_in_signal_handler = false);
+void note_realtime_call(const Fact& fact, const char* function, const ucontext_t* interrupted = nullptr);
 
 /// For each further script of a process.
 void forget_realtime_calls();

@@ -2,8 +2,9 @@
 
 #include "validator/runner/monitors/loaded_library.hpp"
 #include "validator/runner/monitors/pages.hpp"
-#include "validator/runner/monitors/processor.hpp"
 #include "validator/runner/monitors/recorder.hpp"
+#include "validator/runner/processors/processor.hpp"
+#include "validator/runner/processors/single_step.hpp"
 
 #include <sys/mman.h>
 #include <sys/single_threaded.h>
@@ -51,14 +52,6 @@ void set_page_access(const std::byte* address, int access)
   mprotect(static_data.data() + page_of(address) * page_size(), page_size(), access);
 }
 
-/// A lock prefix, or an exchange with memory.
-bool is_atomic(const std::uint8_t* instruction)
-{
-  instruction += *instruction == 0x66 ? 1 : 0;
-  const std::uint8_t opcode = instruction[(*instruction & 0xF0U) == 0x40 ? 1 : 0];
-  return opcode == 0xF0 || opcode == 0x86 || opcode == 0x87;
-}
-
 void finish_static_write(void* /*unused*/)
 {
   const StaticWrite& write = pending_write;
@@ -81,7 +74,7 @@ void finish_static_write(void* /*unused*/)
 
 void watch_static_data(void* library)
 {
-  const LoadedLibrary loaded = can_set_breakpoints ? locate_library(library) : LoadedLibrary{};
+  const LoadedLibrary loaded = locate_library(library);
   std::size_t begin = 0;
   std::size_t end = 0;
   std::size_t end_of_constants = 0;
@@ -128,9 +121,7 @@ bool take_static_write(std::uintptr_t address, ucontext_t& context)
     return false;
   }
   unsigned& count = writes_by_instance[static_writer];
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): registers are integers
-  if (is_atomic(reinterpret_cast<const std::uint8_t*>(program_counter(context))) ||
-      ++writes_in_call > writes_per_call || count == writes_per_instance) {
+  if (is_atomic_write(context) || ++writes_in_call > writes_per_call || count == writes_per_instance) {
     open_static_data();
     return true;
   }
@@ -145,11 +136,11 @@ bool take_static_write(std::uintptr_t address, ucontext_t& context)
     first_instances_writes[count] = write.address;
   } else if (write.is_shared) {
     write.backtrace = {};
-    write.backtrace.capture_interrupted();
+    write.backtrace.capture(&context);
   }
   ++count;
   set_page_access(write.address, PROT_READ | PROT_WRITE);
-  after_next_instruction(context, finish_static_write, nullptr);
+  after_next_instruction(finish_static_write, nullptr);
   return true;
 }
 

@@ -12,6 +12,40 @@
 #include <csignal>
 
 namespace lv2check::runner {
+namespace {
+
+const char* system_call_name(long number)
+{
+  switch (number) {
+#define LV2CHECK_SYSTEM_CALL(name)                                                                                     \
+  case __NR_##name:                                                                                                    \
+    return #name;
+#include "system_calls.inc"
+#undef LV2CHECK_SYSTEM_CALL
+  default: return "of an unknown number";
+  }
+}
+
+} // namespace
+
+void note_system_call(long number, std::uint32_t second_argument, const ucontext_t* interrupted)
+{
+  using Effect = seen::SystemCall::Effect;
+  const std::string_view name = system_call_name(number);
+  // Most machines answer these without entering the kernel.
+  if (name.starts_with("clock_gettime") || name == "gettimeofday" || name == "time" || name == "getcpu" ||
+      name == "rt_sigreturn") {
+    return;
+  }
+  Effect effect = name.ends_with("nanosleep") ? Effect::waits : Effect::other;
+  if (name.starts_with("futex")) {
+    const std::uint32_t operation = second_argument & static_cast<std::uint32_t>(FUTEX_CMD_MASK);
+    const bool wakes = operation == FUTEX_WAKE || operation == FUTEX_WAKE_OP || operation == FUTEX_WAKE_BITSET ||
+                       operation == FUTEX_UNLOCK_PI;
+    effect = wakes ? Effect::wakes : Effect::waits;
+  }
+  note_realtime_call(seen::SystemCall{effect}, name.data(), interrupted);
+}
 
 #if defined(__x86_64__)
 
@@ -29,37 +63,6 @@ bool has_to_be_made_in_place(long number)
          number == SYS_rt_sigreturn || number == SYS_kill || number == SYS_tgkill;
 }
 
-const char* system_call_name(long number)
-{
-  switch (number) {
-#define LV2CHECK_SYSTEM_CALL(name)                                                                                     \
-  case __NR_##name:                                                                                                    \
-    return #name;
-#include "system_calls.inc"
-#undef LV2CHECK_SYSTEM_CALL
-  default: return "of an unknown number";
-  }
-}
-
-void note_system_call(long number, std::uint32_t second_argument)
-{
-  using Effect = seen::SystemCall::Effect;
-  const std::string_view name = system_call_name(number);
-  // Most machines answer these without entering the kernel.
-  if (name.starts_with("clock_gettime") || name == "gettimeofday" || name == "time" || name == "getcpu" ||
-      name == "rt_sigreturn") {
-    return;
-  }
-  Effect effect = name.ends_with("nanosleep") ? Effect::waits : Effect::other;
-  if (name == "futex") {
-    const std::uint32_t operation = second_argument & static_cast<std::uint32_t>(FUTEX_CMD_MASK);
-    const bool wakes = operation == FUTEX_WAKE || operation == FUTEX_WAKE_OP || operation == FUTEX_WAKE_BITSET ||
-                       operation == FUTEX_UNLOCK_PI;
-    effect = wakes ? Effect::wakes : Effect::waits;
-  }
-  note_realtime_call(seen::SystemCall{effect}, name.data(), true);
-}
-
 void on_system_call(int /*signal*/, siginfo_t* details, void* raw_context)
 {
   const HostWork host_work;
@@ -67,9 +70,10 @@ void on_system_call(int /*signal*/, siginfo_t* details, void* raw_context)
     std::signal(SIGSYS, SIG_DFL);
     std::raise(SIGSYS);
   }
-  greg_t* registers = static_cast<ucontext_t*>(raw_context)->uc_mcontext.gregs;
+  auto& context = *static_cast<ucontext_t*>(raw_context);
+  greg_t* registers = context.uc_mcontext.gregs;
   const long number = details->si_syscall;
-  note_system_call(number, static_cast<std::uint32_t>(registers[REG_RSI]));
+  note_system_call(number, static_cast<std::uint32_t>(registers[REG_RSI]), &context);
 
   if (has_to_be_made_in_place(number)) {
     let_system_calls_pass();

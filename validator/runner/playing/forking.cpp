@@ -1,5 +1,7 @@
 #include "validator/runner/playing/forking.hpp"
 
+#include "validator/runner/monitors/plugin_threads.hpp"
+
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -24,6 +26,7 @@ void leave_parent(bool keeps_channel)
   }
   // In a group of its own, the plugin cannot signal the runner with kill(0, ...).
   setpgid(0, 0);
+  discount_emulators_thread();
 }
 
 int await_player(pid_t player)

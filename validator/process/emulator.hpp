@@ -1,0 +1,23 @@
+#pragma once
+
+#include "validator/model/binary_file.hpp"
+
+#include <string>
+#include <vector>
+
+namespace lv2check {
+
+/// How a runner for another processor is started.
+struct Emulator {
+  std::vector<std::string> command{};
+  std::string sysroot{};
+  std::string obstacle{}; ///< If not empty, why it cannot be, and what would help.
+
+  /// Where this machine has a file that the emulated program has opened.
+  std::string own_path(const std::string& path) const;
+};
+
+/// `sysroot` is the root folder of the system that the library is for, or empty.
+Emulator find_emulator(const BinaryFile& file, const std::string& sysroot);
+
+} // namespace lv2check
