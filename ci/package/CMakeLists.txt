@@ -24,8 +24,8 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION sound)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# Where the C libraries of the runners for ARM are.
-set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS /usr/aarch64-linux-gnu/lib /usr/arm-linux-gnueabihf/lib)
+set(CPACK_PROJECT_CONFIG_FILE ${CMAKE_CURRENT_BINARY_DIR}/packing.cmake)
+file(WRITE ${CPACK_PROJECT_CONFIG_FILE} "set(SHLIBDEPS_EXECUTABLE \"${CMAKE_CURRENT_SOURCE_DIR}/own-dependencies\")\n")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libasan8 | libasan6")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gdb, libstdc++6-arm64-cross, libstdc++6-armhf-cross, libx11-6, qemu-user, valgrind, xvfb")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION

@@ -38,9 +38,9 @@ SharedJournal::SharedJournal() : file_{memfd_create("lv2check-journal", MFD_CLOE
 {
   // If the runner could shrink the file, reading it would be fatal to lv2check.
   const bool is_ready =
-    file_ && ftruncate(file_.get(), sizeof(Journal)) == 0 && fcntl(file_.get(), F_ADD_SEALS, F_SEAL_SHRINK) == 0;
+    file_ && ftruncate(file_.get(), journal_size) == 0 && fcntl(file_.get(), F_ADD_SEALS, F_SEAL_SHRINK) == 0;
   void* memory =
-    is_ready ? mmap(nullptr, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_SHARED, file_.get(), 0) : MAP_FAILED;
+    is_ready ? mmap(nullptr, journal_size, PROT_READ | PROT_WRITE, MAP_SHARED, file_.get(), 0) : MAP_FAILED;
   if (memory == MAP_FAILED) {
     throw Failure{"cannot make memory to share with the runner: {}", error_text(errno)};
   }
@@ -49,7 +49,7 @@ SharedJournal::SharedJournal() : file_{memfd_create("lv2check-journal", MFD_CLOE
 
 SharedJournal::~SharedJournal()
 {
-  munmap(journal_, sizeof(Journal));
+  munmap(journal_, journal_size);
 }
 
 std::string_view SharedJournal::entries() const

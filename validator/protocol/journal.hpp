@@ -44,4 +44,7 @@ struct Journal {
   std::array<char, capacity> entries;
 };
 
+/// Whole pages of any size. An emulator whose pages differ from the kernel's can share no less.
+constexpr std::size_t journal_size = (sizeof(Journal) + 0xFFFFU) & ~std::size_t{0xFFFF};
+
 } // namespace lv2check

@@ -63,7 +63,7 @@ void detach_forked_copy()
 {
   is_forked_copy = true;
   set_realtime(false);
-  if (mmap(journal, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) ==
+  if (mmap(journal, journal_size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) ==
       MAP_FAILED) {
     abandon_player();
   }
@@ -96,10 +96,10 @@ char* reserve(std::size_t size, std::uint32_t limit)
 bool open_journal()
 {
   // The margins keep an overrun of a neighbouring mapping out of the journal.
-  void* area = mmap(nullptr, sizeof(Journal) + 2 * journal_margin, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  void* area = mmap(nullptr, journal_size + 2 * journal_margin, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (area != MAP_FAILED) {
-    area = mmap(static_cast<char*>(area) + journal_margin, sizeof(Journal), PROT_READ | PROT_WRITE,
-                MAP_SHARED | MAP_FIXED, journal_descriptor, 0);
+    area = mmap(static_cast<char*>(area) + journal_margin, journal_size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED,
+                journal_descriptor, 0);
   }
   close(journal_descriptor);
   journal = static_cast<Journal*>(area);
@@ -109,7 +109,7 @@ bool open_journal()
 void open_private_journal()
 {
   journal =
-    static_cast<Journal*>(mmap(nullptr, sizeof(Journal), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+    static_cast<Journal*>(mmap(nullptr, journal_size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
 }
 
 void begin_recording()
