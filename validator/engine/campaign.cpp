@@ -157,7 +157,9 @@ private:
       is_any_accepted = is_any_accepted || search_.discoveries() > before;
     }
     if (count > 0 && !is_any_accepted) {
-      findings_.skip("files", "no file was seen to be accepted for a path parameter; name one with --sample");
+      findings_.skip("files", search_.coverage().map().blocks.empty()
+                                ? "without coverage, it cannot be seen whether a file was accepted for a path parameter"
+                                : "no file was seen to be accepted for a path parameter; name one with --sample");
     }
   }
 

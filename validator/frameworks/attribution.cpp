@@ -42,6 +42,9 @@ bool Attribution::is_frameworks(const Frame& frame) const
 bool Attribution::is_direct_call(const Frame& frame) const
 {
   constexpr std::size_t longest_call = 6;
+  if (GElf_Ehdr header{}; gelf_getehdr(file_.get(), &header) == nullptr || header.e_machine != EM_X86_64) {
+    return false;
+  }
   for (const GElf_Phdr& segment : file_.segments()) {
     const std::string_view code = segment.p_type == PT_LOAD ? file_.bytes_of(segment) : "";
     const std::uint64_t end = frame.offset + 1 - segment.p_vaddr;
