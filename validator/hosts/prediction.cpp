@@ -46,6 +46,14 @@ bool lacks_range(const Port& port)
           (!port.has_property(LV2_CORE__toggled) && (lacks(LV2_CORE__minimum) || lacks(LV2_CORE__maximum))));
 }
 
+std::size_t count_channels(const Plugin& plugin, bool is_input)
+{
+  return static_cast<std::size_t>(std::count_if(plugin.ports.begin(), plugin.ports.end(), [&](const Port& port) {
+    return port.is_input() == is_input &&
+           (port.kind == PortKind::audio || port.resource.first(LV2_PORT_GROUPS__group) != nullptr);
+  }));
+}
+
 class Predictor {
 public:
   Predictor(const Plugin& plugin, const PluginReport& report) : plugin_{plugin}, report_{report}
@@ -167,6 +175,13 @@ private:
           counted(count < limit.least ? limit.least : *limit.most, limit.is_input ? "input" : "output"), limit.type,
           limit.counts_groups ? ", where a port group counts as one" : "");
       }
+    }
+    const std::size_t inputs = count_channels(plugin_, true);
+    const std::size_t outputs = count_channels(plugin_, false);
+    if (host.needs_equal_channels && groups_.contains({"lv2:AudioPort", true}) && inputs != outputs) {
+      return fmt::format("the host needs as many channels out as in, and finds {} in and {} out, taking any port in a "
+                         "group for a channel",
+                         inputs, outputs);
     }
     return {};
   }

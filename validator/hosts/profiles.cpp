@@ -33,6 +33,7 @@ HostTraits read_traits(const TomlTable& table)
                     .needs_ranges = table.flag("needs_ranges").value_or(false),
                     .most_ports = table.count("most_ports"),
                     .limits = read_limits(table.tables("limit")),
+                    .needs_equal_channels = table.flag("needs_equal_channels").value_or(false),
                     .refused_findings = list("refused_findings"),
                     .ui_types = table.texts("ui_types"),
                     .ui_features = table.texts("ui_features")};
@@ -71,8 +72,8 @@ HostProfile read_profile(const EmbeddedFile& file)
 {
   const TomlTable table = TomlTable::parse(file.text, std::string{file.name});
   table.allow_only({"name", "source", "tried", "features", "checks_features", "refused_features", "options",
-                    "port_types", "refused_port_types", "needs_ranges", "most_ports", "limit", "refused_findings",
-                    "ui_types", "ui_features", "habits"});
+                    "port_types", "refused_port_types", "needs_ranges", "most_ports", "limit", "needs_equal_channels",
+                    "refused_findings", "ui_types", "ui_features", "habits"});
   HostProfile profile{
     {std::string{file.name.substr(0, file.name.find('.'))}, table.text("name").value_or("")}, read_traits(table), {}};
   for (const TomlTable& source : table.tables("source")) {

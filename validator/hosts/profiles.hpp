@@ -33,6 +33,7 @@ struct HostTraits {
   bool needs_ranges = false;
   std::optional<std::uint32_t> most_ports{};
   std::vector<PortLimit> limits{};
+  bool needs_equal_channels = false; ///< In and out. Any port in a group counts as a channel.
   std::vector<std::string> refused_findings{};
   KnownTerms ui_types{};
   KnownTerms ui_features{};

@@ -93,7 +93,7 @@ void Instance::reseed() const
 {
   if (job_.capture != Capture::nothing) {
     std::srand(runs_ + 1);
-    srand48(static_cast<long>(runs_ + 1));
+    srand48(static_cast<long>(runs_) + 1);
   }
 }
 
