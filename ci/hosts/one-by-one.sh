@@ -11,12 +11,14 @@ audio_inputs() {
 
 # Waits until the plugin has run, the process $1 has ended, or a command says that there is no hope. Then ends it.
 await_run() {
-  local tick
-  for ((tick = 0; tick < 1500; ++tick)); do
-    if [[ -s $LV2CHECK_WITNESS ]] || ! kill -0 "$1" || "${@:2}"; then break; fi
+  local deadline=$((SECONDS + 30))
+  while kill -0 "$1" 2>/dev/null; do
+    if [[ -s $LV2CHECK_WITNESS ]] || ((SECONDS > deadline)) || "${@:2}"; then
+      kill -KILL "$1"
+      return
+    fi
     sleep 0.02
   done
-  kill -KILL "$1"
 }
 
 in_lv2apply() {
@@ -50,16 +52,26 @@ in_jalv() {
   await_run $! false
 }
 
-# A server of its own. With no session manager, the streams have to be given their ports.
+# With no session manager, the streams have to be given their ports. A request that comes too early is lost, so this is
+# repeated. It succeeds once the server has given up.
+prompt_pipewire() {
+  local stream format='{ mediaType: audio, mediaSubtype: raw, format: F32P, rate: 48000, channels: 1, position: [MONO] }'
+  for stream in in:Input out:Output; do
+    timeout 5 pw-cli set-param "${stream%:*}" PortConfig "{ direction: ${stream#*:}, mode: dsp, format: $format }" &>/dev/null
+  done
+  sleep 0.2
+  grep -q "can't start graph\|cannot create plugin\|was started" log
+}
+
+# A server of its own.
 in_pipewire() {
-  local server stream format='{ mediaType: audio, mediaSubtype: raw, format: F32P, rate: 48000, channels: 1, position: [MONO] }'
   cat >server.conf <<END
 context.properties = { core.daemon = true core.name = pipewire-0 support.dbus = false }
 context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert support.* = support/libspa-support }
 context.modules = [
   { name = libpipewire-module-protocol-native } { name = libpipewire-module-access }
   { name = libpipewire-module-client-node } { name = libpipewire-module-adapter }
-  { name = libpipewire-module-spa-node-factory } { name = libpipewire-module-link-factory }
+  { name = libpipewire-module-spa-node-factory } { name = libpipewire-module-link-factory } { name = libpipewire-module-metadata }
   { name = libpipewire-module-filter-chain
     args = {
       filter.graph = { nodes = [ { type = lv2 name = plugin plugin = "$1" } ] }
@@ -72,16 +84,13 @@ context.objects = [
 ]
 END
   export XDG_RUNTIME_DIR=$PWD
-  pipewire -c "$PWD/server.conf" 2>log &
-  server=$!
-  until timeout 5 pw-cli ls Node | grep -q '"out"'; do
-    kill -0 "$server" || return
-    sleep 0.02
+  # Now and then a stream starts before it has its ports, and then never gets them.
+  for _ in {1..5}; do
+    rm -f pipewire-0*
+    pipewire -c "$PWD/server.conf" 2>log &
+    await_run $! prompt_pipewire
+    [[ ! -s $LV2CHECK_WITNESS ]] && grep -q "was started" log || return 0
   done
-  for stream in in:Input out:Output; do
-    timeout 5 pw-cli set-param "${stream%:*}" PortConfig "{ direction: ${stream#*:}, mode: dsp, format: $format }"
-  done
-  await_run "$server" grep -q "can't start graph\|cannot create plugin" log
 }
 
 in_ardour() {
