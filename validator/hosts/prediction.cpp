@@ -76,8 +76,8 @@ public:
   Prediction predict_for(const std::string& id, const HostTraits& host) const
   {
     Prediction prediction{id};
-    for (const std::string& reason :
-         {refusal_for_findings(host), refusal_for_features(host), refusal_for_ports(host), refusal_for_limits(host)}) {
+    for (const std::string& reason : {refusal_for_findings(host), refusal_for_class(host), refusal_for_features(host),
+                                      refusal_for_ports(host), refusal_for_limits(host)}) {
       if (!reason.empty()) {
         return {id, Prospect::refused, reason};
       }
@@ -110,6 +110,16 @@ private:
       return "the plugin's data does not parse";
     }
     return file_kind(plugin_.binary) != FileKind::regular ? "the plugin has no library" : "";
+  }
+
+  std::string refusal_for_class(const HostTraits& host) const
+  {
+    for (const std::string& type : terms_of(plugin_.resource, uri::rdf_type)) {
+      if (contains(host.refused_classes, type)) {
+        return "the host takes no " + type;
+      }
+    }
+    return {};
   }
 
   std::string refusal_for_features(const HostTraits& host) const

@@ -27,6 +27,7 @@ HostTraits read_traits(const TomlTable& table)
   HostTraits traits{.features = list("features"),
                     .checks_features = table.flag("checks_features").value_or(true),
                     .refused_features = list("refused_features"),
+                    .refused_classes = list("refused_classes"),
                     .options = table.texts("options"),
                     .port_types = table.texts("port_types"),
                     .refused_port_types = list("refused_port_types"),
@@ -71,9 +72,9 @@ void read_tried_version(const TomlTable& table, HostProfile& profile)
 HostProfile read_profile(const EmbeddedFile& file)
 {
   const TomlTable table = TomlTable::parse(file.text, std::string{file.name});
-  table.allow_only({"name", "source", "tried", "features", "checks_features", "refused_features", "options",
-                    "port_types", "refused_port_types", "needs_ranges", "most_ports", "limit", "needs_equal_channels",
-                    "refused_findings", "ui_types", "ui_features", "habits"});
+  table.allow_only({"name", "source", "tried", "features", "checks_features", "refused_features", "refused_classes",
+                    "options", "port_types", "refused_port_types", "needs_ranges", "most_ports", "limit",
+                    "needs_equal_channels", "refused_findings", "ui_types", "ui_features", "habits"});
   HostProfile profile{
     {std::string{file.name.substr(0, file.name.find('.'))}, table.text("name").value_or("")}, read_traits(table), {}};
   for (const TomlTable& source : table.tables("source")) {

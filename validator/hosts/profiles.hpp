@@ -27,6 +27,7 @@ struct HostTraits {
   std::vector<std::string> features{};
   bool checks_features = true;
   std::vector<std::string> refused_features{};
+  std::vector<std::string> refused_classes{};
   KnownTerms options{};
   KnownTerms port_types{};
   std::vector<std::string> refused_port_types{};
