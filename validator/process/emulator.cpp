@@ -40,6 +40,21 @@ bool can_start(const BinaryFile& runner, const std::string& folder)
   return library.processor == runner.processor && library.glibc_release >= runner.glibc_release;
 }
 
+/// Qt aborts without its platform module, and looks for that with statx(), which qemu does not take to the sysroot.
+std::vector<std::string> environment_for_qt(const std::vector<std::string>& library_folders)
+{
+  std::vector<std::string> folders;
+  for (const std::string& libraries : library_folders) {
+    for (const char* name : {"qt6/plugins", "qt5/plugins", "qt/plugins", "plugins"}) {
+      if (std::string folder = fmt::format("{}/{}", libraries, name);
+          file_kind(folder + "/platforms") == FileKind::directory) {
+        folders.push_back(std::move(folder));
+      }
+    }
+  }
+  return folders.empty() ? folders : std::vector{"QT_PLUGIN_PATH=" + join(folders, ":")};
+}
+
 std::string find_qemu(const Processor& processor)
 {
   const std::string path = find_program(processor.emulator);
@@ -102,6 +117,7 @@ Emulator find_emulator(const BinaryFile& file, const std::string& sysroot)
   // With -L, a file that the plugin opens is taken from the sysroot if it is there.
   return {{qemu, "-cpu", std::string{processor.emulated_model}, "-L", root.empty() ? "/" : root, loader,
            "--library-path", join(folders, ":"), runner},
+          environment_for_qt(folders),
           root};
 }
 

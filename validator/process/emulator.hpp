@@ -10,6 +10,7 @@ namespace lv2check {
 /// How a runner for another processor is started.
 struct Emulator {
   std::vector<std::string> command{};
+  std::vector<std::string> environment{};
   std::string sysroot{};
   std::string obstacle{}; ///< If not empty, why it cannot be, and what would help.
 

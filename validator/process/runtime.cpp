@@ -108,6 +108,9 @@ Launch Runtime::launch() const
       "LSAN_OPTIONS=use_stacks=0:use_registers=0", "UBSAN_OPTIONS=" + common + ":print_stacktrace=1",
       "TSAN_OPTIONS=" + common + ":die_after_fork=0:report_thread_leaks=0:report_signal_unsafe=0"};
   }
+  if (emulator) {
+    launch.environment.insert(launch.environment.end(), emulator->environment.begin(), emulator->environment.end());
+  }
   if (tool == Tool::none) {
     // Each script sets the plugin up anew, and with small pages most of that time goes into page faults.
     launch.environment.emplace_back("GLIBC_TUNABLES=glibc.malloc.hugetlb=1");
