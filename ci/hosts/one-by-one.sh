@@ -52,15 +52,20 @@ in_jalv() {
   await_run $! false
 }
 
-# With no session manager, the streams have to be given their ports. A request that comes too early is lost, so this is
-# repeated. It succeeds once the server has given up.
+# With no session manager, the streams have to be given their ports. One that has started takes none, so the clock that
+# starts them comes last. This is repeated, as the server may not be up yet. It succeeds once the server has given up.
 prompt_pipewire() {
   local stream format='{ mediaType: audio, mediaSubtype: raw, format: F32P, rate: 48000, channels: 1, position: [MONO] }'
-  for stream in in:Input out:Output; do
-    timeout 5 pw-cli set-param "${stream%:*}" PortConfig "{ direction: ${stream#*:}, mode: dsp, format: $format }" &>/dev/null
-  done
-  sleep 0.2
-  grep -q "can't start graph\|cannot create plugin\|was started" log
+  if [[ ! -e has-clock ]]; then
+    for stream in in:Input out:Output; do
+      timeout 5 pw-cli set-param "${stream%:*}" PortConfig "{ direction: ${stream#*:}, mode: dsp, format: $format }"
+    done
+    if (($(timeout 5 pw-cli ls Port | grep -c 'port.direction') == 2)); then
+      timeout 5 pw-cli create-node spa-node-factory \
+        '{ factory.name = support.node.driver node.name = clock priority.driver = 1 object.linger = true }' && touch has-clock
+    fi
+  fi &>/dev/null
+  grep -q "can't start graph\|cannot create plugin" log
 }
 
 # A server of its own.
@@ -79,18 +84,10 @@ context.modules = [
       playback.props = { node.name = out node.always-process = true }
     } }
 ]
-context.objects = [
-  { factory = spa-node-factory args = { factory.name = support.node.driver node.name = clock priority.driver = 1 } }
-]
 END
   export XDG_RUNTIME_DIR=$PWD
-  # Now and then a stream starts before it has its ports, and then never gets them.
-  for _ in {1..5}; do
-    rm -f pipewire-0*
-    pipewire -c "$PWD/server.conf" 2>log &
-    await_run $! prompt_pipewire
-    [[ ! -s $LV2CHECK_WITNESS ]] && grep -q "was started" log || return 0
-  done
+  pipewire -c "$PWD/server.conf" 2>log &
+  await_run $! prompt_pipewire
 }
 
 in_ardour() {
