@@ -124,7 +124,8 @@ std::string Lab::obstacle(const Trial& trial) const
     return "DISPLAY is not set";
   }
   if (own_.emulator && (trial.runtime == RuntimeKind::sanitizer || trial.runtime == RuntimeKind::valgrind)) {
-    return "it does not work under qemu";
+    return std::string{trial.runtime == RuntimeKind::valgrind ? "valgrind" : "AddressSanitizer"} +
+           " does not work under qemu";
   }
   if (own_.emulator && trial.comparison != nullptr && trial.comparison->measures_time) {
     return "the time that qemu takes says nothing of the real processor";
