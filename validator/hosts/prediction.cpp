@@ -38,6 +38,15 @@ const std::string* first_not_in(const std::vector<std::string>& terms, const Kno
   return found != terms.end() ? &*found : nullptr;
 }
 
+/// The class by which hosts tell what a port carries, or "". A vendor's class beside a standard one only refines it.
+std::string type_of(const Port& port)
+{
+  const Statements types = data_types(port);
+  const auto found =
+    std::find_if(types.begin(), types.end(), [](const Statement* type) { return is_lv2_term(type->object.text()); });
+  return types.empty() ? "" : short_uri((found != types.end() ? *found : types.front())->object.text());
+}
+
 bool lacks_range(const Port& port)
 {
   const auto lacks = [&](const char* predicate) { return port.resource.first(predicate) == nullptr; };
@@ -59,11 +68,10 @@ public:
   Predictor(const Plugin& plugin, const PluginReport& report) : plugin_{plugin}, report_{report}
   {
     for (const Port& port : plugin.ports) {
-      const Statements types = port.kind == PortKind::control ? Statements{} : data_types(port);
-      if (types.empty()) {
+      const std::string type = type_of(port);
+      if (type.empty() || port.kind == PortKind::control) {
         continue;
       }
-      const std::string type = short_uri(types.front()->object.text());
       const Statement* group = port.resource.first(LV2_PORT_GROUPS__group);
       groups_[{type, port.is_input()}].insert(group != nullptr ? group->object : port.resource.term());
       if (!port.is_optional()) {
