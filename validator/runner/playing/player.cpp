@@ -7,6 +7,7 @@
 #include "validator/runner/monitors/effort.hpp"
 #include "validator/runner/monitors/guarded_heap.hpp"
 #include "validator/runner/monitors/leak_check.hpp"
+#include "validator/runner/monitors/plugin_threads.hpp"
 #include "validator/runner/monitors/process_state.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 #include "validator/runner/monitors/static_data.hpp"
