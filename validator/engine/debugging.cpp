@@ -106,7 +106,7 @@ std::string gdb_script(const DebugPlan& plan, const Launch& launch)
   return fmt::format(
     R"(set exec-wrapper env QT_QPA_PLATFORM=offscreen ASAN_OPTIONS={0}:detect_leaks=0 UBSAN_OPTIONS={0} TSAN_OPTIONS={0}{1}
 handle SIGSYS nostop noprint pass
-handle SIGALRM stop print nopass
+handle SIGSTOP stop print nopass
 run
 if !$_isvoid($_exitcode)
   echo \nlv2check: the script got to its end with no stop.\n

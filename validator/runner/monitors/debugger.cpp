@@ -1,13 +1,17 @@
 #include "validator/runner/monitors/debugger.hpp"
 
 #include "validator/runner/monitors/loaded_library.hpp"
+#include "validator/runner/monitors/plugin_threads.hpp"
 
 #include <lv2/state/state.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
+#include <chrono>
 #include <csignal>
 #include <optional>
+#include <thread>
 #include <utility>
 
 // The debugger's script reads these.
@@ -20,6 +24,20 @@ namespace lv2check::runner {
 namespace {
 
 std::optional<DebugStop> wanted_stop;
+std::atomic<pid_t> calling_thread;
+std::atomic<int> ticks_in_call;
+
+/// The debugger holds a thread for as long as it takes to read a library's symbols, and that time is not the plugin's.
+/// The signal that stops the call is one that no plugin can block.
+void await_long_call(std::chrono::seconds limit)
+{
+  constexpr std::chrono::milliseconds tick{10};
+  while (ticks_in_call.load() * tick < limit) {
+    std::this_thread::sleep_for(tick);
+    ticks_in_call += is_held_by_debugger(calling_thread) ? 0 : 1;
+  }
+  tgkill(getpid(), calling_thread, SIGSTOP);
+}
 
 /// The debugger runs on to this address.
 void break_at(std::uintptr_t address)
@@ -54,6 +72,10 @@ std::uintptr_t function_for(const Step& step, const LV2_Descriptor& descriptor)
 void stop_for_debugger(DebugStop stop)
 {
   wanted_stop = std::move(stop);
+  if (wanted_stop->kind == DebugStop::Kind::timeout) {
+    calling_thread = gettid();
+    std::thread{await_long_call, std::chrono::seconds{wanted_stop->seconds}}.detach();
+  }
 }
 
 bool is_under_debugger()
@@ -74,7 +96,8 @@ void tell_debugger_of_library(void* handle)
 void tell_debugger_of_call()
 {
   if (wanted_stop && wanted_stop->kind == DebugStop::Kind::timeout) {
-    alarm(wanted_stop->seconds);
+    calling_thread = gettid();
+    ticks_in_call = 0;
   }
 }
 

@@ -15,6 +15,7 @@
 #include <chrono>
 #include <cstdlib>
 #include <cstring>
+#include <string>
 #include <utility>
 
 namespace lv2check::runner {
@@ -46,7 +47,13 @@ void poll_pause()
   syscall(SYS_nanosleep, pause.data(), nullptr);
 }
 
-bool is_at_work(const FileDescriptor& tasks, const char* name)
+FileDescriptor open_tasks()
+{
+  return FileDescriptor{open_directly(AT_FDCWD, "/proc/self/task", O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
+}
+
+/// The kernel's letter for what a thread is doing, or 0 if it has ended.
+char state_of(const FileDescriptor& tasks, const char* name)
 {
   const FileDescriptor task{open_directly(tasks.get(), name, O_PATH | O_CLOEXEC)};
   const FileDescriptor status{open_directly(task.get(), "stat", O_RDONLY | O_CLOEXEC)};
@@ -54,7 +61,7 @@ bool is_at_work(const FileDescriptor& tasks, const char* name)
   std::array<char, 64> text{};
   const char* name_end =
     read(status.get(), text.data(), text.size() - 3) > 0 ? std::strrchr(text.data(), ')') : nullptr;
-  return name_end != nullptr && (name_end[2] == 'R' || name_end[2] == 'D');
+  return name_end != nullptr ? name_end[2] : '\0';
 }
 
 /// Asks about each thread but the caller and the emulator's, until `is_it` says yes. It takes nothing from the heap,
@@ -62,7 +69,7 @@ bool is_at_work(const FileDescriptor& tasks, const char* name)
 template<class Predicate>
 bool any_other_thread(Predicate is_it)
 {
-  const FileDescriptor tasks{open_directly(AT_FDCWD, "/proc/self/task", O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
+  const FileDescriptor tasks = open_tasks();
   const pid_t own_id = gettid();
   alignas(dirent64) std::array<char, 4096> entries;
   for (ssize_t size = 0; (size = getdents64(tasks.get(), entries.data(), entries.size())) > 0;) {
@@ -84,7 +91,8 @@ bool is_any_at_work()
     if (!has_had_side_thread && !std::exchange(has_seen_own_thread, true)) {
       record(seen::OwnThreads{});
     }
-    return is_at_work(tasks, name);
+    const char state = state_of(tasks, name);
+    return state == 'R' || state == 'D';
   });
 }
 
@@ -103,6 +111,11 @@ void discount_emulators_thread()
 bool has_other_threads()
 {
   return any_other_thread([](const FileDescriptor& /*tasks*/, const char* /*name*/) { return true; });
+}
+
+bool is_held_by_debugger(pid_t thread)
+{
+  return state_of(open_tasks(), std::to_string(thread).c_str()) == 't';
 }
 
 void set_wait_for_threads(double seconds, bool waits_after_audio_calls)

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/types.h>
+
 // A real host leaves time between its calls. Without that, the outcome would depend on how far the plugin's own threads
 // have got, so the player lets them come to rest.
 namespace lv2check::runner {
@@ -8,6 +10,7 @@ namespace lv2check::runner {
 void discount_emulators_thread();
 
 bool has_other_threads();
+bool is_held_by_debugger(pid_t thread);
 
 /// The longest wait, in seconds. With 0 there is none.
 void set_wait_for_threads(double seconds, bool waits_after_audio_calls);

@@ -91,6 +91,13 @@ char* reserve(std::size_t size, std::uint32_t limit)
   return &journal->entries[used];
 }
 
+/// The time that a call may take starts again from here.
+void report_progress()
+{
+  journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed);
+  tell_debugger_of_call();
+}
+
 } // namespace
 
 bool open_journal()
@@ -257,8 +264,7 @@ PluginCall::PluginCall(Call call)
                                                 std::exchange(call_frame, reinterpret_cast<std::uintptr_t>(this))}
 {
   set_moment(call, Phase::in_call);
-  journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed);
-  tell_debugger_of_call();
+  report_progress();
   close_static_data();
   errno = 0;
   set_realtime(is_audio_call(call));
@@ -288,8 +294,7 @@ PluginCall::~PluginCall()
   if (call_ != Call::connect_port && call_ != Call::discover && call_ != Call::ui_port_event) {
     const int error_number = errno;
     // The watchdog must not take the wait for a call that hangs.
-    await_plugin_threads(is_audio_call(call_),
-                         [] { journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed); });
+    await_plugin_threads(is_audio_call(call_), report_progress);
     errno = error_number;
   }
 }
