@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(lv2check VERSION 0.2.0 DESCRIPTION "Conformance checker for LV2 audio plugins" LANGUAGES CXX)
+project(lv2check VERSION 0.3.0 DESCRIPTION "Conformance checker for LV2 audio plugins" LANGUAGES CXX)
 
 option(LV2CHECK_TESTS "Build the tests" ON)
 option(LV2CHECK_WERROR "Treat compiler warnings as errors" OFF)

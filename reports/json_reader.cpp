@@ -106,7 +106,12 @@ Identity read_identity(const Json& json)
           optional_text_field(json, "trigger"),
           number_field<std::uint32_t>(json, "calls", 1),
           number_field<std::uint32_t>(json, "sites", 1),
-          text_field(json, "fingerprint_v1")};
+          text_field(json, "fingerprint_v1"),
+          {},
+          optional_text_field(json, "detail"),
+          read_list(json, "levels", [](const Json& level) {
+            return real_field({{"levels", level}}, "levels");
+          })};
 }
 
 Finding read_finding(const Json& json)
@@ -130,6 +135,10 @@ Finding read_finding(const Json& json)
   finding.framework = optional_text_field(json, "framework");
   finding.sound = json.contains("sound") ? std::optional{read_sound(json["sound"])} : std::nullopt;
   finding.is_intermittent = flag_field(json, "intermittent");
+  if (json.contains("recurrence")) {
+    finding.recurrence = {number_field(json["recurrence"], "failed"), number_field(json["recurrence"], "played")};
+  }
+  finding.former_rule = optional_text_field(json, "former_rule");
   finding.habits = read_list(json, "habits", [](const Json& name) {
     return read_choice<Habit>({{"habits", name}}, "habits");
   });
@@ -151,7 +160,8 @@ std::vector<Finding> read_findings(const Json& json)
 
 Skip read_skip(const Json& json)
 {
-  return {text_field(json, "check"), text_field(json, "reason")};
+  return {text_field(json, "check"), text_field(json, "reason"), optional_text_field(json, "limit"),
+          flag_field(json, "minor"), flag_field(json, "plugins_doing")};
 }
 
 Prediction read_prediction(const Json& json)
@@ -163,6 +173,21 @@ Prediction read_prediction(const Json& json)
           read_texts(json, "hits"), prospect_at("in_tried_version"),           prospect_at("seen")};
 }
 
+/// A later release may foresee more than this one knows of, and a report is as good without that.
+std::vector<Prediction> read_predictions(const Json& json)
+{
+  std::vector<Prediction> predictions;
+  for (const Json& entry : read_list(json, "hosts", [](const Json& same) { return same; })) {
+    const auto is_known = [&](const char* key) {
+      return !entry.contains(key) || value_named<Prospect>(text_field(entry, key));
+    };
+    if (is_known("prediction") && is_known("in_tried_version") && is_known("seen")) {
+      predictions.push_back(read_prediction(entry));
+    }
+  }
+  return predictions;
+}
+
 Fuzzing read_fuzzing(const Json& json)
 {
   return {number_field<std::uint64_t>(json, "scripts", 0), number_field<std::uint64_t>(json, "runs", 0)};
@@ -172,6 +197,7 @@ CodeCoverage read_coverage(const Json& json)
 {
   return {number_field<std::uint32_t>(json, "blocks"), number_field<std::uint32_t>(json, "reached"),
           number_field<std::uint32_t>(json, "reached_by_scenarios", 0),
+          number_field<std::uint32_t>(json, "reached_by_search", 0),
           read_list(json, "unreached", [](const Json& function) {
             return CodeCoverage::Function{text_field(function, "function"), number_field(function, "blocks")};
           })};
@@ -184,7 +210,7 @@ PluginReport read_plugin_report(const Json& json)
           read_choice<Status>(json, "status"),
           read_findings(json),
           read_list(json, "skipped", read_skip),
-          read_list(json, "hosts", read_prediction),
+          read_predictions(json),
           number_field<std::uint32_t>(json, "position", 0),
           json.contains("fuzzing") ? read_fuzzing(field(json, "fuzzing")) : Fuzzing{},
           json.contains("sandbox") ? std::optional{read_texts(json, "sandbox")} : std::nullopt,
@@ -227,6 +253,7 @@ Report read_json_report(std::string_view document)
                                                       optional_text_field(host, "tried_version")};
                              }),
           .unused_suppressions = read_texts(json, "unused_suppressions"),
+          .unused_baseline_entries = read_texts(json, "unused_baseline_entries"),
           .shard = json.contains("shard") ? std::optional{read_shard(json["shard"])} : std::nullopt,
           .version = text_field(field(json, "tool"), "version")};
 }

@@ -73,6 +73,10 @@ Json identity_json(const Identity& identity)
   if (!identity.trigger.empty()) {
     json.update({{"trigger", identity.trigger}, {"calls", identity.calls}, {"sites", identity.sites}});
   }
+  set_if_known(json, "detail", identity.detail);
+  if (!identity.levels.empty()) {
+    json["levels"] = identity.levels;
+  }
   return json;
 }
 
@@ -113,6 +117,10 @@ Json finding_json(const Finding& finding)
   if (finding.is_intermittent) {
     json["intermittent"] = true;
   }
+  if (finding.recurrence) {
+    json["recurrence"] = {{"failed", finding.recurrence->failed}, {"played", finding.recurrence->played}};
+  }
+  set_if_known(json, "former_rule", finding.former_rule);
   if (finding.reproducer) {
     json["reproducer"] = Json::parse(finding.reproducer->json);
     json["reproducer"]["summary"] = finding.reproducer->summary;
@@ -125,7 +133,15 @@ Json finding_json(const Finding& finding)
 
 Json skip_json(const Skip& skip)
 {
-  return {{"check", skip.check}, {"reason", skip.reason}};
+  Json json{{"check", skip.check}, {"reason", skip.reason}};
+  set_if_known(json, "limit", skip.limit);
+  if (skip.is_minor) {
+    json["minor"] = true;
+  }
+  if (skip.is_plugins_doing) {
+    json["plugins_doing"] = true;
+  }
+  return json;
 }
 
 Json prediction_json(const Prediction& prediction)
@@ -156,6 +172,7 @@ Json plugin_json(const PluginReport& plugin, bool is_shard)
     json["coverage"] = {{"blocks", coverage->blocks},
                         {"reached", coverage->reached},
                         {"reached_by_scenarios", coverage->reached_by_scenarios},
+                        {"reached_by_search", coverage->reached_by_search},
                         {"unreached", array_of(coverage->unreached, [](const CodeCoverage::Function& function) {
                            return Json{{"function", function.name}, {"blocks", function.blocks}};
                          })}};
@@ -213,7 +230,8 @@ std::string json_report(const Report& report)
               {"suppressed", summary.suppressed},
               {"in_baseline", summary.known}}},
             {"failures", report.failures},
-            {"unused_suppressions", report.unused_suppressions}};
+            {"unused_suppressions", report.unused_suppressions},
+            {"unused_baseline_entries", report.unused_baseline_entries}};
   if (report.shard) {
     json["shard"] = {{"number", report.shard->number}, {"count", report.shard->count}, {"work", report.shard->work}};
   }

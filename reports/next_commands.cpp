@@ -19,7 +19,7 @@ std::vector<NextCommand> next_commands(const Report& report, const std::string& 
   }
   const std::string bundle = shell_word(first->bundle.path);
   const std::string rule = shell_word(first->finding.rule);
-  if (!first->finding.framework.empty() && !report.fails_on_notes) {
+  if (!first->finding.framework.empty() && !report.is_replay) {
     return {{"lv2check init " + bundle, "excuses what the framework does, and fails on new faults"}};
   }
   std::vector<NextCommand> commands{{"lv2check explain " + rule, "says why it matters"}};
@@ -32,9 +32,8 @@ std::vector<NextCommand> next_commands(const Report& report, const std::string& 
                                   report.seed != 1 ? fmt::format(" --seed {}", report.seed) : ""),
                       "keeps the reproducers, for lv2check replay"}
         : NextCommand{fmt::format("lv2check replay {}{} --rule {}{}", shell_word(json_file), plugin, rule,
-                                  report.fails_on_notes ? " --gdb" : ""),
-                      report.fails_on_notes ? "stops at the fault"
-                                            : "plays only that again, and passes once it is fixed"});
+                                  report.is_replay ? " --gdb" : ""),
+                      report.is_replay ? "stops at the fault" : "plays only that again, and passes once it is fixed"});
     commands.back().command += sysroot.empty() ? "" : " --sysroot " + shell_word(sysroot);
   }
   return commands;

@@ -22,7 +22,12 @@ constexpr std::string_view blue = "1;34";
 
 std::string_view colour_of(Severity severity)
 {
-  return severity == Severity::error ? "1;31" : (severity == Severity::warning ? "1;33" : "1;36");
+  switch (severity) {
+  case Severity::error: return "1;31";
+  case Severity::warning: return "1;33";
+  case Severity::note: break;
+  }
+  return "1;36";
 }
 
 std::string source_text(std::string_view text)
@@ -59,6 +64,12 @@ public:
     write_skips(report);
     for (const std::string& entry : report.unused_suppressions) {
       line("{} {}", paint(colour_of(Severity::warning), "a suppression matches nothing:"), inert(entry));
+    }
+    for (const std::string& entry : report.unused_baseline_entries) {
+      line("{} {}", paint(bold, "gone, but still in the baseline:"), inert(entry));
+    }
+    if (!report.unused_baseline_entries.empty()) {
+      line("{} lv2check init --refresh drops those, so that they cannot come back unseen\n", paint(bold, "help:"));
     }
     const ExitStatus status = exit_status(report);
     for (const auto& [command, purpose] : status == ExitStatus::failed
@@ -215,13 +226,18 @@ private:
   void write_skips(const Report& report)
   {
     std::map<std::pair<std::string_view, std::string_view>, std::vector<std::string>> subjects;
+    std::set<std::string> minor_limits;
     for (const BundleReport& bundle : report.bundles) {
       for (const Skip& skip : bundle.skipped) {
         subjects[{skip.check, skip.reason}].push_back(bundle.path);
       }
       for (const PluginReport& plugin : bundle.plugins) {
         for (const Skip& skip : plugin.skipped) {
-          subjects[{skip.check, skip.reason}].push_back(fmt::format("<{}>", plugin.uri));
+          if (skip.is_minor && !style_.is_verbose) {
+            minor_limits.insert(skip.limit);
+          } else {
+            subjects[{skip.check, skip.reason}].push_back(fmt::format("<{}>", plugin.uri));
+          }
         }
       }
     }
@@ -232,7 +248,11 @@ private:
       line("{}: {}", paint(bold, inert(fmt::format("skipped[{}]", skip.first))),
            inert(fmt::format("{}: {}", who, skip.second)));
     }
-    text_ += subjects.empty() ? "" : "\n";
+    if (!minor_limits.empty()) {
+      line("{} {}; -v says how far each went", paint(bold, "limits reached:"),
+           inert(join({minor_limits.begin(), minor_limits.end()}, ", ")));
+    }
+    text_ += subjects.empty() && minor_limits.empty() ? "" : "\n";
   }
 
   TextStyle style_;

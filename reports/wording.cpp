@@ -74,15 +74,31 @@ std::string tally(const Report& report, bool counts_notes)
                                       shares[(shares.size() - 1) / 2]);
 }
 
+std::string intermittence_text(const Finding& finding)
+{
+  if (!finding.recurrence) {
+    return "intermittent";
+  }
+  return fmt::format("intermittent: {} of {} plays", finding.recurrence->failed, finding.recurrence->played);
+}
+
 std::string headline(const PlacedFinding& placed)
 {
-  const std::string subject = placed.plugin != nullptr
-                                ? fmt::format("<{}>: ", placed.plugin->uri)
-                                : (placed.finding.locations.empty() ? placed.bundle.path + ": " : "");
-  return subject + placed.finding.message + (placed.finding.is_intermittent ? " (intermittent)" : "") +
-         (placed.finding.framework.empty()
-            ? ""
-            : fmt::format(" ({}'s fault, not the plugin's own)", placed.finding.framework));
+  const Finding& finding = placed.finding;
+  std::string text;
+  if (placed.plugin != nullptr) {
+    text = fmt::format("<{}>: ", placed.plugin->uri);
+  } else if (finding.locations.empty()) {
+    text = placed.bundle.path + ": ";
+  }
+  text += finding.message;
+  if (finding.is_intermittent) {
+    text += fmt::format(" ({})", intermittence_text(finding));
+  }
+  if (!finding.framework.empty()) {
+    text += fmt::format(" ({}'s fault, not the plugin's own)", finding.framework);
+  }
+  return text;
 }
 
 std::string finding_label(const Finding& finding)

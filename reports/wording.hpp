@@ -16,6 +16,9 @@ std::string_view verdict_word(const Report& report);
 /// "1 error, 0 warnings in 2 plugins", and what was left out of that count.
 std::string tally(const Report& report, bool counts_notes);
 
+/// "intermittent: 3 of 90 plays".
+std::string intermittence_text(const Finding& finding);
+
 /// The message, after the plugin or bundle that it is about.
 std::string headline(const PlacedFinding& placed);
 

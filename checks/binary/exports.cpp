@@ -56,24 +56,6 @@ bool is_expected(std::string_view symbol)
          symbol.starts_with("DW.ref.");
 }
 
-/// Reads the mangled name, which says where an entity lives right after its kind: _ZN, _ZNK, _ZTV, _ZGVZN and so on.
-bool is_standard_library(std::string_view symbol)
-{
-  if (!symbol.starts_with("_Z")) {
-    return false;
-  }
-  symbol.remove_prefix(2);
-  const bool is_global_operator =
-    symbol.starts_with("nw") || symbol.starts_with("na") || symbol.starts_with("dl") || symbol.starts_with("da");
-  symbol.remove_prefix(std::min(symbol.find_first_not_of("GTVIZNKORPF"), symbol.size()));
-  // In "_ZTS", the S means "type name" and not "std".
-  if (symbol.starts_with("SS") || symbol.starts_with("SN") || symbol.starts_with("SZ")) {
-    symbol.remove_prefix(std::min(symbol.find_first_not_of("ZNK", 1), symbol.size()));
-  }
-  const bool is_std = symbol.size() > 1 && symbol[0] == 'S' && has_substring("tabsiod", symbol.substr(1, 1));
-  return is_global_operator || is_std || symbol.starts_with("9__gnu_cxx");
-}
-
 bool is_clash_prone(const std::string& symbol)
 {
   constexpr auto verbs =
@@ -111,7 +93,7 @@ void check_library(const std::string& path, const BinaryFile& file, Place place,
   std::vector<std::string> clashing;
   std::vector<std::string> others;
   for (const ExportedSymbol& symbol : file.exports) {
-    if (is_expected(symbol.name) || is_standard_library(symbol.name)) {
+    if (is_expected(symbol.name) || is_standard_library_symbol(symbol.name)) {
       continue;
     }
     const bool clashes = !file.binds_symbolically && !symbol.name.starts_with("_ZN") && is_clash_prone(symbol.name);

@@ -8,6 +8,7 @@
 #include <lv2/state/state.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -100,6 +101,34 @@ Render renumbered(const OpenedSession& old_session, const Plugin& new_plugin)
   return render;
 }
 
+/// For each output, the level of the sound and that of its change. Each is heard even where the other stays.
+std::vector<double> levels_of_change(const Render& render, const Render& expected)
+{
+  constexpr double floor = 1e-8;
+  std::vector<double> levels;
+  for (const auto& [index, samples] : render) {
+    const auto old = expected.find(index);
+    if (old == expected.end()) {
+      continue;
+    }
+    double power = 0;
+    double power_of_change = 0;
+    for (std::size_t frame = 0; frame < std::min(samples.size(), old->second.size()); ++frame) {
+      const auto value = static_cast<double>(samples[frame]);
+      const double change = value - static_cast<double>(old->second[frame]);
+      if (std::isfinite(change)) {
+        power += value * value;
+        power_of_change += change * change;
+      }
+    }
+    for (const double sum : {power, power_of_change}) {
+      const double decibels = 10 * std::log10(floor + sum / static_cast<double>(samples.size() + 1));
+      levels.push_back(std::round(decibels * 100) / 100);
+    }
+  }
+  return levels;
+}
+
 void check_carried_sound(const Upgrade& upgrade, Findings& findings)
 {
   const Plugin& plugin = upgrade.opened.plugin;
@@ -114,6 +143,7 @@ void check_carried_sound(const Upgrade& upgrade, Findings& findings)
                                 port->label(), differs_anyway ? ", and in a new one" : "");
     measure_difference(*port, HostSetup{}.sample_rate, upgrade.opened.render.at(*index), expected.at(*index), draft);
     tell_size_of_difference(draft);
+    draft.finding.identity.levels = levels_of_change(upgrade.opened.render, expected);
   }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "checks/runtime/comparisons/renders.hpp"
+#include "checks/runtime/oracles/renders.hpp"
 #include "validator/findings/findings.hpp"
 #include "validator/protocol/job.hpp"
 

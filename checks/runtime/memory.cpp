@@ -49,12 +49,6 @@ const Rule invalid_access{{
   .details =
     "In an ordinary build, this is seen for blocks on the heap: just before and after them, and once they are freed.",
   .traits = {Trait::damages_heap},
-  // Where the same access crashes on any heap, the crash is the finding.
-  .follows_from =
-    [](const Draft& own, const Draft& other) {
-      return own.needs_guarded_heap && other.has(Trait::ends_process) && !other.needs_memory_checker &&
-             other.finding.severity >= own.finding.severity && share_their_functions(own, other);
-    },
 }};
 
 const Rule bad_free{{
@@ -134,12 +128,21 @@ Draft* report_tool_error(const Playback& playback, Kind kind, const Observation&
   return draft;
 }
 
+std::string_view verb_for(Access access)
+{
+  switch (access) {
+  case Access::write: return "writes";
+  case Access::read: return "reads";
+  case Access::unknown: break;
+  }
+  return "touches";
+}
+
 std::string describe(const seen::HeapFault& fault)
 {
   using Fault = seen::HeapFault::Kind;
   const std::string block = fmt::format("a heap block of {}", counted(fault.block_size, "byte"));
-  const std::string_view verb =
-    fault.access == Access::write ? "writes" : (fault.access == Access::read ? "reads" : "touches");
+  const std::string_view verb = verb_for(fault.access);
   switch (fault.kind) {
   case Fault::before_block: return fmt::format("{} {} before {}", verb, counted(fault.distance, "byte"), block);
   case Fault::after_block:
@@ -162,9 +165,16 @@ Draft* report_heap_fault(const std::string& library, const seen::HeapFault& faul
     return nullptr;
   }
   const bool is_free = fault.kind == Fault::freed_twice || fault.kind == Fault::not_a_block;
-  Draft& draft =
-    findings.add(is_free ? bad_free : invalid_access, {}, "{} {}", actor(observation.moment), describe(fault));
-  traced_through(as_seen_in(draft, observation), library, "").caused_by(function).needs_guarded_heap = true;
+  const std::string who = fault.is_late ? "the plugin" : actor(observation.moment);
+  Draft& draft = findings.add(is_free ? bad_free : invalid_access, {}, "{} {}", who, describe(fault));
+  const bool is_write = fault.access == Access::write;
+  traced_through(as_seen_in(draft, observation), library, "", is_write ? "write" : "").caused_by(function);
+  draft.site = site_in(library, observation.stack);
+  // The C library maps large blocks by themselves, and unmaps them when they are freed.
+  constexpr std::uint64_t page = 4096;
+  constexpr std::uint64_t mapped_block = 128U << 10U;
+  draft.stray = {fault.site, is_write, fault.is_late,
+                 !is_free && (fault.distance >= page || fault.block_size >= mapped_block)};
   if (!is_free) {
     draft.advising(
       fault.kind == Fault::after_free
@@ -197,8 +207,7 @@ void report_port_fault(const Playback& playback, const seen::Crash& fact, const 
   if (port == nullptr) {
     return;
   }
-  const std::string_view verb =
-    fact.access == Access::write ? "writes" : (fact.access == Access::read ? "reads" : "touches");
+  const std::string_view verb = verb_for(fact.access);
   Draft& draft =
     fact.spot == Spot::old_buffer
       ? findings.add(stale_buffer, symbol_place(*port), "{} {} a buffer that {} is no longer connected to",

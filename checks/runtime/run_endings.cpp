@@ -18,7 +18,8 @@ const Rule crash{{
   .spec = LV2_CORE__Plugin,
   .summary = "No legal sequence of calls crashes the plugin",
   .help = "hosts may make these calls, and this takes the whole session down; lv2check replay --gdb stops at the crash",
-  .details = "A crash in a process that lv2check's sandbox has refused a file or the network is a warning, as it might "
+  .details = "A crash that comes only when lv2check's sandbox refuses the plugin a file or the network is a warning, "
+             "as it might "
              "not happen in a host. --no-sandbox settles that.",
   .traits = {Trait::ends_process},
   .follows_from =
@@ -100,7 +101,7 @@ Draft& as_ending(Draft& draft, const Observation& observation, const std::string
   return draft;
 }
 
-/// Whatever follows a refusal might not happen in a host.
+/// An outcome tells of a refusal only where that was shown to be the cause.
 void weigh_sandbox(Draft& draft, const Outcome& outcome, Findings& findings)
 {
   if (const Observation* refusal = outcome.find<seen::SandboxRefusal>()) {
@@ -108,7 +109,7 @@ void weigh_sandbox(Draft& draft, const Outcome& outcome, Findings& findings)
       .advising(fmt::format("the sandbox refused it {} before; handle that failure, and use --no-sandbox to see "
                             "whether this also happens without",
                             refusal->text));
-    findings.give_up("run", "the plugin fails after the sandbox refused it " + refusal->text);
+    findings.give_up_on_plugin("run", "the plugin fails after the sandbox refused it " + refusal->text);
   }
 }
 
@@ -145,9 +146,8 @@ void report_crash(const seen::Crash& fact, const Observation& observation, const
 
 void check_endings(const std::string& library, const Outcome& outcome, Findings& findings)
 {
-  // A sanitizer that has found something, or has failed, ends the process itself. So does an overrun that the guarded
-  // heap has caught.
-  bool is_explained = outcome.has_any<seen::HeapFault>();
+  // A sanitizer that has found something, or has failed, ends the process itself.
+  bool is_explained = false;
   outcome.each<seen::ToolError>([&](seen::ToolError error, const Observation& observation) {
     using Kind = seen::ToolError::Kind;
     is_explained = is_explained || error.kind == Kind::tool_failure ||
@@ -156,7 +156,10 @@ void check_endings(const std::string& library, const Outcome& outcome, Findings&
                     !culprit(library, observation.stack, false).empty());
   });
   outcome.each<seen::Crash>([&](const seen::Crash& fact, const Observation& observation) {
-    if (fact.spot == Spot::elsewhere && !is_explained) {
+    // An overrun that has no end is stopped by the guarded heap.
+    const bool is_own_fault =
+      fact.spot == Spot::elsewhere || (fact.spot == Spot::heap_block && !outcome.has_any<seen::HeapFault>());
+    if (is_own_fault && !is_explained) {
       report_crash(fact, observation, library, outcome, findings);
     }
   });
@@ -182,9 +185,9 @@ void check_endings(const std::string& library, const Outcome& outcome, Findings&
   });
 
   outcome.each<seen::FileLimit>([&](const seen::FileLimit& fact, const Observation& /*observation*/) {
-    findings.give_up("run",
-                     fmt::format("the plugin was stopped for writing a file of over {} MiB; --memory-limit allows more",
-                                 fact.mebibytes));
+    findings.give_up_on_plugin(
+      "run", fmt::format("the plugin was stopped for writing a file of over {} MiB; --memory-limit allows more",
+                         fact.mebibytes));
   });
   outcome.each<seen::MemoryLimit>([&](const seen::MemoryLimit& fact, const Observation& observation) {
     const Call call = observation.moment.call;

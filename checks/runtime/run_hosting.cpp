@@ -69,6 +69,21 @@ const Rule required_feature{{
   .traits = {Trait::tolerates_missing_features},
 }};
 
+Draft& add_refusal(const Concession* accepted, Findings& findings)
+{
+  if (accepted == nullptr) {
+    return findings.add(refused, {}, "instantiate() returns NULL, whatever the host's set-up");
+  }
+  if (!accepted->features.empty()) {
+    return findings.add(optional_feature, {},
+                        "instantiate() returns NULL unless it gets {}, which the plugin does not require",
+                        describe(*accepted));
+  }
+  return findings.add(refused, {}, "instantiate() returns NULL, but not with {}", describe(*accepted))
+    .lowered_to(Severity::warning)
+    .advising("users choose the rate and the block length; resample or buffer inside the plugin");
+}
+
 } // namespace
 
 void check_refusal(const Playback& playback, Findings& findings)
@@ -80,6 +95,7 @@ void check_refusal(const Playback& playback, Findings& findings)
   // A plugin may refuse a rate, a block length or a second instance, so only the features may differ from the first
   // script's.
   HostSetup usual = usual_host(playback.plugin);
+  usual.heap = playback.script.host.heap;
   std::vector<std::string> absent;
   for (const std::string& feature : std::exchange(usual.features, playback.script.host.features)) {
     if (!contains(usual.features, feature)) {
@@ -118,7 +134,7 @@ void check_withheld_features(const Playback& playback, Findings& findings)
 bool check_hostable(const Plugin& plugin, Findings& findings)
 {
   if (!plugin.has_sound_indices()) {
-    findings.give_up("run", "the ports cannot be connected, since their indices are wrong");
+    findings.give_up_on_plugin("run", "the ports cannot be connected, since their indices are wrong");
     return false;
   }
   const std::vector<UnmetNeed> needs = unmet_needs(plugin);
@@ -142,30 +158,25 @@ void report_refusal(const Playback& playback, const Concession* accepted, Findin
   const Outcome& outcome = playback.outcome;
   const Observation* denial = outcome.find<seen::SandboxRefusal>();
   const Observation* miss = outcome.find<seen::MissedHomeFile>();
-  if (accepted == nullptr && (denial != nullptr || miss != nullptr)) {
-    findings.give_up("run", denial != nullptr ? "instantiate() returns NULL after the sandbox refused it " +
-                                                  denial->text + "; try --no-sandbox"
-                                              : "instantiate() returns NULL after it missed ~/" + miss->text +
-                                                  ", as plugins get an empty home folder");
+  if (accepted == nullptr && denial != nullptr) {
+    findings.give_up("run",
+                     "instantiate() returns NULL after the sandbox refused it " + denial->text + "; try --no-sandbox");
+    return;
+  }
+  if (accepted == nullptr && miss != nullptr) {
+    findings.give_up("run", "instantiate() returns NULL after it missed ~/" + miss->text +
+                              ", as plugins get an empty home folder");
     return;
   }
 
   const bool lacks_feature = accepted != nullptr && !accepted->features.empty();
-  Draft& draft = lacks_feature
-                   ? findings.add(optional_feature, {},
-                                  "instantiate() returns NULL unless it gets {}, which the plugin does not require",
-                                  describe(*accepted))
-                 : accepted != nullptr
-                   ? findings.add(refused, {}, "instantiate() returns NULL, but not with {}", describe(*accepted))
-                       .lowered_to(Severity::warning)
-                       .advising("users choose the rate and the block length; resample or buffer inside the plugin")
-                   : findings.add(refused, {}, "instantiate() returns NULL, whatever the host's set-up");
+  Draft& draft = add_refusal(accepted, findings);
   with_output(as_seen_in(draft, *outcome.find<seen::Refusal>()), outcome).finding.prevents_loading = !lacks_feature;
   if (!lacks_feature) {
     draft.caused_by("instantiate() returns NULL").severity_v1 = Severity::warning;
   }
   if (accepted == nullptr) {
-    findings.give_up("run", "the plugin refuses to instantiate");
+    findings.give_up_on_plugin("run", "the plugin refuses to instantiate");
   }
 }
 

@@ -1,16 +1,14 @@
 #include "checks/runtime/runtime_checks.hpp"
 
-#include <initializer_list>
-
 namespace lv2check {
 namespace {
 
 void list_omissions(const Outcome& outcome, Findings& findings)
 {
-  for (const Observation* omission : {outcome.find<seen::Omission>(), outcome.find<seen::Abandoned>()}) {
-    if (omission != nullptr && !omission->text.empty()) {
-      findings.skip("run", "part of a script was not checked: " + omission->text);
-    }
+  if (outcome.has_any<seen::ScratchFull>()) {
+    findings.give_up("run", std::string{scratch_is_full});
+  } else if (const Observation* reason = outcome.find<seen::Abandoned>(); reason != nullptr && !reason->text.empty()) {
+    findings.skip("run", "part of a script was not checked: " + reason->text);
   }
 }
 
@@ -61,6 +59,8 @@ void check_memory_pass(const Playback& playback, Findings& findings)
     for (Draft& draft : findings.drafts()) {
       draft.needs_memory_checker = draft.has(Trait::ends_process);
     }
+  } else if (outcome.has_any<seen::ScratchFull>()) {
+    list_omissions(outcome, findings);
   } else if (!outcome.has_any<seen::ToolError>() && (!outcome.is_whole() || outcome.has_any<seen::LoadFailure>())) {
     findings.skip("memory", "a script did not get to its end under the memory checker");
   }

@@ -8,6 +8,8 @@
 // The checks that judge what the runner saw.
 namespace lv2check {
 
+constexpr std::string_view scratch_is_full = "the scratch folder ran out of room; set TMPDIR to a folder that has more";
+
 /// Reports what keeps the runner from hosting the plugin. Returns whether it can.
 bool check_hostable(const Plugin& plugin, Findings& findings);
 

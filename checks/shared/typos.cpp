@@ -42,7 +42,9 @@ const Statement* find_misspelt_property(const Resource& resource, std::string_vi
 const Statement* find_misspelt_value(const Resource& resource, std::string_view property, std::string_view value)
 {
   for (const Statement* statement : resource.all(property)) {
-    if (resembles(statement->object, value)) {
+    // A real term is a value in its own right, as work:interface is beside state:interface.
+    const bool is_real_value = builtin_ontology().find(statement->object.text()) != nullptr;
+    if (resembles(statement->object, value) && !is_real_value) {
       return statement;
     }
   }

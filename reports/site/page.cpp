@@ -11,14 +11,28 @@
 namespace lv2check {
 namespace {
 
-std::string_view colour_for(Status value)
+bool passes_by_excuses(const SiteEntry& entry)
 {
-  switch (value) {
-  case Status::pass: return "#1a7f4b";
-  case Status::fail: return "#c2372e";
+  return entry.status == Status::pass && entry.summary.excused_errors > 0;
+}
+
+std::string_view colour_for(const SiteEntry& entry)
+{
+  if (entry.status == Status::fail) {
+    return "#c2372e";
+  }
+  return entry.status == Status::incomplete || passes_by_excuses(entry) ? "#8a6100" : "#1a7f4b";
+}
+
+std::string badge_text(const SiteEntry& entry)
+{
+  switch (entry.status) {
+  case Status::pass:
+    return passes_by_excuses(entry) ? counted(entry.summary.excused_errors, "excused error") : "passing";
+  case Status::fail: return entry.summary.errors > 0 ? counted(entry.summary.errors, "error") : "failing";
   case Status::incomplete: break;
   }
-  return "#8a6100";
+  return "incomplete";
 }
 
 } // namespace
@@ -49,9 +63,14 @@ std::string html(std::string_view text)
   return escape_markup(inert(text));
 }
 
-std::string status_pill(Status status)
+std::string status_pill(const SiteEntry& entry)
 {
-  return fmt::format(R"(<span class="pill {0}">{0}</span>)", name_of(status));
+  std::string pills = fmt::format(R"(<span class="pill {0}">{0}</span>)", name_of(entry.status));
+  if (entry.summary.excused_errors > 0) {
+    pills +=
+      fmt::format(R"( <span class="pill warning">{}</span>)", counted(entry.summary.excused_errors, "excused error"));
+  }
+  return pills;
 }
 
 std::string_view prediction_class(const Prediction& prediction)
@@ -62,18 +81,14 @@ std::string_view prediction_class(const Prediction& prediction)
 std::string badge_image(const SiteEntry& entry)
 {
   constexpr std::size_t label_width = 64;
-  const std::string text = entry.status == Status::pass
-                             ? "passing"
-                             : (entry.status == Status::fail && entry.summary.errors > 0
-                                  ? counted(entry.summary.errors, "error")
-                                  : (entry.status == Status::fail ? "failing" : "incomplete"));
+  const std::string text = badge_text(entry);
   const std::size_t width = 14 + text.size() * 13 / 2;
   return fmt::format(
     R"svg(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="20" role="img" aria-label="lv2check: {1}">)svg"
     R"svg(<rect width="{0}" height="20" rx="3" fill="{2}"/><path d="M3 0h61v20H3a3 3 0 0 1-3-3V3a3 3 0 0 1 3-3" fill="#3a4250"/>)svg"
     R"svg(<g fill="#fff" text-anchor="middle" font-family="Verdana,DejaVu Sans,sans-serif" font-size="11">)svg"
     R"svg(<text x="32" y="14">lv2check</text><text x="{3}" y="14">{1}</text></g></svg>)svg",
-    label_width + width, text, colour_for(entry.status), label_width + width / 2);
+    label_width + width, text, colour_for(entry), label_width + width / 2);
 }
 
 bool is_borne_out(const Prediction& prediction)

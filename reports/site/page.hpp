@@ -39,7 +39,8 @@ struct Links {
 
 std::string html(std::string_view text);
 
-std::string status_pill(Status status);
+/// With the errors that do not count, since a musician meets them all the same.
+std::string status_pill(const SiteEntry& entry);
 
 /// The class that shows a prediction in colour.
 std::string_view prediction_class(const Prediction& prediction);

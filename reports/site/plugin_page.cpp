@@ -89,14 +89,15 @@ std::string finding_html(const SiteEntry& entry, const Finding& finding, std::si
   return fmt::format(
     R"(<article class="finding {0}"><p><span class="pill {0}">{0}</span> <code>{1}</code>{2}</p><h3>{3}</h3>{4}<dl class="facts">{5}</dl></article>)"
     "\n",
-    name_of(finding.severity), html(finding.rule), finding.is_intermittent ? " <em>intermittent</em>" : "",
-    html(finding.message), places_html(finding.locations), facts);
+    name_of(finding.severity), html(finding.rule),
+    finding.is_intermittent ? fmt::format(" <em>{}</em>", intermittence_text(finding)) : "", html(finding.message),
+    places_html(finding.locations), facts);
 }
 
 std::string findings_html(const SiteEntry& entry, const Links& links)
 {
   const std::vector<const Finding*> findings = entry.findings();
-  std::string counting;
+  std::string shown;
   std::string others;
   std::vector<std::size_t> order(findings.size());
   std::iota(order.begin(), order.end(), 0);
@@ -105,15 +106,19 @@ std::string findings_html(const SiteEntry& entry, const Links& links)
   });
   for (const std::size_t index : order) {
     const Finding& finding = *findings[index];
-    (finding.suppression || finding.severity == Severity::note ? others : counting) +=
-      finding_html(entry, finding, index, links);
+    const bool is_shown =
+      finding.severity == Severity::error || (finding.severity == Severity::warning && !finding.suppression);
+    (is_shown ? shown : others) += finding_html(entry, finding, index, links);
   }
-  const std::size_t suppressed = entry.summary.suppressed + entry.summary.known;
-  return (counting.empty() ? R"(<p class="clear">No errors and no warnings.</p>)" : counting) +
-         (others.empty()
-            ? ""
-            : fmt::format("<details><summary>{}{}</summary>{}</details>", counted(entry.summary.notes, "note"),
-                          suppressed > 0 ? ", " + counted(suppressed, "suppressed finding") : "", others));
+  if (shown.empty()) {
+    shown = R"(<p class="clear">No errors and no warnings.</p>)";
+  }
+  if (others.empty()) {
+    return shown;
+  }
+  const std::size_t suppressed = entry.summary.suppressed + entry.summary.known - entry.summary.excused_errors;
+  return fmt::format("{}<details><summary>{}{}</summary>{}</details>", shown, counted(entry.summary.notes, "note"),
+                     suppressed > 0 ? ", " + counted(suppressed, "suppressed finding") : "", others);
 }
 
 std::string predictions_html(const Report& report, const PluginReport& plugin)
@@ -166,10 +171,9 @@ std::string plugin_section(const Report& report, const SiteEntry& entry, const L
   return fmt::format(
     R"(<section id="{}"><h1>{} {}</h1><p class="lead"><code>{}</code> in {}</p><p><a href="{}"><img src="{}" alt="Badge" height="20"></a></p>)"
     "<h2>Findings</h2>\n{}{}{}</section>\n",
-    entry.slug, html(entry.name), status_pill(entry.status),
-    html(entry.plugin != nullptr ? entry.plugin->uri : "no plugin"), html(file_name(entry.bundle.path)), badge, badge,
-    findings_html(entry, links), entry.plugin != nullptr ? predictions_html(report, *entry.plugin) : "",
-    coverage_html(report, entry));
+    entry.slug, html(entry.name), status_pill(entry), html(entry.plugin != nullptr ? entry.plugin->uri : "no plugin"),
+    html(file_name(entry.bundle.path)), badge, badge, findings_html(entry, links),
+    entry.plugin != nullptr ? predictions_html(report, *entry.plugin) : "", coverage_html(report, entry));
 }
 
 } // namespace lv2check

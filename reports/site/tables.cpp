@@ -29,7 +29,7 @@ std::set<std::string> broken_rules(const SiteEntry& entry)
 {
   std::set<std::string> rules;
   for (const Finding* finding : entry.findings()) {
-    if (!finding->suppression && finding->severity != Severity::note) {
+    if (finding->severity == Severity::error || (finding->severity == Severity::warning && !finding->suppression)) {
       rules.insert(finding->rule);
     }
   }
@@ -92,7 +92,7 @@ std::string overview_row(const SiteEntry& entry, const Links& links)
                                      [](const Prediction& one) { return one.prospect != Prospect::refused; });
   return fmt::format(R"({}<td class="wide">{}</td><td>{}</td>{}{}<td class="number wide" data-key="{}">{}</td>{}</tr>)"
                      "\n",
-                     row_start(entry, links), html(file_name(entry.bundle.path)), status_pill(entry.status),
+                     row_start(entry, links), html(file_name(entry.bundle.path)), status_pill(entry),
                      count_cell(entry.summary.errors, "error"), count_cell(entry.summary.warnings, "warning", "wide"),
                      loading, predictions.empty() ? "" : fmt::format("{} of {}", loading, predictions.size()),
                      coverage_cell(entry));

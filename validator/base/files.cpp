@@ -67,23 +67,53 @@ bool write_all(int descriptor, std::string_view contents)
   return true;
 }
 
+namespace {
+
+/// Some file systems tell of a full disk only when the file is closed.
+bool fill(const FileDescriptor& file, std::string_view contents)
+{
+  return file && write_all(file.get(), contents) && close(dup(file.get())) == 0;
+}
+
+/// The file has no name until it is whole, so that an interruption leaves nothing. Not every file system can do that.
+bool write_unseen(const std::string& path, std::string_view contents)
+{
+  const FileDescriptor file{open(parent_folder(path).c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666)};
+  return fill(file, contents) && linkat(AT_FDCWD, fmt::format("/proc/self/fd/{}", file.get()).c_str(), AT_FDCWD,
+                                        path.c_str(), AT_SYMLINK_FOLLOW) == 0;
+}
+
+bool replace_file(const std::string& path, std::string_view contents)
+{
+  if (file_kind(path) == FileKind::missing && write_unseen(path, contents)) {
+    return true;
+  }
+  const std::string draft = fmt::format("{}.{}.tmp", path, getpid());
+  const bool is_written =
+    write_unseen(draft, contents) ||
+    fill(FileDescriptor{open(draft.c_str(), O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, 0666)}, contents);
+  if (is_written && rename(draft.c_str(), path.c_str()) == 0) {
+    return true;
+  }
+  const int cause = errno;
+  if (cause != EEXIST) {
+    unlink(draft.c_str());
+  }
+  errno = cause;
+  return false;
+}
+
+} // namespace
+
 void write_file(const std::string& path, std::string_view contents)
 {
   // A rename would replace a link or a device, where the user means what it leads to.
-  const std::string target = real_path(path);
-  const bool is_stream = file_kind(path) == FileKind::special;
-  const std::string draft = is_stream ? path : fmt::format("{}.{}.tmp", target, getpid());
-  const FileDescriptor file{open(draft.c_str(), O_WRONLY | O_CLOEXEC | (is_stream ? 0 : O_CREAT | O_EXCL), 0666)};
-  // Some file systems tell of a full disk only when the file is closed.
-  if (file && write_all(file.get(), contents) && close(dup(file.get())) == 0 &&
-      (is_stream || rename(draft.c_str(), target.c_str()) == 0)) {
-    return;
+  const bool is_written = file_kind(path) == FileKind::special
+                            ? fill(FileDescriptor{open(path.c_str(), O_WRONLY | O_CLOEXEC)}, contents)
+                            : replace_file(real_path(path), contents);
+  if (!is_written) {
+    throw Failure{"cannot write {}: {}", path, error_text(errno)};
   }
-  const int cause = errno;
-  if (file && !is_stream) {
-    unlink(draft.c_str());
-  }
-  throw Failure{"cannot write {}: {}", path, error_text(cause)};
 }
 
 std::vector<std::string> list_folder(const std::string& path)

@@ -19,6 +19,11 @@ using Json = nlohmann::ordered_json;
 inline Json parse_json(std::string_view document)
 {
   constexpr int nesting_limit = 32;
+  // PowerShell's ">" writes that.
+  if (document.starts_with("\xFF\xFE") || document.starts_with("\xFE\xFF") ||
+      document.substr(0, 2).find('\0') != std::string_view::npos) {
+    throw Failure{"it is in UTF-16; save it as UTF-8, or have lv2check write it with --report"};
+  }
   try {
     return Json::parse(document, [](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
       return depth <= nesting_limit ? true : throw Failure{"it nests deeper than any reproducer or report"};

@@ -1,6 +1,7 @@
 #include "validator/base/symbol_names.hpp"
 
 #include "validator/base/c_handle.hpp"
+#include "validator/base/text.hpp"
 
 #include <cxxabi.h>
 
@@ -80,6 +81,24 @@ std::string without_signature(std::string name)
     start = name[at] == ' ' && depth == 0 ? at + 1 : start;
   }
   return name.substr(start);
+}
+
+/// Reads the mangled name, which says where an entity lives right after its kind: _ZN, _ZNK, _ZTV, _ZGVZN and so on.
+bool is_standard_library_symbol(std::string_view symbol)
+{
+  if (!symbol.starts_with("_Z")) {
+    return false;
+  }
+  symbol.remove_prefix(2);
+  const bool is_global_operator =
+    symbol.starts_with("nw") || symbol.starts_with("na") || symbol.starts_with("dl") || symbol.starts_with("da");
+  symbol.remove_prefix(std::min(symbol.find_first_not_of("GTVIZNKORPF"), symbol.size()));
+  // In "_ZTS", the S means "type name" and not "std".
+  if (symbol.starts_with("SS") || symbol.starts_with("SN") || symbol.starts_with("SZ")) {
+    symbol.remove_prefix(std::min(symbol.find_first_not_of("ZNK", 1), symbol.size()));
+  }
+  const bool is_std = symbol.size() > 1 && symbol[0] == 'S' && has_substring("tabsiod", symbol.substr(1, 1));
+  return is_global_operator || is_std || symbol.starts_with("9__gnu_cxx");
 }
 
 } // namespace lv2check

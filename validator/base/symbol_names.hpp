@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
 namespace lv2check {
 
@@ -12,5 +13,8 @@ std::string readable_function_name(const std::string& symbol);
 
 /// The same for a name that is demangled already.
 std::string without_signature(std::string name);
+
+/// For a mangled name.
+bool is_standard_library_symbol(std::string_view symbol);
 
 } // namespace lv2check

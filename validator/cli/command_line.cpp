@@ -91,7 +91,7 @@ void add_output_options(CLI::App& app, OutputOptions& output)
 
 void add_gate_options(CLI::App& app, GateOptions& gate)
 {
-  app.add_flag("--strict", gate.is_strict, "Fail on warnings too");
+  app.add_flag("--strict", gate.is_strict, "Fail on warnings too, and on a plugin that keeps a check from being made");
   add_repeatable(app, "--ignore", "RULE", gate.ignored_rules, "Turn off the rules that match this glob");
   add_repeatable(app, "--error", "RULE", gate.error_rules, "Make errors of the rules that match this glob");
   app.add_option("--baseline", gate.baseline_file, "Fail only on findings that this JSON report lacks")
@@ -121,10 +121,16 @@ void add_limit_options(CLI::App& app, Limits& limits, auto& timeout)
     ->check(CLI::ExistingDirectory);
 }
 
-void add_check_options(CLI::App& app, CheckOptions& options, auto& level, auto& seed)
+void add_jobs_option(CLI::App& app, unsigned& jobs, const std::string& work)
 {
   // Plugins that sleep, as many do to stop a thread, would leave a core idle.
-  options.jobs = available_cores() + 1;
+  jobs = available_cores() + 1;
+  add_number<unsigned>(app, "-j,--jobs", "N", jobs, {1, 1024},
+                       work + " at once (default: one more than there are cores)");
+}
+
+void add_check_options(CLI::App& app, CheckOptions& options, auto& level, auto& seed)
+{
   app.add_option("TARGET", options.targets, "A bundle, a folder of bundles, or the URI of an installed plugin")
     ->required()
     ->option_text("...");
@@ -132,8 +138,7 @@ void add_check_options(CLI::App& app, CheckOptions& options, auto& level, auto& 
                     "How hard to look (default: normal)");
   add_number<std::uint32_t>(app, "--seed", "N", seed, {0, 4294967295.0},
                             "The same seed gives the same findings (default: 1)");
-  add_number<unsigned>(app, "-j,--jobs", "N", options.jobs, {1, 1024},
-                       "Plugins to check at once (default: one more than there are cores)");
+  add_jobs_option(app, options.jobs, "Plugins to check");
 }
 
 void describe(CLI::App& app, CheckCommand& command)
@@ -175,6 +180,8 @@ void describe(CLI::App& app, InitCommand& command)
   add_check_options(app, command.options, command.options.level, command.options.seed);
   add_timeout_option(app, command.timeout);
   app.add_flag("--strict", command.is_strict, "Have new warnings fail too");
+  app.add_flag("--refresh", command.refreshes, "Drop what is no longer needed from both files, and excuse nothing new")
+    ->excludes("--level", "--seed", "--strict");
 }
 
 void describe(CLI::App& app, ReplayCommand& command)
@@ -192,6 +199,7 @@ void describe(CLI::App& app, ReplayCommand& command)
     ->option_text("FILE")
     ->check(is_named)
     ->excludes("--gdb");
+  add_jobs_option(app, options.jobs, "Reproducers to play");
   add_limit_options(app, options.limits, options.limits.call_seconds);
   add_output_options(app, command.output);
 }
@@ -204,6 +212,7 @@ void describe(CLI::App& app, DiffCommand& command)
     ->option_text(" ");
   app.add_option("NEW", command.options.new_target, "The new one")->required()->option_text(" ");
   app.add_flag("--run", command.options.runs_code, "Also save state from the old release, and restore it in the new");
+  add_jobs_option(app, command.options.jobs, "Plugins to compare");
   add_limit_options(app, command.options.limits, command.options.limits.call_seconds);
   add_gate_options(app, command.gate);
   add_output_options(app, command.output);

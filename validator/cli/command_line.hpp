@@ -1,8 +1,8 @@
 #pragma once
 
-#include "validator/engine/diff.hpp"
-#include "validator/engine/options.hpp"
-#include "validator/engine/replay.hpp"
+#include "validator/commands/diff.hpp"
+#include "validator/commands/options.hpp"
+#include "validator/commands/replay.hpp"
 
 #include <cstdint>
 #include <optional>
@@ -62,6 +62,7 @@ struct InitCommand {
   CheckOptions options;
   std::optional<double> timeout;
   bool is_strict = false;
+  bool refreshes = false;
 };
 
 struct DiffCommand {

@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 
 namespace lv2check {
@@ -65,6 +66,23 @@ std::string list_excused(const Report& report)
                     : fmt::format("Excused {}:\n{}", counted(count, "finding"), text);
 }
 
+/// A suppression is not needless merely because its plugin was not checked, or not in full.
+bool was_put_to_the_test(const SuppressionEntry& entry, const Report& report)
+{
+  bool has_met_a_plugin = entry.plugin.empty();
+  for (const BundleReport& bundle : report.bundles) {
+    for (const PluginReport& plugin : bundle.plugins) {
+      const bool is_meant = entry.plugin.empty() || matches_glob(entry.plugin, plugin.uri);
+      if (is_meant && (plugin.is_incomplete || plugin.is_unreadable)) {
+        return false;
+      }
+      has_met_a_plugin = has_met_a_plugin || is_meant;
+    }
+  }
+  // Only `diff` and --ui have these rules.
+  return has_met_a_plugin && !entry.rule.starts_with("compat/") && !entry.rule.starts_with("ui/");
+}
+
 } // namespace
 
 void check_init_files()
@@ -72,7 +90,9 @@ void check_init_files()
   for (const char* name : {config_file_name, baseline_file_name}) {
     // A link that leads nowhere is somebody's too.
     if (struct stat status{}; lstat(name, &status) == 0) {
-      throw Failure{"{} is there already, and init overwrites nothing; to start again, remove it", name};
+      throw Failure{"{} is there already, and init overwrites nothing; --refresh drops what is no longer needed, and "
+                    "to start again, remove it",
+                    name};
     }
   }
   if (access(".", W_OK) != 0) {
@@ -105,6 +125,38 @@ std::string start_gate(const InitCommand& command, const Report& report)
     list_excused(report), config_file_name, baseline_file_name,
     outer_config.empty() ? "" : fmt::format("In this folder, {} no longer applies.\n", inert(outer_config)), targets,
     targets);
+}
+
+std::string refresh_gate(const GateInput& gate, Report report)
+{
+  if (!report.failures.empty()) {
+    throw Failure{"nothing was changed, as the check could not be finished: {}", report.failures.front()};
+  }
+  const Leftovers leftovers = gate.apply_to(report);
+  std::vector<std::string> dropped = report.unused_baseline_entries;
+  std::vector<std::size_t> positions;
+  for (std::size_t index = 0; index < leftovers.unused_suppressions.size(); ++index) {
+    const std::size_t position = leftovers.unused_suppressions[index];
+    if (was_put_to_the_test(gate.config.suppressions[position], report)) {
+      positions.push_back(position);
+      dropped.push_back(report.unused_suppressions[index]);
+    }
+  }
+  if (!positions.empty()) {
+    write_file(gate.config_file, without_suppressions(gate.config_text, gate.config_file, positions));
+  }
+  if (!report.unused_baseline_entries.empty() && leftovers.needed_baseline) {
+    write_file(gate.config.baseline_file, json_report(*leftovers.needed_baseline));
+  }
+
+  std::string text = dropped.empty() ? "There was nothing to drop.\n" : "Dropped:\n";
+  for (const std::string& entry : dropped) {
+    text += fmt::format("  {}\n", inert(entry));
+  }
+  if (exit_status(report) == ExitStatus::failed) {
+    text += "There are new findings too, which still fail a run.\n";
+  }
+  return text;
 }
 
 } // namespace lv2check

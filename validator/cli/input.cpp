@@ -41,18 +41,18 @@ void add_rule_settings(const std::string& option, const std::vector<std::string>
 
 } // namespace
 
-void GateInput::apply_to(Report& report) const
+Leftovers GateInput::apply_to(Report& report) const
 {
-  apply_gate(config, baseline ? &*baseline : nullptr, report);
+  return apply_gate(config, baseline ? &*baseline : nullptr, report);
 }
 
 GateInput read_gate_input(const GateOptions& options)
 {
   GateInput input;
-  if (const std::string file =
-        options.config_file.empty() && !options.ignores_config ? find_config(".") : options.config_file;
-      !file.empty()) {
-    input.config = parse_config(read_file(file, config_size_limit), file);
+  input.config_file = options.config_file.empty() && !options.ignores_config ? find_config(".") : options.config_file;
+  if (!input.config_file.empty()) {
+    input.config_text = read_file(input.config_file, config_size_limit);
+    input.config = parse_config(input.config_text, input.config_file);
   }
   input.config.is_strict = input.config.is_strict || options.is_strict;
   add_rule_settings("--ignore", options.ignored_rules, std::nullopt, input.config);

@@ -2,7 +2,7 @@
 
 #include "validator/cli/command_line.hpp"
 #include "validator/findings/merge.hpp"
-#include "validator/gate/config.hpp"
+#include "validator/gate/gate.hpp"
 
 #include <optional>
 #include <string>
@@ -14,8 +14,10 @@ namespace lv2check {
 struct GateInput {
   Config config; ///< With what the command line adds to it.
   std::optional<Report> baseline;
+  std::string config_file; ///< Empty if there is none.
+  std::string config_text;
 
-  void apply_to(Report& report) const;
+  Leftovers apply_to(Report& report) const;
 };
 
 GateInput read_gate_input(const GateOptions& options);

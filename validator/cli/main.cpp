@@ -9,10 +9,10 @@
 #include "validator/cli/init.hpp"
 #include "validator/cli/input.hpp"
 #include "validator/cli/output.hpp"
-#include "validator/engine/check.hpp"
-#include "validator/engine/debugging.hpp"
-#include "validator/engine/diff.hpp"
-#include "validator/engine/emitting.hpp"
+#include "validator/commands/check.hpp"
+#include "validator/commands/debugging.hpp"
+#include "validator/commands/diff.hpp"
+#include "validator/commands/emitting.hpp"
 
 #include <fcntl.h>
 #include <malloc.h>
@@ -31,15 +31,20 @@ Report check_with_progress(const CheckOptions& options)
                [&](std::size_t done, std::size_t total, std::string_view uri) { progress.show(done, total, uri); });
 }
 
+CheckOptions with_settings(const CheckCommand& command, const Config& config)
+{
+  CheckOptions options = command.options;
+  options.level = command.level.value_or(config.level.value_or(options.level));
+  options.seed = command.seed.value_or(config.seed.value_or(options.seed));
+  options.limits.call_seconds = command.timeout.value_or(config.timeout.value_or(options.limits.call_seconds));
+  options.is_strict = config.is_strict;
+  return options;
+}
+
 ExitStatus execute(const CheckCommand& command)
 {
   const GateInput gate = read_gate_input(command.gate);
-  CheckOptions options = command.options;
-  options.level = command.level.value_or(gate.config.level.value_or(options.level));
-  options.seed = command.seed.value_or(gate.config.seed.value_or(options.seed));
-  options.limits.call_seconds = command.timeout.value_or(gate.config.timeout.value_or(options.limits.call_seconds));
-  options.is_strict = gate.config.is_strict;
-
+  const CheckOptions options = with_settings(command, gate.config);
   check_report_files(command.output);
   defer_interruptions();
   Report report = check_with_progress(options);
@@ -50,8 +55,24 @@ ExitStatus execute(const CheckCommand& command)
   return deliver(std::move(report), output);
 }
 
+ExitStatus refresh(const InitCommand& command)
+{
+  const GateInput gate = read_gate_input({});
+  if (gate.config_file.empty()) {
+    throw Failure{"there is no {} to refresh; lv2check init writes one", config_file_name};
+  }
+  defer_interruptions();
+  Report report = check_with_progress(with_settings({command.options, {}, {}, {}, {}, command.timeout}, gate.config));
+  throw_if_interrupted();
+  print(refresh_gate(gate, std::move(report)));
+  return ExitStatus::passed;
+}
+
 ExitStatus execute(const InitCommand& command)
 {
+  if (command.refreshes) {
+    return refresh(command);
+  }
   check_init_files();
   CheckOptions options = command.options;
   options.limits.call_seconds = command.timeout.value_or(options.limits.call_seconds);
@@ -115,9 +136,8 @@ ExitStatus execute(const SiteCommand& command)
 
 ExitStatus execute(const RulesCommand& command)
 {
-  const auto write =
-    command.format == Format::json ? json_rules : (command.format == Format::markdown ? rule_manual : rule_list);
-  print(write(all_rules()));
+  const auto write_for_people = command.format == Format::markdown ? rule_manual : rule_list;
+  print(command.format == Format::json ? json_rules(all_rules()) : write_for_people(all_rules()));
   return ExitStatus::passed;
 }
 

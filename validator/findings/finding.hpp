@@ -78,6 +78,8 @@ struct Identity {
   std::uint32_t sites = 1;         ///< and from how many places in the code.
   std::string fingerprint_v1{};
   std::string cause_v1{}; ///< Findings that share this were one in version 1. It is not stored.
+  std::string detail{};   ///< What exactly is wrong, where a rule has no stack to tell that: the property that is lost.
+  std::vector<double> levels{}; ///< For a change of sound, in dB. A baseline excuses it only while they stay the same.
 };
 
 /// A short piece of sound, in 8 bits.
@@ -94,6 +96,15 @@ struct SoundDifference {
   std::uint64_t start = 0;          ///< The first frame that differs, of those that were compared.
   Clip expected{};                  ///< From just before the start.
   Clip difference{};                ///< What has to be added to that to get the output.
+};
+
+/// What a stray access was reported as before the guarded heap could catch it.
+constexpr std::string_view crash_rule_id = "run/crash";
+
+/// How often a script failed, in fresh processes.
+struct Recurrence {
+  std::uint32_t failed = 0;
+  std::uint32_t played = 0;
 };
 
 struct Finding {
@@ -116,6 +127,9 @@ struct Finding {
   std::optional<Suppression> suppression{};
   std::string framework{}; ///< Its name, if the fault is a framework's and not the author's.
   std::optional<SoundDifference> sound{};
+  std::optional<Recurrence> recurrence{}; ///< For an intermittent one.
+  std::string
+    former_rule{}; ///< Earlier releases may have reported it under this rule, and what they stored still applies.
 };
 
 /// The author's own come before a framework's, and within each the worst first.
@@ -128,6 +142,11 @@ inline bool is_read_before(const Finding& left, const Finding& right)
 struct Skip {
   std::string check;
   std::string reason;
+  std::string limit{};           ///< The row of the budgets, if it was one of those that bit.
+  bool is_minor = false;         ///< Most real plugins have this one, and lose little.
+  bool is_plugins_doing = false; ///< It leaves the plugin incomplete, and the plugin is the cause.
+
+  bool operator==(const Skip&) const = default;
 };
 
 } // namespace lv2check

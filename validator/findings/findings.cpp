@@ -1,5 +1,6 @@
 #include "validator/findings/findings.hpp"
 
+#include "validator/base/containers.hpp"
 #include "validator/base/text.hpp"
 #include "validator/findings/fingerprint.hpp"
 
@@ -46,8 +47,8 @@ Finding identified(const Draft& draft, const Subject& subject, std::multiset<std
                                          subject.name, lasting_part(draft.cause, subject.folder)});
 
   const std::string_view marked = draft.place.file != nullptr && !draft.step ? draft.place.text() : "";
-  const std::string look = fingerprint(
-    {identity.kind, join(identity.path, " "), lasting_part(marked.substr(0, excerpt_reach), subject.folder)});
+  const std::string look = fingerprint({identity.kind, join(identity.path, " ") + identity.detail,
+                                        lasting_part(marked.substr(0, excerpt_reach), subject.folder)});
   finding.fingerprint = fingerprint({look, std::to_string(lookalikes.count(look))});
   lookalikes.insert(look);
   return finding;
@@ -58,6 +59,13 @@ Finding identified(const Draft& draft, const Subject& subject, std::multiset<std
 Draft& Draft::caused_by(std::string_view key)
 {
   cause = key;
+  return *this;
+}
+
+Draft& Draft::about(std::string_view detail)
+{
+  finding.identity.detail = detail;
+  path = fmt::format("{}\n{}", cause, detail);
   return *this;
 }
 
@@ -88,9 +96,22 @@ Draft& Findings::add_formatted(const Rule& rule, Place place, fmt::string_view f
 
 void Findings::skip(std::string check, std::string reason)
 {
-  const auto is_same = [&](const Skip& skip) { return skip.check == check && skip.reason == reason; };
-  if (std::none_of(skips_.begin(), skips_.end(), is_same)) {
-    skips_.push_back({std::move(check), std::move(reason)});
+  skip({std::move(check), std::move(reason)});
+}
+
+void Findings::skip(Skip entry)
+{
+  is_incomplete_ = is_incomplete_ || entry.is_plugins_doing;
+  if (!contains(skips_, entry) && !contains(refuted_, entry)) {
+    skips_.push_back(std::move(entry));
+  }
+}
+
+void Findings::refute(const Skip& entry)
+{
+  std::erase(skips_, entry);
+  if (!contains(refuted_, entry)) {
+    refuted_.push_back(entry);
   }
 }
 
@@ -100,10 +121,18 @@ void Findings::give_up(std::string check, std::string reason)
   is_incomplete_ = true;
 }
 
+void Findings::give_up_on_plugin(std::string check, std::string reason)
+{
+  skip({.check = std::move(check), .reason = std::move(reason), .is_plugins_doing = true});
+}
+
 void Findings::add_skips_of(const Findings& other)
 {
+  for (const Skip& entry : other.refuted_) {
+    refute(entry);
+  }
   for (const Skip& entry : other.skips_) {
-    skip(entry.check, entry.reason);
+    skip(entry);
   }
   is_incomplete_ = is_incomplete_ || other.is_incomplete_;
 }

@@ -16,6 +16,13 @@
 
 namespace lv2check {
 
+struct StrayAccess {
+  std::uint64_t block = 0; ///< Tells apart the places that allocate blocks.
+  bool is_write = false;
+  bool is_late = false; ///< Only the damage was found, so the stack is that of the allocation.
+  bool is_far = false;  ///< On an ordinary heap, it may as well crash.
+};
+
 /// A finding as a rule states it, before those with one cause are merged.
 struct Draft {
   const Rule* rule;
@@ -26,14 +33,15 @@ struct Draft {
   std::optional<std::uint32_t> step{}; ///< For a run-time finding, the step of the script that showed it.
 
   bool needs_comparison = false; ///< It comes of comparing or measuring, not of the script alone.
-  bool needs_guarded_heap = false;
+
   bool needs_memory_checker = false; ///< A crash that was seen under one, which lays the heap out in its own way.
   bool wants_sanitizer = false;      ///< A build with AddressSanitizer would tell more.
 
   /// For a finding with a stack: the call, and the way through the plugin. It tells causes apart in place of `cause`.
   std::string path{};
   std::string call{};
-  std::string site{}; ///< The very place of a fault that ends the process. Two of them may yet prove to be one fault.
+  std::string site{}; ///< The very place of a crash or a stray access. Two of them may yet prove to be one fault.
+  std::optional<StrayAccess> stray{};    ///< For what the guarded heap has caught.
   std::optional<Severity> severity_v1{}; ///< If it was another in the fingerprints of version 1.
 
   /// Equal for two sights of the same fault.
@@ -45,6 +53,8 @@ struct Draft {
   ///
   /// Fingerprints of version 1 hold the cause, so a message that is reworded passes its first format here.
   Draft& caused_by(std::string_view key);
+  /// Makes it a finding of its own, which a baseline tells from those with another detail.
+  Draft& about(std::string_view detail);
   Draft& labelled(std::string text);
   Draft& advising(std::string text);
   Draft& lowered_to(Severity severity);
@@ -70,9 +80,14 @@ public:
 
   /// Lists a check that does not apply, or that the user did not ask for.
   void skip(std::string check, std::string reason);
+  void skip(Skip entry);
+  /// One script has shown that this is not so, whatever others seem to show.
+  void refute(const Skip& entry);
 
   /// Lists a check that should have been made and could not be, which leaves a plugin incomplete.
   void give_up(std::string check, std::string reason);
+  /// The same where the plugin is the cause, and not lv2check or the machine. That fails --strict.
+  void give_up_on_plugin(std::string check, std::string reason);
   void add_skips_of(const Findings& other);
   bool is_incomplete() const { return is_incomplete_; }
 
@@ -88,6 +103,7 @@ private:
 
   std::deque<Draft> drafts_;
   std::vector<Skip> skips_;
+  std::vector<Skip> refuted_;
   bool is_incomplete_ = false;
 };
 

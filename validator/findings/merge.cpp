@@ -76,6 +76,7 @@ void put_in_order(Report& whole)
   for (BundleReport& bundle : whole.bundles) {
     std::stable_sort(bundle.plugins.begin(), bundle.plugins.end(), is_earlier);
   }
+  std::sort(whole.unused_baseline_entries.begin(), whole.unused_baseline_entries.end());
   std::sort(whole.failures.begin(), whole.failures.end());
   whole.failures.erase(std::unique(whole.failures.begin(), whole.failures.end()), whole.failures.end());
 }
@@ -86,6 +87,7 @@ Report merge(std::vector<NamedReport> parts)
 {
   Report whole = parts.at(0).report;
   whole.bundles.clear();
+  whole.unused_baseline_entries.clear();
   for (const NamedReport& part : parts) {
     require_same_run(parts.front(), part);
   }
@@ -98,6 +100,8 @@ Report merge(std::vector<NamedReport> parts)
       add_bundle(std::move(bundle), part.file, whole);
     }
     whole.failures.insert(whole.failures.end(), part.report.failures.begin(), part.report.failures.end());
+    const std::vector<std::string>& gone = part.report.unused_baseline_entries;
+    whole.unused_baseline_entries.insert(whole.unused_baseline_entries.end(), gone.begin(), gone.end());
     std::erase_if(whole.unused_suppressions,
                   [&](const std::string& entry) { return !contains(part.report.unused_suppressions, entry); });
   }

@@ -39,8 +39,13 @@ void Summary::count(const std::vector<Finding>& findings)
       const bool is_known = finding.suppression->by == Suppression::By::baseline;
       ++(is_known ? known : suppressed);
       (is_known ? known_notes : suppressed_notes) += finding.severity == Severity::note ? 1 : 0;
-    } else {
-      ++(finding.severity == Severity::error ? errors : (finding.severity == Severity::warning ? warnings : notes));
+      excused_errors += finding.severity == Severity::error ? 1 : 0;
+      continue;
+    }
+    switch (finding.severity) {
+    case Severity::error: ++errors; break;
+    case Severity::warning: ++warnings; break;
+    case Severity::note: ++notes; break;
     }
   }
 }
@@ -54,6 +59,9 @@ Summary summarise(const Report& report)
       summary.count(plugin.findings);
       ++summary.plugins;
       summary.incomplete += plugin.status == Status::incomplete ? 1 : 0;
+      const bool is_own_doing = std::any_of(plugin.skipped.begin(), plugin.skipped.end(),
+                                            [](const Skip& skip) { return skip.is_plugins_doing; });
+      summary.cut_short += plugin.status == Status::incomplete && is_own_doing ? 1 : 0;
     }
   }
   return summary;
@@ -82,10 +90,8 @@ ExitStatus exit_status(const Report& report)
     return ExitStatus::could_not_check;
   }
   const Summary summary = summarise(report);
-  return summary.errors > 0 || (report.is_strict && summary.warnings > 0) ||
-             (report.fails_on_notes && summary.notes > 0)
-           ? ExitStatus::failed
-           : ExitStatus::passed;
+  const bool fails_strictly = report.is_strict && summary.warnings + summary.cut_short > 0;
+  return summary.errors > 0 || fails_strictly ? ExitStatus::failed : ExitStatus::passed;
 }
 
 std::string_view tool_version()

@@ -82,6 +82,7 @@ struct CodeCoverage {
   std::uint64_t blocks = 0;
   std::uint64_t reached = 0;
   std::uint64_t reached_by_scenarios = 0; ///< Before the search began.
+  std::uint64_t reached_by_search = 0;    ///< First by one of its own scripts.
   std::vector<Function> unreached{};      ///< The largest functions that were never entered.
 
   /// Rounded down.
@@ -124,12 +125,13 @@ struct Report {
   std::uint32_t seed = 1;
   bool is_static = false;
   bool is_strict = false;
-  bool fails_on_notes = false; ///< For a replay, where any finding means that the fault is still there.
+  bool is_replay = false; ///< It is not stored.
   std::vector<BundleReport> bundles{};
   std::vector<std::string> failures{}; ///< Parts of the job that lv2check could not do.
   double seconds = 0;
   std::vector<HostDescription> hosts{};
   std::vector<std::string> unused_suppressions{};
+  std::vector<std::string> unused_baseline_entries{}; ///< Faults that were looked for, and are gone.
   std::optional<Shard> shard{};
   std::string version{tool_version()}; ///< Of the lv2check that made the checks.
 };
@@ -158,6 +160,8 @@ struct Summary {
   std::size_t known = 0;            ///< In the baseline.
   std::size_t suppressed_notes = 0; ///< Those of `suppressed` that are notes,
   std::size_t known_notes = 0;      ///< and those of `known`.
+  std::size_t cut_short = 0;        ///< Those of `incomplete` that are themselves the cause.
+  std::size_t excused_errors = 0;   ///< The errors among `suppressed` and `known`.
 
   void count(const std::vector<Finding>& findings);
 };

@@ -1,6 +1,9 @@
 #include "validator/gate/baseline.hpp"
 
+#include "validator/base/text.hpp"
+
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace lv2check {
@@ -24,6 +27,50 @@ bool has_rust_hashes(const Identity& identity)
   });
 }
 
+/// Another compiler moves a level by far less, and an ear can only just tell so much.
+bool is_same_level(double left, double right)
+{
+  constexpr double tolerance = 0.25;
+  return std::abs(left - right) <= tolerance;
+}
+
+/// Some releases stored no levels, or only the peak of the difference.
+bool is_same_change(const Finding& old, const Finding& now)
+{
+  const std::vector<double>& before = old.identity.levels;
+  const std::vector<double>& after = now.identity.levels;
+  if (after.empty()) {
+    return true;
+  }
+  if (!before.empty()) {
+    return std::equal(before.begin(), before.end(), after.begin(), after.end(), is_same_level);
+  }
+  return !old.sound || !now.sound || is_same_level(old.sound->decibels.value_or(0), now.sound->decibels.value_or(0));
+}
+
+/// Some releases stored no detail, and named a property only in the message.
+bool has_same_detail(const Finding& old, const Finding& now)
+{
+  const std::string& detail = now.identity.detail;
+  if (!old.identity.detail.empty() || detail.empty()) {
+    return old.identity.detail == detail;
+  }
+  return old.identity.fingerprint_v1 == now.identity.fingerprint_v1 &&
+         (now.sound || old.message.starts_with(detail + " "));
+}
+
+/// A stray access crashes either where it is made, or in the heap's bookkeeping.
+bool may_be_same_access(const Finding& old, const Finding& now)
+{
+  const auto has_name = [](const Frame& frame) { return !frame.function.empty(); };
+  if (now.identity.path.empty() || std::none_of(old.stack.begin(), old.stack.end(), has_name) ||
+      is_in_standard_library(old.stack.front())) {
+    return true;
+  }
+  return std::any_of(old.stack.begin(), old.stack.end(),
+                     [&](const Frame& frame) { return has_substring(frame.function, now.identity.path.front()); });
+}
+
 } // namespace
 
 bool counts_by_place(const Finding& finding)
@@ -34,28 +81,37 @@ bool counts_by_place(const Finding& finding)
 Baseline::Baseline(const Report* report)
 {
   for (const PlacedFinding& placed : report != nullptr ? all_findings(*report) : std::vector<PlacedFinding>{}) {
-    const Identity& identity = placed.finding.identity;
-    if (counts_by_place(placed.finding)) {
-      for (const Location& location : placed.finding.locations) {
-        places_.emplace(location.fingerprint, is_place_taken_.size());
-        places_v1_.emplace(location.fingerprint_v1, is_place_taken_.size());
-        is_place_taken_.push_back(false);
+    const Finding& finding = placed.finding;
+    if (counts_by_place(finding)) {
+      for (const Location& location : finding.locations) {
+        places_.emplace(location.fingerprint, OldPlace{&finding, &location});
+        places_v1_.emplace(location.fingerprint_v1, OldPlace{&finding, &location});
       }
-    } else if (identity.kind.empty()) {
-      findings_v1_.insert(identity.fingerprint_v1);
+      continue;
+    }
+    if (finding.identity.kind.empty()) {
+      findings_v1_.emplace(finding.identity.fingerprint_v1, &finding);
     } else {
-      findings_.emplace(identity.kind, OldFinding{&identity, identity.calls, !placed.finding.framework.empty()});
+      findings_.emplace(finding.identity.kind, OldFinding{&finding, finding.identity.calls});
+    }
+    if (placed.plugin != nullptr) {
+      by_plugin_.emplace(placed.plugin->uri, &finding);
     }
   }
 }
 
-bool Baseline::take_place(std::multimap<std::string, std::size_t>& index, const std::string& fingerprint)
+bool Baseline::take_place(std::multimap<std::string, OldPlace>& index, const std::string& fingerprint,
+                          const Finding& finding)
 {
   for (auto [entry, end] = index.equal_range(fingerprint); entry != end;) {
-    const std::size_t place = entry->second;
+    const OldPlace place = entry->second;
+    if (!is_same_change(*place.finding, finding)) {
+      ++entry;
+      continue;
+    }
     entry = index.erase(entry);
-    if (!is_place_taken_[place]) {
-      is_place_taken_[place] = true;
+    if (!has_used(*place.location)) {
+      used_places_.insert(place.location);
       return true;
     }
   }
@@ -63,16 +119,42 @@ bool Baseline::take_place(std::multimap<std::string, std::size_t>& index, const 
 }
 
 // One fingerprint outlasts a new wording of ours, and the other a new spelling of the Turtle.
-std::vector<bool> Baseline::take_places(const std::vector<Location>& locations)
+std::vector<bool> Baseline::take_places(const Finding& finding)
 {
+  const std::vector<Location>& locations = finding.locations;
   std::vector<bool> is_known(locations.size());
   for (std::size_t index = 0; index < locations.size(); ++index) {
-    is_known[index] = take_place(places_v1_, locations[index].fingerprint_v1);
+    is_known[index] = take_place(places_v1_, locations[index].fingerprint_v1, finding);
   }
   for (std::size_t index = 0; index < locations.size(); ++index) {
-    is_known[index] = is_known[index] || take_place(places_, locations[index].fingerprint);
+    if (!is_known[index]) {
+      is_known[index] = take_place(places_, locations[index].fingerprint, finding);
+    }
   }
   return is_known;
+}
+
+bool Baseline::take_finding_v1(const Finding& finding)
+{
+  for (auto [entry, end] = findings_v1_.equal_range(finding.identity.fingerprint_v1); entry != end; ++entry) {
+    if (!has_used(*entry->second) && has_same_detail(*entry->second, finding)) {
+      used_findings_.insert(entry->second);
+      return true;
+    }
+  }
+  return false;
+}
+
+bool Baseline::take_under_former_rule(const Finding& finding, const std::string& plugin)
+{
+  for (auto [entry, end] = by_plugin_.equal_range(plugin); entry != end; ++entry) {
+    const Finding& old = *entry->second;
+    if (old.rule == finding.former_rule && !has_used(old) && may_be_same_access(old, finding)) {
+      used_findings_.insert(&old);
+      return true;
+    }
+  }
+  return false;
 }
 
 Baseline::Likeness Baseline::likeness(const Identity& old, const Identity& now)
@@ -99,17 +181,18 @@ bool Baseline::take_finding(const Finding& finding, Likeness least)
   std::uint32_t untouched_sites = 0;
   for (auto [entry, end] = findings_.equal_range(now.kind); entry != end; ++entry) {
     OldFinding& old = entry->second;
-    const bool is_untouched = old.calls_left == old.identity->calls;
+    const Identity& before = old.finding->identity;
+    const bool is_untouched = old.calls_left == before.calls;
     // With no names to go by, what a framework did excuses nothing of the author's.
-    const bool is_others = old.is_frameworks && finding.framework.empty() &&
-                           (now.path != old.identity->path || (now.path.empty() && !finding.stack.empty()));
-    if (old.calls_left == 0 || is_others || likeness(*old.identity, now) > least) {
+    const bool is_others = !old.finding->framework.empty() && finding.framework.empty() &&
+                           (now.path != before.path || (now.path.empty() && !finding.stack.empty()));
+    if (old.calls_left == 0 || is_others || likeness(before, now) > least || !has_same_detail(*old.finding, finding)) {
       continue;
     }
-    if (old.identity->trigger == now.trigger) {
+    if (before.trigger == now.trigger) {
       same_trigger.push_back(&old);
       calls += old.calls_left;
-      untouched_sites += is_untouched ? old.identity->sites : 0;
+      untouched_sites += is_untouched ? before.sites : 0;
     } else if (is_untouched && other == nullptr) {
       other = &old;
     }
@@ -122,36 +205,45 @@ bool Baseline::take_finding(const Finding& finding, Likeness least)
       const std::uint32_t taken = std::min(wanted, old->calls_left);
       old->calls_left -= taken;
       wanted -= taken;
+      if (taken > 0) {
+        used_findings_.insert(old->finding);
+      }
     }
     return true;
   }
   if (other != nullptr) {
     other->calls_left = 0;
+    used_findings_.insert(other->finding);
   }
   return other != nullptr;
 }
 
-Baseline::Matches Baseline::take(std::vector<Finding*> findings)
+Baseline::Matches Baseline::take(std::vector<Finding*> findings, const std::string& plugin)
 {
   Matches matches;
-  const auto take_those = [&](auto is_known) {
-    std::erase_if(findings,
-                  [&](Finding* finding) { return is_known(*finding) && (matches.known.push_back(finding), true); });
+  const auto take_those = [&](auto take_one) {
+    for (Finding* finding : std::exchange(findings, {})) {
+      const bool is_known = take_one(*finding);
+      (is_known ? matches.known : findings).push_back(finding);
+    }
   };
 
   // What was one finding in version 1 may be several now.
-  std::set<std::pair<std::string, std::string>> known_causes;
+  std::set<std::string> known_causes;
   take_those([&](const Finding& finding) {
     const Identity& now = finding.identity;
-    const std::pair cause{now.fingerprint_v1, now.cause_v1};
-    return known_causes.contains(cause) ||
-           (!findings_v1_.extract(now.fingerprint_v1).empty() && known_causes.insert(cause).second);
+    const std::string cause = join({now.fingerprint_v1, now.cause_v1, now.detail}, "\n");
+    const bool is_known = known_causes.contains(cause) || take_finding_v1(finding);
+    if (is_known) {
+      known_causes.insert(cause);
+    }
+    return is_known;
   });
 
   for (const Finding* finding : findings) {
     for (auto [old, end] = findings_.equal_range(finding->identity.kind); old != end; ++old) {
       matches.went_by_counts =
-        matches.went_by_counts || finding->identity.is_path_vague || old->second.identity->is_path_vague;
+        matches.went_by_counts || finding->identity.is_path_vague || old->second.finding->identity.is_path_vague;
     }
   }
   std::stable_sort(findings.begin(), findings.end(), [](const Finding* left, const Finding* right) {
@@ -161,6 +253,7 @@ Baseline::Matches Baseline::take(std::vector<Finding*> findings)
   for (const Likeness least : {Likeness::same_cause, Likeness::same_path, Likeness::inlined, Likeness::unknown}) {
     take_those([&](const Finding& finding) { return take_finding(finding, least); });
   }
+  take_those([&](const Finding& finding) { return take_under_former_rule(finding, plugin); });
   return matches;
 }
 

@@ -1,5 +1,7 @@
 #include "validator/gate/config.hpp"
 
+#include "validator/base/containers.hpp"
+#include "validator/base/failure.hpp"
 #include "validator/base/files.hpp"
 #include "validator/base/names.hpp"
 #include "validator/base/text.hpp"
@@ -8,6 +10,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <tuple>
 
 namespace lv2check {
 namespace {
@@ -95,6 +98,48 @@ Config parse_config(std::string_view text, const std::string& path)
     config.suppressions.push_back(read_suppression(entry));
   }
   return config;
+}
+
+std::string without_suppressions(std::string_view text, const std::string& path,
+                                 const std::vector<std::size_t>& positions)
+{
+  const std::vector<SuppressionEntry> entries = parse_config(text, path).suppressions;
+  std::vector<SuppressionEntry> wanted;
+  std::vector<std::string> first_lines;
+  for (std::size_t index = 0; index < entries.size(); ++index) {
+    if (contains(positions, index)) {
+      first_lines.push_back(entries[index].position);
+    } else {
+      wanted.push_back(entries[index]);
+    }
+  }
+
+  // Comments may be about what follows, so they stay.
+  std::string rest;
+  bool is_cutting = false;
+  std::size_t number = 0;
+  for (std::string_view left = text; !left.empty();) {
+    const std::string_view line = left.substr(0, std::min(left.find('\n'), left.size() - 1) + 1);
+    left.remove_prefix(line.size());
+    ++number;
+    const std::string_view content = trimmed(line);
+    if (content.starts_with('[') || number == 1) {
+      is_cutting = contains(first_lines, fmt::format("{}:{}", file_name(path), number));
+    }
+    if (!is_cutting || content.starts_with('#')) {
+      rest += line;
+    }
+  }
+
+  const auto is_same = [](const SuppressionEntry& left, const SuppressionEntry& right) {
+    return std::tie(left.rule, left.plugin, left.port, left.frame, left.reason) ==
+           std::tie(right.rule, right.plugin, right.port, right.frame, right.reason);
+  };
+  const std::vector<SuppressionEntry> kept = parse_config(rest, path).suppressions;
+  if (!std::equal(kept.begin(), kept.end(), wanted.begin(), wanted.end(), is_same)) {
+    throw Failure{"cannot take the suppression at {} out of the file; remove it by hand", first_lines.front()};
+  }
+  return rest;
 }
 
 bool matches_some_rule(const std::string& glob)

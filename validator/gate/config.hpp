@@ -48,6 +48,12 @@ std::string find_config(const std::string& folder);
 /// Throws Failure for anything that it does not understand.
 Config parse_config(std::string_view text, const std::string& path);
 
+/// The text of a configuration without some of its suppressions, and with all else as it was written.
+///
+/// Throws Failure if they are not [[suppress]] tables that can be cut out by their lines.
+std::string without_suppressions(std::string_view text, const std::string& path,
+                                 const std::vector<std::size_t>& positions);
+
 bool matches_some_rule(const std::string& glob);
 
 } // namespace lv2check

@@ -3,6 +3,7 @@
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
 #include "validator/gate/baseline.hpp"
+#include "validator/gate/leftovers.hpp"
 
 #include <fmt/format.h>
 
@@ -27,6 +28,17 @@ const RuleSetting* setting_for(const std::vector<RuleSetting>& settings, const s
   return best != settings.end() && matches_glob(best->glob, rule) ? &*best : nullptr;
 }
 
+/// What excuses a former rule still does, unless a setting names the present one. What raises it does not.
+const RuleSetting* setting_for(const std::vector<RuleSetting>& settings, const Finding& finding)
+{
+  const RuleSetting* own = setting_for(settings, finding.rule);
+  const RuleSetting* former = finding.former_rule.empty() ? nullptr : setting_for(settings, finding.former_rule);
+  if (former == nullptr || former->severity >= finding.severity) {
+    return own;
+  }
+  return own != nullptr && (own->glob == finding.rule || own->is_from_command_line) ? own : former;
+}
+
 bool matches_frame(const std::string& glob, const Frame& frame)
 {
   return matches_glob(glob, frame.function) || matches_glob(glob, frame.file) ||
@@ -37,7 +49,8 @@ bool matches_frame(const std::string& glob, const Frame& frame)
 /// In all but the port.
 bool matches_entry(const SuppressionEntry& entry, const Finding& finding, const std::string& plugin)
 {
-  return (entry.rule.empty() || matches_glob(entry.rule, finding.rule)) &&
+  const bool has_former_rule = !finding.former_rule.empty() && matches_glob(entry.rule, finding.former_rule);
+  return (entry.rule.empty() || matches_glob(entry.rule, finding.rule) || has_former_rule) &&
          (entry.plugin.empty() || (!plugin.empty() && matches_glob(entry.plugin, plugin))) &&
          (entry.frame.empty() || std::any_of(finding.stack.begin(), finding.stack.end(),
                                              [&](const Frame& frame) { return matches_frame(entry.frame, frame); }));
@@ -91,7 +104,7 @@ public:
         apply_entry(entry, findings, index, plugin);
       }
     }
-    apply_baseline(findings, skips);
+    apply_baseline(findings, skips, plugin);
     for (Finding& finding : findings) {
       if (config_.excuses_frameworks && !finding.framework.empty() && !finding.suppression) {
         finding.suppression = {Suppression::By::framework,
@@ -101,22 +114,14 @@ public:
     std::stable_sort(findings.begin(), findings.end(), is_read_before);
   }
 
-  std::vector<std::string> unused_entries() const
-  {
-    std::vector<std::string> unused;
-    for (const SuppressionEntry& entry : config_.suppressions) {
-      if (!used_.contains(&entry)) {
-        unused.push_back(describe_entry(entry));
-      }
-    }
-    return unused;
-  }
+  bool has_used(const SuppressionEntry& entry) const { return used_.contains(&entry); }
+  const Baseline& baseline() const { return baseline_; }
 
 private:
   void apply_rule_setting(Finding& finding) const
   {
-    if (const RuleSetting* setting = setting_for(config_.rules, finding.rule);
-        setting != nullptr && setting->severity) {
+    const RuleSetting* setting = setting_for(config_.rules, finding);
+    if (setting != nullptr && setting->severity) {
       finding.severity = *setting->severity;
     } else if (setting != nullptr) {
       finding.suppression = {Suppression::By::rule, "turned off by " + setting->origin};
@@ -142,13 +147,13 @@ private:
     }
   }
 
-  void apply_baseline(std::vector<Finding>& findings, std::vector<Skip>& skips)
+  void apply_baseline(std::vector<Finding>& findings, std::vector<Skip>& skips, const std::string& plugin)
   {
     const Suppression old{Suppression::By::baseline, "it is in the baseline"};
     std::vector<Finding*> whole;
     for (std::size_t index = 0, count = findings.size(); index < count; ++index) {
       if (!findings[index].suppression && counts_by_place(findings[index])) {
-        std::vector<bool> is_known = baseline_.take_places(findings[index].locations);
+        std::vector<bool> is_known = baseline_.take_places(findings[index]);
         suppress_places(findings, index, old, [&, next = std::size_t{0}](const Location& /*location*/) mutable -> bool {
           return is_known[next++];
         });
@@ -159,7 +164,7 @@ private:
         whole.push_back(&finding);
       }
     }
-    const Baseline::Matches matches = baseline_.take(whole);
+    const Baseline::Matches matches = baseline_.take(whole, plugin);
     for (Finding* finding : matches.known) {
       finding->suppression = old;
     }
@@ -176,7 +181,7 @@ private:
 
 } // namespace
 
-void apply_gate(const Config& config, const Report* baseline, Report& report)
+Leftovers apply_gate(const Config& config, const Report* baseline, Report& report)
 {
   Gate gate{config, baseline};
   for (BundleReport& bundle : report.bundles) {
@@ -185,8 +190,21 @@ void apply_gate(const Config& config, const Report* baseline, Report& report)
       gate.apply(plugin.findings, plugin.skipped, plugin.uri);
     }
   }
-  report.unused_suppressions = gate.unused_entries();
   settle_statuses(report);
+
+  Leftovers leftovers;
+  for (std::size_t index = 0; index < config.suppressions.size(); ++index) {
+    if (!gate.has_used(config.suppressions[index])) {
+      leftovers.unused_suppressions.push_back(index);
+      report.unused_suppressions.push_back(describe_entry(config.suppressions[index]));
+    }
+  }
+  if (baseline != nullptr) {
+    TrimmedBaseline trimmed = trim_baseline(*baseline, gate.baseline(), report);
+    report.unused_baseline_entries = std::move(trimmed.dropped);
+    leftovers.needed_baseline = std::move(trimmed.rest);
+  }
+  return leftovers;
 }
 
 } // namespace lv2check

@@ -71,4 +71,24 @@ std::vector<Relocation> ElfFile::relocations() const
   return all;
 }
 
+std::map<std::uint64_t, std::string_view> ElfFile::function_names() const
+{
+  std::map<std::uint64_t, std::string_view> names;
+  for (Elf_Scn* table = elf_nextscn(get(), nullptr); table != nullptr; table = elf_nextscn(get(), table)) {
+    GElf_Shdr header{};
+    if (gelf_getshdr(table, &header) == nullptr || (header.sh_type != SHT_SYMTAB && header.sh_type != SHT_DYNSYM)) {
+      continue;
+    }
+    Elf_Data* const data = elf_getdata(table, nullptr);
+    GElf_Sym symbol{};
+    for (int index = 0; gelf_getsym(data, index, &symbol) != nullptr; ++index) {
+      const char* name = elf_strptr(get(), header.sh_link, symbol.st_name);
+      if (name != nullptr && GELF_ST_TYPE(symbol.st_info) == STT_FUNC && symbol.st_shndx != SHN_UNDEF) {
+        names.emplace(symbol.st_value, name);
+      }
+    }
+  }
+  return names;
+}
+
 } // namespace lv2check

@@ -6,6 +6,7 @@
 #include <gelf.h>
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -33,6 +34,8 @@ public:
   /// Empty if there is none of that name.
   std::string_view section(std::string_view name) const;
   std::vector<Relocation> relocations() const;
+  /// The mangled name of each function that has one, by its address.
+  std::map<std::uint64_t, std::string_view> function_names() const;
 
 private:
   FileDescriptor file_;

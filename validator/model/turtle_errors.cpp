@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <charconv>
 
 namespace lv2check {
@@ -58,6 +59,32 @@ std::optional<TurtleError> explain_gap(const SourceFile& source, TokenGap gap)
                      "write ';' before another property, ',' before another value, and '.' to end the statement"};
 }
 
+std::optional<TurtleError> find_unseen_space(const SourceFile& source, std::size_t offset)
+{
+  constexpr auto spaces =
+    std::to_array<std::pair<std::string_view, std::string_view>>({{"\u00A0", "a no-break space, U+00A0"},
+                                                                  {"\u202F", "a narrow no-break space, U+202F"},
+                                                                  {"\u200B", "a zero-width space, U+200B"},
+                                                                  {"\u3000", "a wide space, U+3000"},
+                                                                  {"\uFEFF", "a byte order mark, U+FEFF"}});
+  // The reader stops inside the character, or in the token after it.
+  const TokenGap gap = tokens_around(source.text(), offset);
+  for (const Span span : {gap.before, gap.after}) {
+    const std::string_view token = Place{&source, span}.text();
+    for (const auto& [space, name] : spaces) {
+      const std::size_t at = token.find(space);
+      if (at != std::string_view::npos && !token.starts_with('"') && !token.starts_with('\'')) {
+        return TurtleError{
+          TurtleError::Kind::syntax,
+          {&source, {static_cast<std::uint32_t>(span.offset + at), static_cast<std::uint32_t>(space.size())}},
+          fmt::format("there is {}, outside a string", name),
+          "write a plain space; text that is copied from a web page or a PDF often has these"};
+      }
+    }
+  }
+  return std::nullopt;
+}
+
 } // namespace
 
 std::optional<TurtleError> find_encoding_error(const SourceFile& source)
@@ -86,6 +113,9 @@ TurtleError explain_syntax_error(const SourceFile& source, std::size_t offset, s
             {&source, {static_cast<std::uint32_t>(offset), 1}},
             fmt::format("there is a control code, 0x{:02X}, outside a string", source.text()[offset]),
             "remove it; the file may have been damaged, or captured from a terminal"};
+  }
+  if (auto error = find_unseen_space(source, offset)) {
+    return *error;
   }
   const TokenGap gap = tokens_around(source.text(), offset);
   const bool is_inside_token = offset < gap.before.offset + gap.before.length;

@@ -57,6 +57,7 @@ enum class Anomaly : std::uint32_t {
   state_not_plain,
   path_unmapped,
   path_mistyped,
+  path_wrong_size,
   path_portable,
   path_unresolved,
   path_unknown,

@@ -112,7 +112,8 @@ enum class Spot : std::uint32_t {
   old_buffer,
   state_value,
   ui_event,
-  ui_controller
+  ui_controller,
+  heap_block ///< At the far end of the gap beside a block, which a `HeapFault` has told of.
 };
 
 enum class Access : std::uint32_t { unknown, read, write };
@@ -241,8 +242,14 @@ struct SandboxRefusal {};
 /// The plugin looked for a file in its home folder, which is an empty one. The text names it.
 struct MissedHomeFile {};
 
-/// Something was too much to record. The text says what.
-struct Omission {};
+/// The runner has run into the row of the budgets that the text names.
+struct LimitHit {
+  std::uint64_t done = 0;
+  std::uint64_t wanted = 0;
+};
+
+/// The file system of the scratch folder had no room, so nothing that the plugin did can be held against it.
+struct ScratchFull {};
 
 // Calls from inside an audio call. The text names the function or the system call.
 struct HeapCall {};
@@ -260,6 +267,11 @@ struct UnwatchedSystemCalls {};
 
 /// Loading the library started no thread and opened no file.
 struct QuietLoad {};
+
+/// What has been loaded along with the library, beside the C and C++ runtimes.
+struct LinkedCode {
+  std::uint64_t bytes = 0;
+};
 
 /// The plugin has started a thread.
 struct OwnThreads {};
@@ -376,6 +388,13 @@ struct HeapFault {
   Access access = Access::unknown;
   std::uint64_t block_size = 0;
   std::uint64_t distance = 0; ///< In bytes, from the nearest end of the block.
+  std::uint64_t site = 0;     ///< Tells apart the places that allocate blocks.
+  bool is_late = false;       ///< Only the damage was found, so the stack is that of the allocation.
+};
+
+/// A place in the code has more blocks on the guarded heap at the end of a script than it had at the start.
+struct KeptMemory {
+  std::uint64_t site = 0;
 };
 
 /// Static data that the second instance has changed with no lock, after the first. Its stack is the one address.
@@ -405,24 +424,23 @@ struct Effort {
   std::uint64_t allocations = 0;
   std::uint64_t heap_bytes = 0;
   std::uint64_t microseconds_asleep = 0;
-  std::uint64_t threads = 0;
+
   std::uint64_t files = 0;
 };
 
 } // namespace seen
 
-using Fact =
-  std::variant<seen::LoadFailure, seen::NeedsMathsLibrary, seen::NoEntryPoint, seen::NoDescriptor, seen::NullFunction,
-               seen::Refusal, seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit, seen::HeapCall,
-               seen::NonFinite, seen::Descriptor, seen::EndOfList, seen::DescriptorPastEnd, seen::LibraryDescriptor,
-               seen::ExtensionAnswer, seen::Generated, seen::OpenFiles, seen::BlockingCall, seen::WakeUp,
-               seen::StdioCall, seen::RandomNumber, seen::SystemCall, seen::UnwatchedSystemCalls, seen::QuietLoad,
-               seen::InputWritten, seen::Unwritten, seen::Samples, seen::Timing, seen::ProcessChange, seen::LeakCheck,
-               seen::ToolReport, seen::ToolError, seen::Anomalous, seen::Stored, seen::StateResult,
-               seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal, seen::OwnThreads,
-               seen::RestlessThreads, seen::Resumed, seen::ModuleBase, seen::FileLimit, seen::Protections,
-               seen::SandboxRefusal, seen::MissedHomeFile, seen::Omission, seen::Abandoned, seen::Runaway,
-               seen::HeapFault, seen::HeapEvent, seen::Reached, seen::Compared, seen::Effort, seen::SharedVariable,
-               seen::SharedWrite, seen::NoLibraryDescriptor, seen::StateBytes>;
+using Fact = std::variant<
+  seen::LoadFailure, seen::NeedsMathsLibrary, seen::NoEntryPoint, seen::NoDescriptor, seen::NullFunction, seen::Refusal,
+  seen::Crash, seen::Exit, seen::Hang, seen::Overtime, seen::MemoryLimit, seen::HeapCall, seen::NonFinite,
+  seen::Descriptor, seen::EndOfList, seen::DescriptorPastEnd, seen::LibraryDescriptor, seen::ExtensionAnswer,
+  seen::Generated, seen::OpenFiles, seen::BlockingCall, seen::WakeUp, seen::StdioCall, seen::RandomNumber,
+  seen::SystemCall, seen::UnwatchedSystemCalls, seen::QuietLoad, seen::InputWritten, seen::Unwritten, seen::Samples,
+  seen::Timing, seen::ProcessChange, seen::LeakCheck, seen::ToolReport, seen::ToolError, seen::Anomalous, seen::Stored,
+  seen::StateResult, seen::NoDecimalCommaLocale, seen::PatchOutput, seen::LostResponses, seen::UiRefusal,
+  seen::OwnThreads, seen::RestlessThreads, seen::Resumed, seen::ModuleBase, seen::FileLimit, seen::Protections,
+  seen::SandboxRefusal, seen::MissedHomeFile, seen::LimitHit, seen::Abandoned, seen::Runaway, seen::HeapFault,
+  seen::HeapEvent, seen::Reached, seen::Compared, seen::Effort, seen::SharedVariable, seen::SharedWrite,
+  seen::NoLibraryDescriptor, seen::StateBytes, seen::ScratchFull, seen::KeptMemory, seen::LinkedCode>;
 
 } // namespace lv2check

@@ -35,7 +35,8 @@ struct Instrumentation {
   std::vector<std::uint32_t>
     blocks{}; ///< The offsets, in order, that a new player is to tell of when they are reached.
   std::vector<Probe> probes{};
-  bool keeps_player = false; ///< The player stays for the next job.
+  bool keeps_player = false;  ///< The player stays for the next job.
+  bool spares_set_up = false; ///< Breakpoints are there only in the audio calls and in work().
 };
 
 } // namespace lv2check

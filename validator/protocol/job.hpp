@@ -45,6 +45,7 @@ struct StateProperty {
   std::uint32_t key = 0;
   std::uint32_t type = 0;
   std::string value{};
+  std::uint32_t flags = 0; ///< As save() stored it.
 };
 
 using State = std::vector<StateProperty>;
@@ -103,6 +104,23 @@ constexpr const char* network_namespace_protection = "network-namespace";
 constexpr const char* socket_filter_protection = "socket-filter";
 constexpr const char* write_protection = "write-confinement";
 
+/// What a `SandboxRefusal` says for anything to do with it.
+constexpr const char* network_refusal = "the network";
+
+/// Blocks of one size that an earlier play has found damaged, and that are to be watched exactly on that side.
+struct WatchedBlocks {
+  std::uint64_t size = 0;
+  bool is_at_start = false;
+
+  bool operator==(const WatchedBlocks&) const = default;
+};
+
+struct HeapWatch {
+  std::vector<WatchedBlocks> blocks{};
+  bool records_stacks =
+    false; ///< Of where blocks are allocated and freed. Otherwise only the innermost frame is known.
+};
+
 /// Everything the runner needs for a task, so that it reads no Turtle.
 struct Job {
   std::string binary;
@@ -121,6 +139,7 @@ struct Job {
   std::vector<std::string> subjects{};
   std::string generator{}; ///< A dynamic manifest that has to be open for the plugin to exist.
   Capture capture = Capture::nothing;
+  std::uint32_t first_captured_step = 0;
   bool captures_state = false;
   bool measures_time = false;
   bool watches_static_data = false;
@@ -131,7 +150,9 @@ struct Job {
   bool needs_module_bases = false;
   /// Loading has been seen to start no thread and open no file, so players can share one load.
   bool may_preload = false;
-  bool may_resume = false; ///< The instance may be a copy of one that an earlier job made.
+  bool may_resume = false;      ///< The instance may be a copy of one that an earlier job made.
+  bool grants_refusals = false; ///< What the sandbox refuses is stood in for, inside it.
+  HeapWatch heap_watch{};
   std::optional<Instrumentation> instrumentation{};
 };
 

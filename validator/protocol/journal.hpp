@@ -1,5 +1,6 @@
 #pragma once
 
+#include "validator/budgets/budgets.hpp"
 #include "validator/protocol/facts.hpp"
 
 #include <array>
@@ -15,7 +16,7 @@ constexpr int stack_request_signal = SIGXCPU;
 /// Memory that the runner shares with its supervisor. It outlives a crash and needs no descriptor or system call.
 struct Journal {
   /// Room for the largest Turtle that a dynamic manifest may write. Only pages that are used cost memory.
-  static constexpr std::uint32_t capacity = 80U << 20U;
+  static constexpr std::uint32_t capacity = budget::journal.amount << 20U;
 
   /// Followed by the moment, the fact, the text and the frames in wire form. A frame is a module's path and an offset.
   struct Entry {

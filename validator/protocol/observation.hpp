@@ -39,6 +39,14 @@ struct Outcome {
     return ((find<Seen>() != nullptr) || ...);
   }
 
+  template<class... Seen>
+  void erase()
+  {
+    std::erase_if(observations, [](const Observation& observation) {
+      return (std::holds_alternative<Seen>(observation.fact) || ...);
+    });
+  }
+
   /// Whether the player ended, or was ended, before the job was done.
   bool was_cut_short() const
   {

@@ -49,8 +49,10 @@ constexpr std::string_view name_of(WorkerMode value)
 /// Where the plugin's heap blocks lie.
 enum class HeapLayout : std::uint8_t {
   ordinary,
-  guarded_end,  ///< Each ends at a page that faults, and faults as a whole once it is freed.
-  guarded_start ///< Each starts right after such a page.
+  guarded_end,     ///< Each ends at a page that faults, and faults as a whole once it is freed.
+  guarded_start,   ///< Each starts right after such a page.
+  guarded_aligned, ///< Each ends up to 15 bytes before such a page. Nothing that is the plugin's own ever faults.
+  guarded_exact    ///< As `guarded_end`, with far more traps to spend on odd sizes and freed blocks.
 };
 
 constexpr std::string_view name_of(HeapLayout value)
@@ -59,6 +61,8 @@ constexpr std::string_view name_of(HeapLayout value)
   case HeapLayout::ordinary: return "ordinary";
   case HeapLayout::guarded_end: return "guarded-end";
   case HeapLayout::guarded_start: return "guarded-start";
+  case HeapLayout::guarded_aligned: return "guarded-aligned";
+  case HeapLayout::guarded_exact: return "guarded-exact";
   }
   return {};
 }

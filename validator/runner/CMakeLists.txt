@@ -1,7 +1,7 @@
 # The runner shares only the C library with a plugin, so that it hides no library that the plugin forgot to link.
 # It has no exception tables, so that what a plugin throws ends in std::terminate at the throw, as in a C host.
 file(GLOB_RECURSE runner_sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER runner_sources EXCLUDE REGEX "heap_interceptors|host_heap|tool_start")
+list(FILTER runner_sources EXCLUDE REGEX "heap_interceptors|copy_interceptors|host_heap|tool_start")
 add_library(runner OBJECT ${runner_sources} ../base/utf8.cpp)
 # The runner links no library that could name a system call, so the names come from the compiler's own headers.
 execute_process(COMMAND ${CMAKE_CXX_COMPILER} -dM -E -include asm/unistd.h -x c++ /dev/null
@@ -15,8 +15,11 @@ file(CONFIGURE OUTPUT generated/system_calls.inc CONTENT "@system_calls@" @ONLY)
 target_include_directories(runner SYSTEM PRIVATE ${X11_INCLUDE_DIRS} ${CMAKE_CURRENT_BINARY_DIR}/generated)
 # These redefine the C library, or bring in the macros of Xlib.
 set_source_files_properties(monitors/interceptors.cpp monitors/file_interceptors.cpp
-  monitors/system_call_interceptors.cpp host/x_display.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  monitors/system_call_interceptors.cpp monitors/signal_interceptors.cpp heap/heap_interceptors.cpp
+  heap/copy_interceptors.cpp host/x_display.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(runner PUBLIC -fno-exceptions -fasynchronous-unwind-tables -fno-sanitize=all -U_FORTIFY_SOURCE)
+# At -O2, GCC leaves the loops over samples as they are, and those are a tenth of the time of a light plugin.
+target_compile_options(runner PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
 target_compile_definitions(runner PUBLIC _FILE_OFFSET_BITS=64)
 target_link_options(runner PUBLIC
   -fno-sanitize=all -static-libstdc++ -static-libgcc LINKER:--as-needed,--exclude-libs,ALL,-z,now
@@ -25,7 +28,7 @@ target_link_options(runner PUBLIC
 # In an archive, its operators are hidden from plugins like those of the C++ runtime.
 add_library(host-heap STATIC host/host_heap.cpp)
 target_compile_options(host-heap PRIVATE -fno-exceptions -fno-sanitize=all)
-lv2check_helper(lv2check-runner monitors/heap_interceptors.cpp)
+lv2check_helper(lv2check-runner heap/heap_interceptors.cpp heap/copy_interceptors.cpp)
 target_link_libraries(lv2check-runner PRIVATE runner host-heap)
 if(LV2CHECK_RUNNER_FOR)
   set_target_properties(lv2check-runner PROPERTIES OUTPUT_NAME lv2check-runner-${LV2CHECK_RUNNER_FOR})

@@ -2,10 +2,14 @@
 
 #include "validator/protocol/channel.hpp"
 #include "validator/protocol/job.hpp"
+#include "validator/runner/heap/guarded_heap.hpp"
+#include "validator/runner/heap/slots.hpp"
+#include "validator/runner/heap/tails.hpp"
+#include "validator/runner/host/scratch.hpp"
 #include "validator/runner/monitors/debugger.hpp"
+#include "validator/runner/monitors/effort.hpp"
 #include "validator/runner/monitors/fatal_events.hpp"
 #include "validator/runner/monitors/file_monitor.hpp"
-#include "validator/runner/monitors/guarded_heap.hpp"
 #include "validator/runner/monitors/pages.hpp"
 #include "validator/runner/monitors/plugin_threads.hpp"
 #include "validator/runner/monitors/process_state.hpp"
@@ -21,6 +25,7 @@
 #include "validator/runner/playing/survey.hpp"
 
 #include <sys/resource.h>
+#include <sys/single_threaded.h>
 #include <unistd.h>
 
 #include <clocale>
@@ -34,10 +39,11 @@ namespace {
 void apply_settings(const Job& job)
 {
   set_heap_junk(job.script.host.heap_junk);
-  choose_heap(job.script.host.heap, job.instrumentation.has_value());
+  choose_heap(job.is_under_tool ? HeapLayout::ordinary : job.script.host.heap, job.heap_watch);
   if (is_under_debugger()) {
-    never_close_block_tails();
+    give_up_block_tails();
   }
+  grant_refusals(job.grants_refusals);
   set_wait_for_threads(job.script.host.ignores_plugin_threads ? 0 : job.seconds_for_threads, !job.measures_time);
 }
 
@@ -54,10 +60,16 @@ bool has_grown_large()
   return getrusage(RUSAGE_SELF, &usage) != 0 || usage.ru_maxrss > kibibytes;
 }
 
+bool is_fit_for_more()
+{
+  const bool may_have_written = effort.files > 0 || __libc_single_threaded == 0;
+  return !has_grown_large() && (!may_have_written || tidy_scratch_folder());
+}
+
 /// Plays this job and those that follow it on the channel, for as long as the process is fit for that.
 void play_in_turn(Job& job)
 {
-  while (play(job) && !has_grown_large()) {
+  while (play(job) && stays_for_more(job) && is_fit_for_more()) {
     end_job();
     notify(Notice::Kind::waiting, 0);
     if (!receive_message(job)) {
@@ -73,6 +85,9 @@ void play_in_turn(Job& job)
 [[noreturn]] void do_job(Job& job)
 {
   begin_recording();
+  if (job.is_under_tool || !watch_system_calls()) {
+    record(seen::UnwatchedSystemCalls{});
+  }
   apply_settings(job);
   if (job.is_under_tool) {
     watch_sanitizer_heap();
@@ -83,18 +98,18 @@ void play_in_turn(Job& job)
   for (std::size_t size = 24; job.shifts_heap && size < 100000; size += size / 8) {
     padding.push_back(std::malloc(size)); // NOLINT(cppcoreguidelines-no-malloc): only this uses the plugin's heap
   }
+  if (job.shifts_heap && !job.is_under_tool) {
+    shift_slots();
+  }
 
   if (job.needs_module_bases) {
     watch_module_bases();
-  }
-  if (job.is_under_tool || !watch_system_calls()) {
-    record(seen::UnwatchedSystemCalls{});
   }
   record_protections();
   remember_process_state();
 
   switch (job.task) {
-  case Task::play: stays_for_more(job) ? play_in_turn(job) : static_cast<void>(play(job)); break;
+  case Task::play: play_in_turn(job); break;
   case Task::list_plugins: list_plugins(job); break;
   case Task::list_uis: list_uis(job); break;
   case Task::generate: generate_manifest(job); break;
@@ -121,6 +136,9 @@ std::optional<int> play_afresh(Job& job, Checkpoint& checkpoint)
   }
   const int status = await_player(player);
   collect_tool_report(player);
+  if (!tidy_scratch_folder()) {
+    empty_scratch_folder();
+  }
   checkpoint.adopt(job);
   return status;
 }

@@ -1,6 +1,7 @@
 #include "validator/script/script_builder.hpp"
 
 #include "validator/base/containers.hpp"
+#include "validator/budgets/budgets.hpp"
 #include "validator/script/host/abilities.hpp"
 #include "validator/script/host/controls.hpp"
 #include "validator/script/host/hosting.hpp"
@@ -86,10 +87,17 @@ ScriptBuilder& ScriptBuilder::patch(Message message)
 ScriptBuilder& ScriptBuilder::set_parameters(float fraction)
 {
   std::size_t count = 0;
+  std::uint64_t files = 0;
   for (const Parameter& parameter : reachable_parameters(plugin_)) {
-    if (parameter.type && ++count <= parameters_set_at_once) {
-      patch(parameter.at(fraction));
+    files += parameter.type == ValueType::path ? 1U : 0U;
+    if (!parameter.type || (parameter.type == ValueType::path && files > budget::files_at_once.amount)) {
+      continue;
     }
+    if (count > 0 && count % parameters_set_at_once == 0) {
+      run(32);
+    }
+    patch(parameter.at(fraction));
+    ++count;
   }
   return *this;
 }

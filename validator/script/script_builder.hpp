@@ -45,7 +45,8 @@ public:
   /// For a plugin that has an input for patch messages.
   ScriptBuilder& patch(Message message);
 
-  /// Sets the first few writable parameters to a fraction of their ranges, in the next block.
+  /// Sets the writable parameters to a fraction of their ranges: the last few in the next block, and others in blocks
+  /// of their own.
   ScriptBuilder& set_parameters(float fraction);
 
   /// Uses the nearest length that the host set-up allows.

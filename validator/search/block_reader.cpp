@@ -77,7 +77,8 @@ std::optional<Probe> probe_for(const cs_insn& instruction)
   const std::size_t first = name.starts_with("vcmp") ? 1 : 0;
   const std::optional<Operand> left = operand_of(instruction, detail.operands[first]);
   const std::optional<Operand> right = operand_of(instruction, detail.operands[first + 1]);
-  const std::uint8_t size = is_real ? (name.ends_with("ss") ? sizeof(float) : sizeof(double)) : detail.operands[0].size;
+  const std::uint8_t real_size = name.ends_with("ss") ? sizeof(float) : sizeof(double);
+  const std::uint8_t size = is_real ? real_size : detail.operands[0].size;
   return left && right ? std::optional{Probe{static_cast<std::uint32_t>(instruction.address),
                                              is_real ? Probe::Kind::real : Probe::Kind::integer, size, *left, *right}}
                        : std::nullopt;
@@ -86,7 +87,7 @@ std::optional<Probe> probe_for(const cs_insn& instruction)
 } // namespace
 
 BlockReader::BlockReader(const CodeMap& map)
-  : map_{map}, file_{std::make_unique<ElfFile>(map.path)}, code_{std::make_unique<Disassembler>(*file_, true)}
+  : map_{map}, file_{std::make_unique<ElfFile>(map.path)}, code_{std::make_unique<Disassembler>(*file_)}
 {}
 
 BlockReader::~BlockReader() = default;
@@ -97,7 +98,7 @@ std::vector<BlockComparison> BlockReader::comparisons_in(const CodeMap::Block& b
   bool is_last_one_unused = false;
   std::uint32_t offset = block.offset;
   for (std::uint32_t count = 0; count < block.instructions; ++count) {
-    const cs_insn* instruction = code_->decode(offset);
+    const cs_insn* instruction = code_->decode_in_full(offset);
     if (instruction == nullptr) {
       break;
     }

@@ -1,13 +1,16 @@
 #include "validator/search/code_map.hpp"
 
 #include "validator/base/containers.hpp"
+#include "validator/base/symbol_names.hpp"
+#include "validator/base/text.hpp"
 #include "validator/model/function_table.hpp"
 #include "validator/search/disassembler.hpp"
 #include "validator/search/guessed_functions.hpp"
+#include "validator/search/imports.hpp"
+#include "validator/search/reachability.hpp"
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
 #include <deque>
 #include <future>
 #include <mutex>
@@ -16,18 +19,6 @@
 namespace lv2check {
 namespace {
 
-constexpr auto blocking_functions =
-  std::to_array<std::pair<std::string_view, std::string_view>>({{"malloc", "malloc"},
-                                                                {"calloc", "calloc"},
-                                                                {"realloc", "realloc"},
-                                                                {"free", "free"},
-                                                                {"posix_memalign", "posix_memalign"},
-                                                                {"aligned_alloc", "aligned_alloc"},
-                                                                {"strdup", "strdup"},
-                                                                {"_Znwm", "operator new"},
-                                                                {"_Znam", "operator new[]"},
-                                                                {"pthread_mutex_lock", "pthread_mutex_lock"},
-                                                                {"sem_wait", "sem_wait"}});
 constexpr auto text_comparisons =
   std::to_array<std::string_view>({"strcmp", "strncmp", "strcasecmp", "strncasecmp", "strstr"});
 
@@ -43,21 +34,6 @@ std::map<std::uint64_t, Relocation> read_imports(const ElfFile& file)
   return imports;
 }
 
-/// For a jump or call: where it leads if it is direct, and otherwise the slot that it takes its address from, if any.
-struct Destination {
-  std::uint64_t direct = 0;
-  std::uint64_t slot = 0;
-};
-
-Destination destination_of(const cs_insn& instruction)
-{
-  const std::string_view operand{instruction.op_str};
-  if (const std::size_t at = operand.find("[rip + "); at != std::string_view::npos) {
-    return {.slot = instruction.address + instruction.size + std::strtoull(&operand[at + 7], nullptr, 0)};
-  }
-  return {.direct = std::strtoull(instruction.op_str, nullptr, 0)};
-}
-
 bool is_conditional_jump(const cs_insn& instruction)
 {
   return (std::string_view{instruction.mnemonic}.starts_with('j') && instruction.id != X86_INS_JMP) ||
@@ -67,7 +43,8 @@ bool is_conditional_jump(const cs_insn& instruction)
 class Mapper {
 public:
   explicit Mapper(const std::string& path)
-    : file_{path}, code_{file_, false}, starts_{read_function_starts(path)}, imports_{read_imports(file_)}, map_{path}
+    : file_{path}, code_{file_}, starts_{read_function_starts(path)}, imports_{read_imports(file_)},
+      names_{file_.function_names()}, map_{path}
   {
     // The linker gives its own stubs unwind tables in any case.
     constexpr std::size_t tables_of_the_linker = 3;
@@ -87,15 +64,22 @@ public:
       const std::uint64_t limit = code_.end_of_code(starts_[index]);
       map_function(starts_[index], index + 1 < starts_.size() ? std::min(starts_[index + 1], limit) : limit);
     }
+    // Until here, links have held offsets.
+    for (CodeMap::Link& link : map_.links) {
+      link.block = map_.block_around(link.block);
+    }
+    mark_doomed_blocks(map_);
     return std::move(map_);
   }
 
 private:
   struct Instruction {
     std::uint32_t offset = 0;
-    std::uint32_t branch_target = CodeMap::none;
+    unsigned id = 0;
+    bool is_conditional = false;
     bool starts_block = false;
-    std::string_view blocking_function{};
+    bool is_padding = false;
+    Destination destination{};
   };
 
   /// The import behind a stub that only jumps on, or null.
@@ -105,7 +89,8 @@ private:
     if (is_new) {
       const cs_insn* jump = code_.decode(offset);
       jump = jump != nullptr && jump->id == X86_INS_ENDBR64 ? code_.decode(offset + jump->size) : jump;
-      known->second = jump != nullptr && jump->id == X86_INS_JMP ? import_in(destination_of(*jump).slot) : nullptr;
+      known->second =
+        jump != nullptr && jump->id == X86_INS_JMP ? import_in(code_.destination_at(jump->address).slot) : nullptr;
     }
     return known->second;
   }
@@ -116,26 +101,69 @@ private:
     return found != imports_.end() ? &found->second : nullptr;
   }
 
-  void note_call(const Destination& destination, Instruction& instruction, CodeMap::Function& function)
+  bool is_foreign(const Relocation& import)
   {
-    const Relocation* import =
-      destination.direct != 0 ? import_behind(destination.direct) : import_in(destination.slot);
-    const auto next =
-      std::upper_bound(starts_.begin(), starts_.end(), import != nullptr ? import->own_definition : destination.direct);
-    if (next != starts_.begin()) {
-      function.callees.push_back(static_cast<std::uint32_t>(next - starts_.begin() - 1));
+    const auto [known, is_new] = foreign_.try_emplace(&import, false);
+    if (is_new) {
+      known->second = !is_in_runtime(import.symbol);
     }
-    const std::string_view name = import != nullptr ? import->symbol : "";
+    return known->second;
+  }
+
+  void note_import(const Relocation& import, std::uint32_t offset, bool is_certain)
+  {
+    CodeMap::Block& block = map_.blocks.back();
+    const std::string_view name = import.symbol;
+    block.calls_library = block.calls_library || is_foreign(import);
+    if (!is_certain) {
+      return;
+    }
+    block.is_doomed = block.is_doomed || is_part_of_failing(name);
     if (name == "memcmp" || name == "bcmp" || contains(text_comparisons, name)) {
-      map_.comparing_calls[instruction.offset] = name.starts_with("str") ? Probe::Kind::text : Probe::Kind::bytes;
+      map_.comparing_calls[offset] = name.starts_with("str") ? Probe::Kind::text : Probe::Kind::bytes;
+      block.compares_text = true;
     }
-    for (const auto& [symbol, shown] : blocking_functions) {
-      instruction.blocking_function = name == symbol ? shown : instruction.blocking_function;
+    if (const std::string_view shown = blocking_name_of(name); !shown.empty()) {
+      map_.blocking_calls.push_back({static_cast<std::uint32_t>(map_.blocks.size() - 1), offset, shown});
     }
   }
 
+  /// Adds an instruction to the latest block. `is_inside` says that it jumps within its function.
+  void add_to_block(const Instruction& instruction, bool is_inside, bool is_certain)
+  {
+    const Destination& destination = instruction.destination;
+    const Relocation* import = import_in(destination.slot);
+    if (destination.direct != 0 && !is_inside) {
+      import = import_behind(destination.direct);
+    }
+    const std::uint64_t target = import != nullptr ? import->own_definition : destination.direct;
+    if (target != 0 && target < CodeMap::none) {
+      map_.links.push_back({static_cast<std::uint32_t>(target), instruction.id == X86_INS_CALL});
+    } else if (import != nullptr) {
+      note_import(*import, instruction.offset, is_certain);
+    }
+
+    CodeMap::Block& block = map_.blocks.back();
+    if (!is_certain) {
+      block.may_leave = true;
+      return;
+    }
+    ++block.instructions;
+    if (instruction.is_padding) {
+      return;
+    }
+    const bool jumps = instruction.id == X86_INS_JMP;
+    if (instruction.is_conditional) {
+      block.branch_target = static_cast<std::uint32_t>(destination.direct);
+    }
+    block.goes_on = !jumps && instruction.id != X86_INS_RET && instruction.id != X86_INS_UD2;
+    block.may_leave = instruction.id == X86_INS_RET || ((jumps || instruction.is_conditional) && target == 0);
+    block.jumps_by_table = jumps && destination.direct == 0 && destination.slot == 0;
+    block.is_doomed = block.is_doomed || instruction.id == X86_INS_UD2;
+  }
+
   /// Returns false if part of it cannot be decoded, or a jump leads into the middle of an instruction.
-  bool read_instructions(std::uint64_t start, std::uint64_t end, CodeMap::Function& function)
+  bool read_instructions(std::uint64_t start, std::uint64_t end)
   {
     std::vector<std::uint64_t> targets;
     bool is_after_jump = true;
@@ -145,67 +173,78 @@ private:
         return false;
       }
       const unsigned id = decoded->id;
-      const bool is_conditional = is_conditional_jump(*decoded);
-      const Destination destination =
-        is_conditional || id == X86_INS_JMP || id == X86_INS_CALL ? destination_of(*decoded) : Destination{};
-      const bool is_padding = id == X86_INS_NOP || id == X86_INS_INT3 ||
-                              (is_after_jump && decoded->size == 2 && decoded->bytes[0] == 0 && decoded->bytes[1] == 0);
-      Instruction& instruction = instructions_.emplace_back(
-        Instruction{static_cast<std::uint32_t>(offset),
-                    is_conditional ? static_cast<std::uint32_t>(destination.direct) : CodeMap::none,
-                    is_after_jump && (!is_padding || offset == start)});
+      const bool is_filler = id == X86_INS_NOP || id == X86_INS_INT3 ||
+                             (decoded->size == 2 && decoded->bytes[0] == 0 && decoded->bytes[1] == 0);
+      const bool is_padding = is_after_jump && is_filler && offset != start;
+      Instruction& instruction =
+        instructions_.emplace_back(Instruction{static_cast<std::uint32_t>(offset), id, is_conditional_jump(*decoded),
+                                               is_after_jump && !is_padding, is_padding});
       offset += decoded->size;
-      is_after_jump = is_conditional || id == X86_INS_JMP || id == X86_INS_RET || id == X86_INS_UD2 ||
-                      (is_after_jump && !instruction.starts_block);
-      if (id != X86_INS_CALL && destination.direct >= start && destination.direct < end) {
-        targets.push_back(destination.direct);
-      } else if (destination.direct != 0 || destination.slot != 0) {
-        note_call(destination, instruction, function);
+      is_after_jump =
+        instruction.is_conditional || id == X86_INS_JMP || id == X86_INS_RET || id == X86_INS_UD2 || is_padding;
+      if (instruction.is_conditional || id == X86_INS_JMP || id == X86_INS_CALL) {
+        instruction.destination = code_.destination_at(instruction.offset);
+      }
+      if (id != X86_INS_CALL && instruction.destination.direct - start < end - start) {
+        targets.push_back(instruction.destination.direct);
       }
     }
-    return std::all_of(targets.begin(), targets.end(), [&](std::uint64_t target) {
+    for (const std::uint64_t target : targets) {
       const auto found = std::partition_point(instructions_.begin(), instructions_.end(),
                                               [&](const Instruction& known) { return known.offset < target; });
-      return found != instructions_.end() && found->offset == target && (found->starts_block = true);
-    });
+      if (found == instructions_.end() || found->offset != target) {
+        return false;
+      }
+      found->starts_block = true;
+    }
+    return true;
+  }
+
+  /// The linker's stubs are none of the plugin's code. Their table starts with a push from the table of addresses.
+  bool is_linkers(std::uint64_t start)
+  {
+    const cs_insn* first = code_.decode(start);
+    return first == nullptr || (first->id == X86_INS_PUSH && code_.destination_at(start).slot != 0) ||
+           import_behind(start) != nullptr;
   }
 
   void map_function(std::uint64_t start, std::uint64_t end)
   {
-    const auto index = static_cast<std::uint32_t>(map_.functions.size());
-    CodeMap::Function& function =
-      map_.functions.emplace_back(CodeMap::Function{static_cast<std::uint32_t>(map_.blocks.size())});
-    // The linker's stubs are none of the plugin's code. Their table starts with a push from the table of addresses.
-    if (const cs_insn* first = code_.decode(start); first == nullptr ||
-                                                    (first->id == X86_INS_PUSH && destination_of(*first).slot != 0) ||
-                                                    import_behind(start) != nullptr) {
+    if (is_linkers(start)) {
       return;
     }
+    const auto index = static_cast<std::uint32_t>(map_.functions.size());
+    const auto named = names_.find(start);
+    const std::string_view name = named != names_.end() ? named->second : "";
+    CodeMap::Function& function =
+      map_.functions.emplace_back(CodeMap::Function{.first_block = static_cast<std::uint32_t>(map_.blocks.size()),
+                                                    .is_cold_part = has_substring(name, ".cold"),
+                                                    .is_standard = is_standard_library_symbol(name)});
     instructions_.clear();
-    const bool is_certain = read_instructions(start, end, function);
+    const bool is_certain = read_instructions(start, end);
     for (const Instruction& instruction : instructions_) {
       if (instruction.offset == start || (is_certain && instruction.starts_block)) {
-        map_.blocks.push_back({instruction.offset, index});
+        map_.blocks.push_back({.offset = instruction.offset,
+                               .function = index,
+                               .first_link = static_cast<std::uint32_t>(map_.links.size()),
+                               .goes_on = true});
         ++function.block_count;
       }
-      if (is_certain && instruction.branch_target != CodeMap::none) {
-        map_.blocks.back().branch_target = instruction.branch_target;
-      }
-      map_.blocks.back().instructions += is_certain ? 1 : 0;
-      if (is_certain && !instruction.blocking_function.empty()) {
-        map_.blocking_calls.push_back(
-          {static_cast<std::uint32_t>(map_.blocks.size() - 1), instruction.offset, instruction.blocking_function});
-      }
+      add_to_block(instruction, instruction.destination.direct - start < end - start, is_certain);
     }
-    std::sort(function.callees.begin(), function.callees.end());
-    function.callees.erase(std::unique(function.callees.begin(), function.callees.end()), function.callees.end());
+    // Only a call that never returns can be the last thing in a function.
+    CodeMap::Block& last = map_.blocks.back();
+    last.is_doomed = last.is_doomed || (is_certain && last.goes_on && last.branch_target == CodeMap::none);
+    last.goes_on = false;
   }
 
   ElfFile file_;
   Disassembler code_;
   std::vector<std::uint64_t> starts_;
   std::map<std::uint64_t, Relocation> imports_;
+  std::map<std::uint64_t, std::string_view> names_;
   std::unordered_map<std::uint64_t, const Relocation*> stubs_;
+  std::unordered_map<const Relocation*, bool> foreign_;
   std::vector<Instruction> instructions_; ///< Of the function at hand.
   CodeMap map_;
 };
@@ -217,6 +256,19 @@ std::uint32_t CodeMap::block_at(std::uint64_t offset) const
   const auto found =
     std::partition_point(blocks.begin(), blocks.end(), [&](const Block& block) { return block.offset < offset; });
   return found != blocks.end() && found->offset == offset ? static_cast<std::uint32_t>(found - blocks.begin()) : none;
+}
+
+std::uint32_t CodeMap::block_around(std::uint64_t offset) const
+{
+  const auto next =
+    std::partition_point(blocks.begin(), blocks.end(), [&](const Block& block) { return block.offset <= offset; });
+  return next != blocks.begin() ? static_cast<std::uint32_t>(next - blocks.begin() - 1) : none;
+}
+
+std::span<const CodeMap::Link> CodeMap::links_of(std::uint32_t block) const
+{
+  const std::size_t end = block + 1 < blocks.size() ? blocks[block + 1].first_link : links.size();
+  return std::span{links}.first(end).subspan(blocks[block].first_link);
 }
 
 std::shared_ptr<const CodeMap> code_map_of(const std::string& path)

@@ -36,7 +36,12 @@ struct Distance {
 Distance distance_of(const Operands& operands)
 {
   const Probe& probe = operands.probe;
-  const auto outcome = [](auto left, auto right) { return left < right ? less : (left > right ? greater : equal); };
+  const auto outcome = [](auto left, auto right) {
+    if (left < right) {
+      return less;
+    }
+    return left > right ? greater : equal;
+  };
   if (probe.kind == Probe::Kind::real) {
     const double left = real_value(probe, operands.left);
     const double right = real_value(probe, operands.right);
@@ -79,8 +84,8 @@ std::int64_t signed_value(const Probe& probe, std::uint64_t bits)
 }
 
 Coverage::Coverage(std::shared_ptr<const CodeMap> map)
-  : map_{std::move(map)}, reader_{*map_}, is_reached_(map_->blocks.size()), is_entered_(map_->functions.size()),
-    is_entered_in_audio_(map_->functions.size()), may_block_(map_->functions.size())
+  : map_{std::move(map)}, reader_{*map_}, is_reached_(map_->blocks.size()),
+    first_call_(map_->blocks.size(), Call::none), may_block_(map_->functions.size())
 {
   for (const CodeMap::BlockingCall& call : map_->blocking_calls) {
     may_block_[map_->blocks[call.block].function] = true;
@@ -110,10 +115,12 @@ void Coverage::reach(std::uint32_t block, const Moment& moment)
   const CodeMap::Block& code = map_->blocks[block];
   const bool is_in_call = moment.phase == Phase::in_call;
   is_reached_[block] = true;
-  is_entered_[code.function] = true;
-  if (is_in_call && is_audio_call(moment.call)) {
-    is_entered_in_audio_[code.function] = true;
+  if (is_in_call) {
+    first_call_[block] = is_audio_call(moment.call) ? Call::run : moment.call;
+  } else if (moment.phase == Phase::other_thread) {
+    first_call_[block] = Call::work;
   }
+  runs_other_library_ = runs_other_library_ || (code.calls_library && first_call_[block] == Call::run);
   if (is_in_call) {
     (moment.call == Call::run ? audio_instructions_ : other_instructions_) += code.instructions;
   }
@@ -183,11 +190,6 @@ bool Coverage::has_obstacles() const
                      [&](const auto& entry) { return is_in_the_way(entry.second); });
 }
 
-std::uint64_t Coverage::reached_count() const
-{
-  return static_cast<std::uint64_t>(std::count(is_reached_.begin(), is_reached_.end(), true));
-}
-
 std::vector<Probe> Coverage::choose_probes(std::uint32_t wanted)
 {
   std::vector<Obstacle*> open;
@@ -223,26 +225,16 @@ std::vector<std::uint32_t> Coverage::unreached_offsets() const
   return offsets;
 }
 
-std::vector<bool> Coverage::reachable_functions(bool from_audio_calls) const
+std::vector<bool> Coverage::reachable(bool from_audio_calls) const
 {
-  std::vector<bool> is_reachable = from_audio_calls ? is_entered_in_audio_ : is_entered_;
-  std::vector<std::uint32_t> pending;
-  for (std::uint32_t function = 0; function < is_reachable.size(); ++function) {
-    if (is_reachable[function]) {
-      pending.push_back(function);
-    }
+  std::vector<Visit> visits(is_reached_.size());
+  for (std::size_t block = 0; block < visits.size(); ++block) {
+    const Call call = first_call_[block];
+    // Loading and listing set up all the plugins of a library.
+    const bool is_own = call != Call::none && call != Call::load && call != Call::discover && call != Call::unload;
+    visits[block] = {is_reached_[block], from_audio_calls ? call == Call::run : is_own, call == Call::instantiate};
   }
-  while (!pending.empty()) {
-    const CodeMap::Function& caller = map_->functions[pending.back()];
-    pending.pop_back();
-    for (const std::uint32_t callee : caller.callees) {
-      if (!is_reachable[callee]) {
-        is_reachable[callee] = true;
-        pending.push_back(callee);
-      }
-    }
-  }
-  return is_reachable;
+  return reachable_blocks(*map_, visits);
 }
 
 } // namespace lv2check

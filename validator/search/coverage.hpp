@@ -2,6 +2,7 @@
 
 #include "validator/protocol/observation.hpp"
 #include "validator/search/block_reader.hpp"
+#include "validator/search/reachability.hpp"
 
 #include <cstdint>
 #include <map>
@@ -40,18 +41,20 @@ public:
   /// A few of the comparisons that are in the way, those tried least first. `wanted` is among them if it still is.
   std::vector<Probe> choose_probes(std::uint32_t wanted);
   bool has_obstacles() const;
-  std::uint64_t reached_count() const;
+  const std::vector<bool>& reached() const { return is_reached_; }
 
   /// The numbers that the reached code of the audio calls compares with.
   const std::vector<std::int64_t>& constants() const { return constants_; }
 
   std::uint64_t audio_instructions() const { return audio_instructions_; }
   std::uint64_t other_instructions() const { return other_instructions_; }
+  /// Whether run() has been seen to call another library than the C and C++ runtimes.
+  bool runs_other_library() const { return runs_other_library_; }
 
   const CodeMap& map() const { return *map_; }
   bool is_reached(std::uint32_t block) const { return is_reached_[block]; }
-  /// By function: whether it has been entered, in an audio call if so asked, or is called directly from one that has.
-  std::vector<bool> reachable_functions(bool from_audio_calls) const;
+  /// By block: whether an instance could get there from where one has been, in an audio call if so asked.
+  std::vector<bool> reachable(bool from_audio_calls) const;
 
 private:
   struct Obstacle {
@@ -73,14 +76,14 @@ private:
   std::shared_ptr<const CodeMap> map_;
   BlockReader reader_;
   std::vector<bool> is_reached_;
-  std::vector<bool> is_entered_;                ///< By function.
-  std::vector<bool> is_entered_in_audio_;       ///< Likewise.
-  std::vector<bool> may_block_;                 ///< Likewise.
+  std::vector<Call> first_call_; ///< By block. It is `run` for all audio calls, and `work` for other threads.
+  std::vector<bool> may_block_;  ///< By function.
   std::map<std::uint32_t, Obstacle> obstacles_; ///< By offset.
   std::unordered_set<std::uint64_t> known_operands_;
   std::vector<std::int64_t> constants_;
   std::uint64_t audio_instructions_ = 0;
   std::uint64_t other_instructions_ = 0;
+  bool runs_other_library_ = false;
 };
 
 /// The value of one side of a comparison of reals.

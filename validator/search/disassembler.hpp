@@ -11,17 +11,27 @@
 
 namespace lv2check {
 
+/// Where a jump or call leads if it is direct, and otherwise the slot that it takes its address from, if any.
+struct Destination {
+  std::uint64_t direct = 0;
+  std::uint64_t slot = 0;
+};
+
 /// Decodes the x86-64 code of a library.
 class Disassembler {
 public:
-  /// Operands are filled in only `with_detail`, which takes twice as long.
-  Disassembler(const ElfFile& file, bool with_detail);
+  explicit Disassembler(const ElfFile& file);
   Disassembler(const Disassembler&) = delete;
   Disassembler& operator=(const Disassembler&) = delete;
   ~Disassembler();
 
   /// Null outside the code, and for an instruction whose length is in doubt. It lasts until the next call.
   const cs_insn* decode(std::uint64_t offset);
+  /// The same with its operands, which takes twice as long.
+  const cs_insn* decode_in_full(std::uint64_t offset);
+
+  /// For a jump, call or push. It replaces the instruction that was decoded last.
+  Destination destination_at(std::uint64_t offset);
 
   /// Where the segment of code around an offset ends, or 0.
   std::uint64_t end_of_code(std::uint64_t offset) const;

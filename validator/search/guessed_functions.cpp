@@ -3,7 +3,6 @@
 #include "validator/search/disassembler.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <iterator>
 
 namespace lv2check {
@@ -24,11 +23,15 @@ std::vector<std::uint64_t> guess_function_starts(const ElfFile& file, Disassembl
     targets.push_back(header.sh_addr);
     for (std::uint64_t offset = header.sh_addr; offset < end;) {
       const cs_insn* instruction = code.decode(offset);
-      if (instruction != nullptr) {
-        instructions.push_back(offset);
-        targets.push_back(instruction->id == X86_INS_CALL ? std::strtoull(instruction->op_str, nullptr, 0) : 0);
+      if (instruction == nullptr) {
+        ++offset;
+        continue;
       }
-      offset += instruction != nullptr ? instruction->size : 1U;
+      instructions.push_back(offset);
+      offset += instruction->size;
+      if (instruction->id == X86_INS_CALL) {
+        targets.push_back(code.destination_at(instructions.back()).direct);
+      }
     }
   }
   std::sort(instructions.begin(), instructions.end());

@@ -350,7 +350,11 @@ void Mutator::change_host(Input& input)
     host.buffers = random_.pick(
       std::array{BufferFit::roomy, BufferFit::guarded_end, BufferFit::guarded_end, BufferFit::guarded_start});
     break;
-  case 4: host.heap = host.heap == HeapLayout::guarded_end ? HeapLayout::guarded_start : HeapLayout::guarded_end; break;
+  case 4:
+    host.heap = host.heap == HeapLayout::guarded_end
+                  ? random_.pick(std::array{HeapLayout::guarded_start, HeapLayout::guarded_aligned})
+                  : HeapLayout::guarded_end;
+    break;
   case 5:
     host.features = host.features.empty() || random_.one_in(2)
                       ? other.features

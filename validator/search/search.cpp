@@ -24,14 +24,47 @@ constexpr std::size_t most_leads = 160;
 constexpr std::size_t leads_of_one_script = 40;
 constexpr std::size_t operands_of_one_comparison = 3;
 
+/// Oracles hold a tour's output in memory, and each finding in it has to be shrunk.
+bool has_room_for(const Input& tour, const Input& part)
+{
+  constexpr std::size_t most_steps = 300;
+  constexpr std::uint64_t most_frames = 8192;
+  return tour.body.size() + part.body.size() < most_steps &&
+         count_frames(tour.body) + count_frames(part.body) < most_frames;
+}
+
+void extend_tour(const Plugin& plugin, const Input& part, Input& tour)
+{
+  // Oracles connect and reopen in their own ways.
+  std::copy_if(part.body.begin(), part.body.end(), std::back_inserter(tour.body),
+               [](const Step& step) { return !is_a<step::Connect>(step) && !is_a<step::Reopen>(step); });
+  // Sound shows what the settings do, and the next part finds its own inputs in force.
+  tour.body.insert(tour.body.end(), {step::SetSignal{Signal::tone}, step::Run{61}});
+  for (const Step& step : part.body) {
+    if (const auto* set = std::get_if<step::SetControl>(&step)) {
+      tour.body.emplace_back(
+        step::SetControl{set->port, control_range(plugin.ports[set->port], tour.host.sample_rate).initial});
+    }
+  }
+}
+
+Script script_of_tour(const Plugin& plugin, Input tour)
+{
+  while (!tour.body.empty() && is_a<step::SetControl>(tour.body.back())) {
+    tour.body.pop_back();
+  }
+  change_rate(plugin, tour, tour.host.sample_rate);
+  return to_script(plugin, tour);
+}
+
 } // namespace
 
-Search::Search(const Plugin& plugin, std::shared_ptr<const CodeMap> map, bool has_libraries, Random& random,
+Search::Search(const Plugin& plugin, std::shared_ptr<const CodeMap> map, std::uint64_t library_code, Random& random,
                std::vector<std::string> samples)
-  : plugin_{plugin}, random_{random}, coverage_{std::move(map)}, meter_{plugin, has_libraries}, mutator_{
-                                                                                                  plugin, random,
-                                                                                                  coverage_.constants(),
-                                                                                                  std::move(samples)}
+  : plugin_{plugin}, random_{random}, coverage_{std::move(map)}, meter_{plugin, library_code}, mutator_{
+                                                                                                 plugin, random,
+                                                                                                 coverage_.constants(),
+                                                                                                 std::move(samples)}
 {
   keep(mutator_.plain_input(), false);
 }
@@ -79,9 +112,12 @@ Search::Lead Search::take_lead()
 void Search::learn(const Script& script, const Outcome& outcome, bool may_build_on_it)
 {
   const Feedback feedback = coverage_.take(outcome);
-  if (!is_calibrated_ && coverage_.audio_instructions() + count_runs(script) > 0) {
-    meter_.calibrate(coverage_);
+  if (!is_calibrated_ && coverage_.audio_instructions() > 0) {
+    meter_.calibrate(coverage_, outcome);
     is_calibrated_ = true;
+  }
+  if (coverage_.runs_other_library()) {
+    meter_.count_libraries();
   }
   work_ += has_begun_ ? meter_.cost_of(script, outcome) : 0;
   discoveries_ += feedback.steps.empty() ? 0U : 1U;
@@ -171,33 +207,43 @@ std::vector<Script> Search::corpus() const
   return scripts;
 }
 
-Input Search::tour() const
+std::vector<Script> Search::tours(std::uint64_t work, Ledger& ledger) const
 {
-  constexpr std::size_t most_steps = 300;
-  constexpr std::uint64_t most_frames = 8192;
-  Input tour{usual_host(plugin_, 1024)};
-  for (std::size_t index = corpus_.size(); index-- > 0;) {
-    const std::vector<Step>& body = corpus_[index].input.body;
-    if (corpus_[index].reaches_code && tour.body.size() + body.size() < most_steps &&
-        count_frames(tour.body) + count_frames(body) < most_frames) {
-      std::copy_if(body.begin(), body.end(), std::back_inserter(tour.body), [](const Step& step) {
-        return has_role(step, {Role::setting, Role::event, Role::run});
-      });
-      // Sound shows what the settings do, and the next part finds its own inputs in force.
-      tour.body.insert(tour.body.end(), {step::SetSignal{Signal::tone}, step::Run{61}});
-      for (const Step& step : body) {
-        if (const auto* set = std::get_if<step::SetControl>(&step)) {
-          tour.body.emplace_back(
-            step::SetControl{set->port, control_range(plugin_.ports[set->port], tour.host.sample_rate).initial});
-        }
-      }
+  std::vector<const Input*> waiting;
+  for (auto entry = corpus_.rbegin(); entry != corpus_.rend(); ++entry) {
+    if (entry->reaches_code) {
+      waiting.push_back(&entry->input);
     }
   }
-  while (!tour.body.empty() && is_a<step::SetControl>(tour.body.back())) {
-    tour.body.pop_back();
+  const std::size_t wanted = waiting.size();
+  const Input empty{usual_host(plugin_, 1024)};
+  std::vector<Script> scripts;
+  std::size_t toured = 0;
+  for (std::uint64_t spent = 0; !waiting.empty() && spent < work;) {
+    Input tour = empty;
+    std::vector<const Input*> later;
+    for (const Input* part : waiting) {
+      // One that is too long for any tour comes last, and by itself.
+      const bool is_all_that_is_left = tour.body.empty() && part == waiting.back();
+      if (has_room_for(tour, *part) || is_all_that_is_left) {
+        extend_tour(plugin_, *part, tour);
+      } else {
+        later.push_back(part);
+      }
+    }
+    Script script = script_of_tour(plugin_, std::move(tour));
+    spent += meter_.cost_in_fresh_process(script);
+    if ((scripts.empty() || spent <= work) && !find_violation(plugin_, script)) {
+      scripts.push_back(std::move(script));
+      toured += waiting.size() - later.size();
+    }
+    waiting = std::move(later);
   }
-  change_rate(plugin_, tour, tour.host.sample_rate);
-  return tour;
+  ledger.note(budget::tour_work, toured, wanted);
+  if (scripts.empty()) {
+    scripts.push_back(script_of_tour(plugin_, empty));
+  }
+  return scripts;
 }
 
 } // namespace lv2check

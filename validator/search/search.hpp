@@ -1,5 +1,6 @@
 #pragma once
 
+#include "validator/budgets/ledger.hpp"
 #include "validator/search/coverage.hpp"
 #include "validator/search/mutator.hpp"
 #include "validator/search/work.hpp"
@@ -23,7 +24,7 @@ struct Candidate {
 /// Chooses scripts by what earlier ones have reached. It plays none itself, and reads no clock.
 class Search {
 public:
-  Search(const Plugin& plugin, std::shared_ptr<const CodeMap> map, bool has_libraries, Random& random,
+  Search(const Plugin& plugin, std::shared_ptr<const CodeMap> map, std::uint64_t library_code, Random& random,
          std::vector<std::string> samples);
 
   const Coverage& coverage() const { return coverage_; }
@@ -33,6 +34,9 @@ public:
   /// For every script that was played with breakpoints, whoever chose it. If not `may_build_on_it`, only its coverage
   /// counts.
   void learn(const Script& script, const Outcome& outcome, bool may_build_on_it);
+
+  /// For a play that only repeats another. A breakpoint strikes once, so what it reached has to be counted.
+  void note_reached(const Outcome& outcome) { coverage_.take(outcome); }
 
   /// The comparisons to watch in a script from an earlier run, so that one which only came closer is kept again.
   std::vector<Probe> recall() { return coverage_.choose_probes(CodeMap::none); }
@@ -50,8 +54,9 @@ public:
   /// The inputs that have got further than all before them.
   std::vector<Script> corpus() const;
 
-  /// As many of those that reached new code as fit into a few blocks, one after the other on one instance.
-  Input tour() const;
+  /// Those that reached new code, one after the other on one instance, in as many short scripts as `work` pays for.
+  /// There is at least one.
+  std::vector<Script> tours(std::uint64_t work, Ledger& ledger) const;
 
 private:
   struct Entry {

@@ -3,6 +3,7 @@
 #include "validator/base/containers.hpp"
 #include "validator/script/host/controls.hpp"
 #include "validator/script/host/hosting.hpp"
+#include "validator/script/host/rates.hpp"
 #include "validator/script/legality/legality.hpp"
 #include "validator/script/script_builder.hpp"
 
@@ -16,7 +17,7 @@ namespace {
 /// A fault that needs some step from each of this many parts of its script needs its sheer bulk.
 constexpr std::size_t parts_of_a_bulky_fault = 12;
 
-constexpr int tries_for_the_host = 24;
+constexpr int tries_for_the_host = 32;
 
 template<class... Kinds>
 void erase_all(std::vector<Step>& steps)
@@ -90,6 +91,16 @@ void gather_runs(Script& script)
   }
 }
 
+Script with_longer_runs(Script script, std::uint32_t factor)
+{
+  for (Step& step : script.steps) {
+    if (auto* run = std::get_if<step::Run>(&step)) {
+      run->blocks *= factor;
+    }
+  }
+  return script;
+}
+
 /// The order that most hosts keep.
 void connect_before_activating(Script& script)
 {
@@ -106,10 +117,14 @@ public:
     : plugin_{plugin}, best_{std::move(script)}, still_fails_{still_fails}, budget_{budget}
   {}
 
-  Script run() &&
+  bool has_run_out() const { return budget_ <= 0; }
+
+  Script run()
   {
     // Sanitizers do not tell in which step a fault came, and many are in instantiate() or cleanup().
     attempt([](Script& script) { script.steps.resize(1); });
+    // Once a script is as short as one rate allows, it may be too short for another.
+    choose_ordinary_rate();
     attempt(keep_last_state);
     attempt(gather_runs);
     // Most faults need none of a whole kind of step, which one attempt each finds out.
@@ -131,7 +146,7 @@ public:
     }
     // Shorter runs may fit the usual host.
     simplify_host();
-    return std::move(best_);
+    return best_;
   }
 
 private:
@@ -204,10 +219,41 @@ private:
   {
     const int budget = std::exchange(budget_, tries_for_the_host);
     const HostSetup usual = usual_host(plugin_);
-    if (!attempt([&](Script& script) { script.host = usual; })) {
+    const bool is_usual = attempt([&](Script& script) {
+      script = with_rate(plugin_, script, usual.sample_rate);
+      script.host = usual;
+    });
+    if (!is_usual) {
       simplify_each_setting(usual);
     }
     budget_ = budget;
+  }
+
+  /// An author dismisses a fault at 8 kHz, and would not if told that 44.1 kHz has it too.
+  void choose_ordinary_rate()
+  {
+    for (const std::uint32_t rate : ordinary_rates) {
+      if (!is_more_ordinary(rate, best_.host.sample_rate)) {
+        return;
+      }
+      const std::uint32_t factor = (rate + best_.host.sample_rate - 1) / best_.host.sample_rate;
+      const bool fails = attempt([&](Script& script) { script = with_rate(plugin_, script, rate); });
+      if (!fails && factor > 1) {
+        // The same time takes more blocks.
+        attempt([&](Script& script) { script = with_longer_runs(with_rate(plugin_, script, rate), factor); });
+      }
+    }
+  }
+
+  /// Likewise for a fault with blocks of 8192 frames that those of 1024 have too.
+  void choose_ordinary_block_limit(std::uint32_t usual)
+  {
+    for (std::uint32_t limit = usual; limit == usual || limit < best_.host.max_block; limit *= 2) {
+      const bool fails = attempt([&](Script& script) { script = with_block_limit(script, limit); });
+      if (fails) {
+        return;
+      }
+    }
   }
 
   void simplify_each_setting(const HostSetup& usual)
@@ -215,15 +261,19 @@ private:
     const auto reset = [&](auto... settings) {
       (attempt([&](Script& script) { script.host.*settings = usual.*settings; }), ...);
     };
-    reset(&HostSetup::sample_rate, &HostSetup::buffers, &HostSetup::heap_junk, &HostSetup::heap, &HostSetup::worker,
+    choose_ordinary_rate();
+    reset(&HostSetup::buffers, &HostSetup::heap_junk, &HostSetup::heap, &HostSetup::worker,
           &HostSetup::has_tight_outputs, &HostSetup::ignores_plugin_threads, &HostSetup::features);
+    if (best_.host.heap == HeapLayout::guarded_exact || (best_.host.heap == HeapLayout::guarded_aligned)) {
+      attempt([](Script& script) { script.host.heap = HeapLayout::guarded_end; });
+    }
     attempt([&](Script& script) { script.host.nominal_block = script.host.max_block; });
     for (const std::string& feature : usual.features) {
       if (!contains(best_.host.features, feature)) {
         attempt([&](Script& script) { script.host.features.push_back(feature); });
       }
     }
-    attempt([&](Script& script) { script = with_block_limit(script, usual.max_block); });
+    choose_ordinary_block_limit(usual.max_block);
   }
 
   template<class Kind, class Change>
@@ -260,9 +310,15 @@ private:
 
 } // namespace
 
-Script shrink(const Plugin& plugin, Script script, const std::function<bool(const Script&)>& still_fails, int budget)
+Script shrink(const Plugin& plugin, Script script, const std::function<bool(const Script&)>& still_fails,
+              std::uint64_t tries, Ledger& ledger)
 {
-  return Shrinker{plugin, std::move(script), still_fails, budget}.run();
+  Shrinker shrinker{plugin, std::move(script), still_fails, static_cast<int>(tries)};
+  Script small = shrinker.run();
+  if (shrinker.has_run_out()) {
+    ledger.note(budget::shrinking, tries);
+  }
+  return small;
 }
 
 } // namespace lv2check

@@ -220,7 +220,11 @@ private:
   {
     const auto has_it = [&](const Step& step) {
       const auto* midi = std::get_if<step::SendMidi>(&step);
-      return midi != nullptr && position < midi->bytes.size() && midi->bytes[position] == from;
+      if (midi == nullptr || position >= midi->bytes.size() || midi->bytes[position] != from) {
+        return false;
+      }
+      MidiMessage changed = midi->bytes;
+      return set_byte(changed, position, to);
     };
     if (std::max(from, to) < 0x80 && std::count_if(input_.body.begin(), input_.body.end(), has_it) > 1) {
       for (Step& step : results_.emplace_back(input_).body) {
@@ -271,7 +275,10 @@ private:
       if (midi != nullptr && midi->bytes.size() > 1 && midi->bytes.back() > 0) {
         const std::size_t at = from.find(static_cast<char>(midi->bytes.back()));
         if (at != std::string::npos && midi->bytes.back() < 0x80 && static_cast<std::uint8_t>(to[at]) < 0x80) {
-          midi->bytes.back() = static_cast<std::uint8_t>(to[at]);
+          MidiMessage changed = midi->bytes;
+          if (set_byte(changed, changed.size() - 1, to[at])) {
+            midi->bytes = std::move(changed);
+          }
         }
       }
     }

@@ -6,36 +6,12 @@
 #include "validator/runner/monitors/recorder.hpp"
 
 #include <fcntl.h>
-#include <sys/sendfile.h>
 #include <sys/stat.h>
 
 #include <cstdlib>
 #include <cstring>
 
 namespace lv2check::runner {
-namespace {
-
-/// A larger file is linked, and so follows what the plugin does to it later.
-constexpr off_t largest_copy = 64U << 20U;
-
-/// The plugin may change or remove a file of its own once it is saved, so the state gets a copy.
-bool copy_file(const std::string& source, const std::string& target)
-{
-  const FileDescriptor from{open(source.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)};
-  struct stat status {};
-  if (fstat(from.get(), &status) != 0 || !S_ISREG(status.st_mode)) {
-    return false;
-  }
-  if (status.st_size > largest_copy) {
-    return link(source.c_str(), target.c_str()) == 0;
-  }
-  const FileDescriptor to{open(target.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600)};
-  while (sendfile(to.get(), from.get(), nullptr, largest_copy) > 0) {
-  }
-  return true;
-}
-
-} // namespace
 
 std::string InstancePaths::make(const char* name)
 {
@@ -87,6 +63,13 @@ bool InstancePaths::has_given(const std::string& abstract_path)
   return given_.contains(abstract_path);
 }
 
+bool InstancePaths::has_given_start(const std::string& text)
+{
+  const std::lock_guard lock{mutex_};
+  const auto next = given_.lower_bound(text);
+  return next != given_.end() && next->starts_with(text);
+}
+
 bool InstancePaths::has_mapped(const std::string& absolute_path)
 {
   return has_given(std::string{abstract_prefix} + files_.abstract_name(absolute_path));
@@ -100,6 +83,7 @@ std::map<std::string, std::string> InstancePaths::save_files()
   for (const auto& [name, target] : targets_) {
     const std::string& path = saved[name] = folder + "/" + name.substr(abstract_prefix.size());
     make_parents(path);
+    // The plugin may change or remove a file of its own once it is saved, so the state gets a copy.
     // A file in a folder that has been linked is there already.
     if (access(path.c_str(), F_OK) != 0 && !(files_.was_handed_out(target) && copy_file(target, path))) {
       [[maybe_unused]] const int status = symlink(target.c_str(), path.c_str());

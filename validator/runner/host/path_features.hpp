@@ -24,6 +24,8 @@ public:
   /// Whether `to_abstract` has returned this, and whether it was given that.
   bool has_given(const std::string& abstract_path);
   bool has_mapped(const std::string& absolute_path);
+  /// Whether it has returned a path that starts with this.
+  bool has_given_start(const std::string& text);
 
   /// Puts all that has been mapped into a new folder, as a host does for a saved session. Returns where each file is.
   std::map<std::string, std::string> save_files();

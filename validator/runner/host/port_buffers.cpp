@@ -148,7 +148,7 @@ const std::vector<std::uint32_t>& PortBuffers::prepare_run(std::uint32_t frames)
 
 void PortBuffers::capture(std::uint32_t index, std::span<const float> samples) const
 {
-  if (instance_ == 0) {
+  if (instance_ == 0 && current_step() >= job_.first_captured_step) {
     record(seen::Samples{index}, {reinterpret_cast<const char*>(samples.data()), samples.size_bytes()});
   }
 }

@@ -124,7 +124,7 @@ LV2_State_Status Saving::store(std::uint32_t key, const void* value, std::size_t
       return LV2_STATE_ERR_BAD_FLAGS;
     }
   }
-  StateProperty property{key, type, {static_cast<const char*>(value), size}};
+  StateProperty property{key, type, {static_cast<const char*>(value), size}, flags};
   inspect_paths(key_uri, property.value, std::string_view{type_uri} == LV2_ATOM__Path, flags);
   const std::lock_guard lock{mutex_};
   if (is_over()) {
@@ -139,7 +139,9 @@ void Saving::inspect_paths(const char* key, std::string_view value, bool is_path
 {
   const std::string text = up_to_zero(value);
   const bool is_abstract = paths_.has_given(text);
-  if (is_path && !is_abstract && !text.empty()) {
+  if (is_path && !is_abstract && !text.empty() && paths_.has_given_start(text)) {
+    notice(Anomaly::path_wrong_size, key);
+  } else if (is_path && !is_abstract && !text.empty()) {
     notice(Anomaly::path_unmapped, key);
   } else if (is_abstract && !is_path) {
     notice(Anomaly::path_mistyped, key);
@@ -154,7 +156,11 @@ Restoring::Restoring(Host& host, InstancePaths& paths, const Snapshot& snapshot,
   paths.restore_files(snapshot.files, !snapshot.is_from_data);
   std::string bytes;
   for (const StateProperty& property : snapshot.state) {
-    values_.push_back({property.key, property.type, bytes.size(), property.value.size()});
+    const char* type = host.urids().unmap(property.type);
+    const bool is_path = type != nullptr && std::string_view{type} == LV2_ATOM__Path;
+    const std::uint32_t usual_flags = is_path ? std::uint32_t{LV2_STATE_IS_POD} : plain_and_portable;
+    values_.push_back({property.key, property.type, snapshot.is_from_data ? usual_flags : property.flags, bytes.size(),
+                       property.value.size()});
     // Aligned, and ended by zeros, for plugins that store a string without its own.
     bytes.append(property.value).append(16 - property.value.size() % 16, '\0');
   }
@@ -198,7 +204,7 @@ const void* Restoring::retrieve(std::uint32_t key, std::size_t* size, std::uint3
     *type = value->type;
   }
   if (flags != nullptr) {
-    *flags = plain_and_portable;
+    *flags = value->flags;
   }
   return bytes;
 }

@@ -75,6 +75,7 @@ private:
   struct Value {
     std::uint32_t key;
     std::uint32_t type;
+    std::uint32_t flags;
     std::size_t offset;
     std::size_t size;
   };

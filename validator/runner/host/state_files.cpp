@@ -8,6 +8,7 @@
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
 
 #include <algorithm>
@@ -21,7 +22,6 @@ namespace {
 constexpr std::array<const char*, 3> sample_names{"/samples/tone.wav", "/samples/empty.wav", "/samples/missing.wav"};
 constexpr std::size_t listing_limit = 2000;
 constexpr std::string_view folder_prefix = "/state-";
-constexpr std::string_view root_prefix = "lv2check-files-";
 
 void list_files(const std::string& folder, const std::string& own_root, std::map<std::string, std::int64_t>& files)
 {
@@ -69,8 +69,27 @@ void write_new_file(const std::string& path, std::string_view bytes)
   make_parents(path);
   const FileDescriptor file{open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600)};
   if (write(file.get(), bytes.data(), bytes.size()) != std::ssize(bytes)) {
-    give_up("cannot write in the scratch folder");
+    record(seen::ScratchFull{});
+    end_player();
   }
+}
+
+bool copy_file(const std::string& source, const std::string& target)
+{
+  // A larger file is linked, and so follows what the plugin does to it later.
+  constexpr off_t largest_copy = 64U << 20U;
+  const FileDescriptor from{open(source.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)};
+  struct stat status {};
+  if (fstat(from.get(), &status) != 0 || !S_ISREG(status.st_mode)) {
+    return false;
+  }
+  if (status.st_size > largest_copy) {
+    return link(source.c_str(), target.c_str()) == 0;
+  }
+  const FileDescriptor to{open(target.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600)};
+  while (sendfile(to.get(), from.get(), nullptr, largest_copy) > 0) {
+  }
+  return true;
 }
 
 const std::string& StateFiles::root()

@@ -20,6 +20,9 @@ inline bool is_or_holds_abstract_path(std::string_view text)
   return text.find(abstract_prefix) != std::string_view::npos;
 }
 
+/// How the names of the host's own folders in the scratch folder begin. Each lasts for one script.
+constexpr std::string_view root_prefix = "lv2check-files-";
+
 std::string scratch_folder();
 
 /// The path once every link is followed, or as it is if there is no such file.
@@ -27,6 +30,8 @@ std::string resolved(const std::string& path);
 
 void make_parents(const std::string& path);
 void write_new_file(const std::string& path, std::string_view bytes);
+/// Returns false if the source is no regular file.
+bool copy_file(const std::string& source, const std::string& target);
 
 /// The files of one player: the folders of its states, and the samples that it sends.
 class StateFiles {

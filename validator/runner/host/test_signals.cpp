@@ -1,5 +1,6 @@
 #include "validator/runner/host/test_signals.hpp"
 
+#include <algorithm>
 #include <initializer_list>
 #include <limits>
 
@@ -9,9 +10,9 @@ namespace {
 /// Two parabolas, which is close to a sine and needs no maths library. Each channel has its own pitch.
 float tone(std::uint32_t channel, std::uint64_t position)
 {
-  const auto angle = static_cast<std::uint32_t>(position * (39370534U + channel * 9842633U));
+  const std::uint32_t angle = static_cast<std::uint32_t>(position) * (39370534U + channel * 9842633U);
   const float x = static_cast<float>(static_cast<std::int32_t>(angle)) / 2147483648.0F;
-  return 2.0F * x * (1.0F - (x < 0 ? -x : x));
+  return 2.0F * x * (1.0F - __builtin_fabsf(x));
 }
 
 float noise(std::uint32_t channel, std::uint64_t position)
@@ -21,26 +22,26 @@ float noise(std::uint32_t channel, std::uint64_t position)
   return static_cast<float>(static_cast<std::int32_t>(bits >> 32U)) / 4294967296.0F;
 }
 
-float sample(Signal signal, std::uint32_t channel, std::uint64_t position)
-{
-  switch (signal) {
-  case Signal::tone: return tone(channel, position);
-  case Signal::noise: return noise(channel, position);
-  case Signal::impulses: return position % impulse_period == 0 ? 1.0F : 0.0F;
-  case Signal::dc: return 0.5F;
-  case Signal::full_scale: return tone(channel, position) < 0 ? -1.0F : 1.0F;
-  case Signal::denormals: return position % 2 == 0 ? 1e-40F : -std::numeric_limits<float>::denorm_min();
-  case Signal::silence: break;
-  }
-  return 0.0F;
-}
-
 } // namespace
 
 void generate(Signal signal, std::uint32_t channel, std::uint64_t position, std::span<float> block)
 {
-  for (float& value : block) {
-    value = sample(signal, channel, position++);
+  // With the signal known, each loop can use the processor's vectors.
+  const auto fill = [&](auto sample_at) {
+    for (std::size_t frame = 0; frame < block.size(); ++frame) {
+      block[frame] = sample_at(position + frame);
+    }
+  };
+  switch (signal) {
+  case Signal::tone: fill([&](std::uint64_t at) { return tone(channel, at); }); break;
+  case Signal::noise: fill([&](std::uint64_t at) { return noise(channel, at); }); break;
+  case Signal::impulses: fill([](std::uint64_t at) { return at % impulse_period == 0 ? 1.0F : 0.0F; }); break;
+  case Signal::dc: std::fill(block.begin(), block.end(), 0.5F); break;
+  case Signal::full_scale: fill([&](std::uint64_t at) { return tone(channel, at) < 0 ? -1.0F : 1.0F; }); break;
+  case Signal::denormals:
+    fill([](std::uint64_t at) { return at % 2 == 0 ? 1e-40F : -std::numeric_limits<float>::denorm_min(); });
+    break;
+  case Signal::silence: std::fill(block.begin(), block.end(), 0.0F); break;
   }
 }
 

@@ -6,6 +6,8 @@
 #include <dlfcn.h>
 #include <link.h>
 
+#include <algorithm>
+
 namespace lv2check::runner {
 namespace {
 
@@ -26,11 +28,19 @@ bool visit_frame(const StackFrame& frame, void* argument)
 
 } // namespace
 
-Backtrace::Backtrace(std::span<const CodeAddress> earlier)
+void Backtrace::capture_addresses(std::span<std::uintptr_t> addresses)
 {
-  for (; count_ < earlier.size() && earlier[count_].offset != 0; ++count_) {
-    frames_[count_] = earlier[count_];
-  }
+  std::fill(addresses.begin(), addresses.end(), 0);
+  const auto visit = [](const StackFrame& frame, void* argument) {
+    auto& rest = *static_cast<std::span<std::uintptr_t>*>(argument);
+    const bool is_hosts = !Backtrace{}.add(frame.address);
+    if (!is_hosts) {
+      rest.front() = frame.address;
+      rest = rest.subspan(1);
+    }
+    return !rest.empty() && !(is_hosts && frame.stack_pointer > innermost_call_frame());
+  };
+  walk_stack(nullptr, visit, &addresses);
 }
 
 void Backtrace::capture(const ucontext_t* interrupted)

@@ -17,9 +17,9 @@ struct CodeAddress {
 /// The calling thread's frames, innermost first and without the runner's own. Takes no lock and no heap.
 class Backtrace {
 public:
-  Backtrace() = default;
-  /// Frames that were captured earlier, up to the first that is empty.
-  explicit Backtrace(std::span<const CodeAddress> earlier);
+  /// The caller's frames as bare addresses, for `add` to look up if they are ever needed. The rest is filled with
+  /// zeros.
+  static void capture_addresses(std::span<std::uintptr_t> addresses);
 
   /// Adds the frames of the caller or, in a signal handler, those from the interrupted instruction on. A smashed stack
   /// can make this fault, leaving the frames found so far.

@@ -1,6 +1,6 @@
 #include "validator/runner/monitors/breakpoints.hpp"
 
-#include "validator/runner/monitors/guarded_heap.hpp"
+#include "validator/runner/heap/guarded_heap.hpp"
 #include "validator/runner/monitors/loaded_library.hpp"
 #include "validator/runner/monitors/pages.hpp"
 #include "validator/runner/monitors/recorder.hpp"
@@ -38,6 +38,9 @@ std::uint8_t* base = nullptr;
 std::vector<std::uint32_t> block_offsets;
 std::vector<std::uint8_t> original_bytes;
 std::vector<LiveProbe> live_probes;
+std::vector<std::uint8_t> is_block_reached; ///< Not bits, since any thread sets them.
+bool spares_set_up = false;
+bool are_breakpoints_lifted = false;
 
 bool make_code_writable(const LoadedLibrary& library)
 {
@@ -114,7 +117,24 @@ std::uint64_t record_operands(const Probe& probe, const ucontext_t& context)
 
 void arm(void* live)
 {
-  base[static_cast<LiveProbe*>(live)->probe.offset] = breakpoint_instruction;
+  if (!are_breakpoints_lifted) {
+    base[static_cast<LiveProbe*>(live)->probe.offset] = breakpoint_instruction;
+  }
+}
+
+void lift_breakpoints(bool are_lifted)
+{
+  if (std::exchange(are_breakpoints_lifted, are_lifted) == are_lifted) {
+    return;
+  }
+  for (std::size_t block = 0; block < block_offsets.size(); ++block) {
+    if (is_block_reached[block] == 0) {
+      base[block_offsets[block]] = are_lifted ? original_bytes[block] : breakpoint_instruction;
+    }
+  }
+  for (const LiveProbe& live : live_probes) {
+    base[live.probe.offset] = are_lifted || live.hits_left <= 0 ? live.original : breakpoint_instruction;
+  }
 }
 
 } // namespace
@@ -128,18 +148,28 @@ void instrument(void* library, const Instrumentation& instrumentation)
     }
     base = reinterpret_cast<std::uint8_t*>(loaded.base);
     block_offsets = instrumentation.blocks;
+    is_block_reached.resize(block_offsets.size());
+    spares_set_up = instrumentation.spares_set_up;
     copy_code_pages();
     original_bytes.reserve(block_offsets.size());
     for (const std::uint32_t offset : block_offsets) {
       original_bytes.push_back(std::exchange(base[offset], breakpoint_instruction));
     }
   }
+  lift_breakpoints(false);
   for (const Probe& probe : instrumentation.probes) {
     if (base != nullptr && base[probe.offset] != breakpoint_instruction) {
       live_probes.push_back({probe, base[probe.offset]});
     }
   }
   renew_probes(false);
+}
+
+void prepare_breakpoints_for(Call call)
+{
+  if (spares_set_up && call != Call::connect_port) {
+    lift_breakpoints(!is_audio_call(call) && call != Call::work);
+  }
 }
 
 void renew_probes(bool is_last_time)
@@ -183,6 +213,7 @@ bool take_breakpoint(ucontext_t& context)
              original_bytes[static_cast<std::size_t>(block - block_offsets.begin())] != breakpoint_instruction) {
     base[offset] = original_bytes[static_cast<std::size_t>(block - block_offsets.begin())];
     record(seen::Reached{*block});
+    is_block_reached[static_cast<std::size_t>(block - block_offsets.begin())] = 1;
   } else {
     return false;
   }

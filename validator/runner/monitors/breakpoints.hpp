@@ -1,5 +1,6 @@
 #pragma once
 
+#include "validator/protocol/facts.hpp"
 #include "validator/protocol/instrumentation.hpp"
 
 #include <ucontext.h>
@@ -10,6 +11,9 @@ namespace lv2check::runner {
 
 /// Sets the breakpoints of a job, in a library that has just been loaded or is still so from the last job.
 void instrument(void* library, const Instrumentation& instrumentation);
+
+/// Before each call into the plugin. It lifts or sets the breakpoints, if the job spares the calls that set it up.
+void prepare_breakpoints_for(Call call);
 
 /// Lets each probe report a few more comparisons. The last ones of a script tell how far a counter has got.
 void renew_probes(bool is_last_time);

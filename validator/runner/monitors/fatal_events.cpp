@@ -2,10 +2,10 @@
 
 #include "validator/protocol/journal.hpp"
 #include "validator/protocol/signal_name.hpp"
+#include "validator/runner/heap/guarded_heap.hpp"
 #include "validator/runner/host/port_memory.hpp"
 #include "validator/runner/host/temporary_buffer.hpp"
 #include "validator/runner/monitors/breakpoints.hpp"
-#include "validator/runner/monitors/guarded_heap.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 #include "validator/runner/monitors/static_data.hpp"
 #include "validator/runner/monitors/tool_reports.hpp"
@@ -65,6 +65,15 @@ bool take_staged_fault(std::uintptr_t address, ucontext_t& context)
          take_static_write(address, context);
 }
 
+/// Deals with a signal that the monitors have brought about, so that the plugin can go on.
+bool is_own_doing(int number, std::uintptr_t address, ucontext_t& context)
+{
+  if (number == SIGTRAP) {
+    return finish_single_step() || take_breakpoint(context);
+  }
+  return number == SIGSEGV && address != 0 && take_staged_fault(address, context);
+}
+
 /// Only the first thread to end the player gets to say why.
 void claim_ending()
 {
@@ -91,8 +100,7 @@ void on_fatal_signal(int number, siginfo_t* signal, void* raw_context)
   seen::Crash crash{.cause = cause_of(*signal, address, context),
                     .access = is_memory_fault && !is_bad_call ? access_of(context) : Access::read,
                     .has_errno_of_refusal = error_number == EACCES || error_number == ENETUNREACH};
-  if (number == SIGTRAP ? finish_single_step() || take_breakpoint(context)
-                        : number == SIGSEGV && !is_bad_call && take_staged_fault(address, context)) {
+  if (is_own_doing(number, is_bad_call ? 0 : address, context)) {
     resume_single_step(context);
     errno = error_number;
     return;
@@ -100,6 +108,10 @@ void on_fatal_signal(int number, siginfo_t* signal, void* raw_context)
   if (number == SIGSEGV) {
     locate_fault(address, crash);
     locate_temporary_buffer(address, crash);
+    locate_heap_fault(address, crash);
+  }
+  if (error_number == ENOSPC) {
+    record(seen::ScratchFull{});
   }
   claim_ending();
   record_new_module_bases();
@@ -138,7 +150,7 @@ void watch_for_fatal_events()
   struct sigaction action {};
   action.sa_sigaction = on_fatal_signal;
   action.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
-  for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGSYS, SIGXFSZ, stack_request_signal}) {
+  for (const int number : monitors_signals) {
     sigaction(number, &action, nullptr);
   }
 }

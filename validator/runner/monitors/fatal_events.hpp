@@ -1,11 +1,17 @@
 #pragma once
 
+#include "validator/protocol/journal.hpp"
+
 #include <ucontext.h>
 
 #include <array>
+#include <csignal>
 #include <cstdint>
 
 namespace lv2check::runner {
+
+inline constexpr std::array monitors_signals{
+  SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGSYS, SIGXFSZ, stack_request_signal};
 
 /// From now on, a fatal signal or the supervisor's request for a stack is recorded before the player ends.
 void watch_for_fatal_events();

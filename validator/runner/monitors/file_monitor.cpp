@@ -20,6 +20,7 @@ namespace {
 
 std::string protections;
 std::string home_prefix;
+bool grants_refusals = false;
 
 std::atomic<bool> has_seen_refusal{false};
 std::atomic<bool> has_missed_home_file{false};
@@ -78,6 +79,29 @@ void record_protections()
   record(seen::Protections{}, protections);
 }
 
+void grant_refusals(bool grants)
+{
+  grants_refusals = grants;
+  has_seen_refusal = false;
+}
+
+std::string stand_in_for(const char* path, int error_number)
+{
+  if (!grants_refusals || !is_in_plugin() || (error_number != EACCES && error_number != ENOENT) || *path != '/' ||
+      std::string_view{path}.starts_with(home_prefix)) {
+    return {};
+  }
+  const HostWork host_work;
+  const std::string stand_in = home_prefix + std::string{root_prefix} + "granted" + path;
+  if (error_number == EACCES && would_be_writable(path)) {
+    make_parents(stand_in);
+    copy_file(path, stand_in);
+    return stand_in;
+  }
+  // It may be one that was made there, or lie in a folder that was.
+  return error_number == ENOENT && would_be_writable(stand_in) ? stand_in : "";
+}
+
 void note_failed_file_call(const char* function, const char* path, int error_number)
 {
   if (!is_in_plugin() || error_number == EFAULT) {
@@ -100,19 +124,17 @@ void note_failed_shared_memory_call(const char* name, int error_number)
   note_failed_file_call("shm_open", (std::string{"/dev/shm/"} + (name + (*name == '/' ? 1 : 0))).c_str(), error_number);
 }
 
-void note_failed_network_call(int error_number)
+bool note_failed_network_call(int error_number)
 {
-  if (is_in_plugin() && is_network_cut_off() &&
-      (error_number == EACCES || error_number == EPERM || error_number == ENETUNREACH ||
-       error_number == EADDRNOTAVAIL || error_number == ECONNREFUSED) &&
-      !is_looking_for_a_display()) {
-    note_refusal("the network");
+  const bool is_refusal =
+    is_in_plugin() && is_network_cut_off() &&
+    (error_number == EACCES || error_number == EPERM || error_number == ENETUNREACH || error_number == EADDRNOTAVAIL ||
+     error_number == ECONNREFUSED || (error_number == ENOTSOCK && grants_refusals)) &&
+    !is_looking_for_a_display();
+  if (is_refusal && !grants_refusals) {
+    note_refusal(network_refusal);
   }
-}
-
-void note_failed_name_lookup()
-{
-  note_failed_network_call(ENETUNREACH);
+  return is_refusal && grants_refusals;
 }
 
 } // namespace lv2check::runner

@@ -2,7 +2,7 @@
 // A system call would show most of them too, but only on the runs where they really do block or flush.
 
 #include "validator/runner/monitors/effort.hpp"
-#include "validator/runner/monitors/guarded_heap.hpp"
+#include "validator/runner/monitors/kernel_access.hpp"
 #include "validator/runner/monitors/originals.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
 #include "validator/runner/monitors/static_data.hpp"
@@ -51,11 +51,16 @@ Word steady_seed(Word seed)
 #define INTERCEPT_AS(fact, name, shown_name)                                                                           \
   INTERCEPT_AND(name, const Interception interception(seen::fact{}, shown_name))
 #define INTERCEPT_SLEEP(name, microseconds)                                                                            \
-  INTERCEPT_AND(name, const Interception interception(seen::BlockingCall{}, #name);                                    \
+  INTERCEPT_AND(name, const Interception interception(seen::BlockingCall{}, #name); const KernelAccess access;         \
                 effort.microseconds_asleep += (microseconds))
 #define INTERCEPT_LOCK(name)                                                                                           \
-  INTERCEPT_AND(name, const Interception interception(seen::BlockingCall{}, #name); open_static_data())
+  INTERCEPT_AND(name, const Interception interception(seen::BlockingCall{}, #name); note_kernel_entry(); enter_lock())
 #define INTERCEPT(fact, name) INTERCEPT_AS(fact, name, #name)
+#define INTERCEPT_WAKING(name)                                                                                         \
+  INTERCEPT_AND(name, const Interception interception(seen::WakeUp{}, #name); note_kernel_entry())
+#define INTERCEPT_STDIO_AS(name, shown_name)                                                                           \
+  INTERCEPT_AND(name, const Interception interception(seen::StdioCall{}, shown_name); const KernelAccess access)
+#define INTERCEPT_STDIO(name) INTERCEPT_STDIO_AS(name, #name)
 
 INTERCEPT_LOCK(pthread_mutex_lock)
 INTERCEPT_LOCK(pthread_mutex_timedlock)
@@ -82,45 +87,62 @@ INTERCEPT_SLEEP(clock_nanosleep, static_cast<int>(b) == 0 ? microseconds_at(c) :
 #if defined(__arm__) // What these are called where time_t has been widened.
 #define INTERCEPT_WIDE(name, prologue)                                                                                 \
   INTERCEPT_AND(__##name##64, const Interception interception(seen::BlockingCall{}, #name); prologue)
-INTERCEPT_WIDE(pthread_mutex_timedlock, open_static_data())
-INTERCEPT_WIDE(pthread_mutex_clocklock, open_static_data())
-INTERCEPT_WIDE(pthread_rwlock_timedrdlock, open_static_data())
-INTERCEPT_WIDE(pthread_rwlock_timedwrlock, open_static_data())
-INTERCEPT_WIDE(pthread_cond_timedwait, open_static_data())
-INTERCEPT_WIDE(pthread_cond_clockwait, open_static_data())
-INTERCEPT_WIDE(sem_timedwait, open_static_data())
-INTERCEPT_WIDE(sem_clockwait, open_static_data())
+INTERCEPT_WIDE(pthread_mutex_timedlock, enter_lock())
+INTERCEPT_WIDE(pthread_mutex_clocklock, enter_lock())
+INTERCEPT_WIDE(pthread_rwlock_timedrdlock, enter_lock())
+INTERCEPT_WIDE(pthread_rwlock_timedwrlock, enter_lock())
+INTERCEPT_WIDE(pthread_cond_timedwait, enter_lock())
+INTERCEPT_WIDE(pthread_cond_clockwait, enter_lock())
+INTERCEPT_WIDE(sem_timedwait, enter_lock())
+INTERCEPT_WIDE(sem_clockwait, enter_lock())
 INTERCEPT_WIDE(nanosleep, effort.microseconds_asleep += microseconds_at<std::int64_t>(a))
 INTERCEPT_AS(BlockingCall, __clock_nanosleep_time64, "clock_nanosleep")
 #endif
 
-INTERCEPT_AND(pthread_create, NOTE_SYSTEM_CALL("clone"); open_block_tails(); open_static_data(); ++effort.threads)
-INTERCEPT_AND(pthread_mutex_trylock, open_static_data())
-INTERCEPT_AND(pthread_spin_trylock, open_static_data())
-INTERCEPT_AND(pthread_rwlock_trywrlock, open_static_data())
-INTERCEPT_AND(mtx_trylock, open_static_data())
-INTERCEPT_AND(sem_trywait, open_static_data())
+INTERCEPT_AND(pthread_mutex_trylock, enter_lock())
+INTERCEPT_AND(pthread_spin_trylock, enter_lock())
+INTERCEPT_AND(pthread_rwlock_trywrlock, enter_lock())
+INTERCEPT_AND(mtx_trylock, enter_lock())
+INTERCEPT_AND(sem_trywait, enter_lock())
+INTERCEPT_AND(pthread_mutex_unlock, const LockRelease release)
+INTERCEPT_AND(pthread_rwlock_unlock, const LockRelease release)
+INTERCEPT_AND(pthread_spin_unlock, const LockRelease release)
+INTERCEPT_AND(mtx_unlock, const LockRelease release)
 
-INTERCEPT(WakeUp, sem_post)
-INTERCEPT(WakeUp, pthread_cond_signal)
-INTERCEPT(WakeUp, pthread_cond_broadcast)
+FIND_ORIGINAL(pthread_create)
+Word intercept_pthread_create(Word, Word, Word, Word) asm("pthread_create");
+Word intercept_pthread_create(Word thread, Word attributes, Word function, Word argument)
+{
+  NOTE_SYSTEM_CALL("clone");
+  const KernelAccess access;
+  if (is_audio_call(current_call())) {
+    return ORIGINAL(pthread_create)(thread, attributes, function, argument, 0, 0);
+  }
+  // Trapped, its system calls would end the trapping for the rest of the call.
+  const HostWork host_work;
+  return ORIGINAL(pthread_create)(thread, attributes, function, argument, 0, 0);
+}
 
-INTERCEPT(StdioCall, fclose)
-INTERCEPT(StdioCall, fflush)
-INTERCEPT(StdioCall, fread)
-INTERCEPT(StdioCall, fgets)
-INTERCEPT(StdioCall, fgetc)
-INTERCEPT(StdioCall, getc)
-INTERCEPT(StdioCall, fwrite)
-INTERCEPT(StdioCall, fputs)
-INTERCEPT(StdioCall, fputc)
-INTERCEPT(StdioCall, putc)
-INTERCEPT(StdioCall, puts)
-INTERCEPT(StdioCall, putchar)
-INTERCEPT(StdioCall, perror)
-INTERCEPT(StdioCall, vprintf)
-INTERCEPT(StdioCall, vfprintf)
-INTERCEPT_AS(StdioCall, __vfprintf_chk, "vfprintf")
+INTERCEPT_WAKING(sem_post)
+INTERCEPT_WAKING(pthread_cond_signal)
+INTERCEPT_WAKING(pthread_cond_broadcast)
+
+INTERCEPT_STDIO(fclose)
+INTERCEPT_STDIO(fflush)
+INTERCEPT_STDIO(fread)
+INTERCEPT_STDIO(fgets)
+INTERCEPT_STDIO(fgetc)
+INTERCEPT_STDIO(getc)
+INTERCEPT_STDIO(fwrite)
+INTERCEPT_STDIO(fputs)
+INTERCEPT_STDIO(fputc)
+INTERCEPT_STDIO(putc)
+INTERCEPT_STDIO(puts)
+INTERCEPT_STDIO(putchar)
+INTERCEPT_STDIO(perror)
+INTERCEPT_STDIO(vprintf)
+INTERCEPT_STDIO(vfprintf)
+INTERCEPT_STDIO_AS(__vfprintf_chk, "vfprintf")
 
 INTERCEPT(RandomNumber, rand)
 INTERCEPT(RandomNumber, random)
@@ -165,6 +187,7 @@ ssize_t intercept_getrandom(void* buffer, std::size_t size, unsigned flags)
   int intercept_##name(__VA_ARGS__, ...)                                                                               \
   {                                                                                                                    \
     const Interception interception{seen::StdioCall{}, shown_name};                                                    \
+    const KernelAccess access;                                                                                         \
     va_list arguments;                                                                                                 \
     va_start(arguments, format);                                                                                       \
     const int length = std::vfprintf(stream, format, arguments);                                                       \

@@ -13,7 +13,8 @@ namespace lv2check::runner {
 
 std::size_t page_size()
 {
-  return static_cast<std::size_t>(getpagesize());
+  static const auto size = static_cast<std::size_t>(getpagesize());
+  return size;
 }
 
 void ask_for_huge_pages(void* block, std::size_t size)

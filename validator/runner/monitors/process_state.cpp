@@ -1,7 +1,9 @@
 #include "validator/runner/monitors/process_state.hpp"
 
 #include "validator/base/c_handle.hpp"
+#include "validator/base/containers.hpp"
 #include "validator/protocol/signal_name.hpp"
+#include "validator/runner/monitors/fatal_events.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 
 #include <dirent.h>
@@ -111,28 +113,37 @@ void check_floating_point_mode()
   }
 }
 
-void check_process_state()
+void check_locale_and_directory(bool has_entered_kernel)
 {
-  const int error_number = errno;
   if (host_locale != std::setlocale(LC_ALL, nullptr)) {
     note(Setting::locale);
     host_locale = std::setlocale(LC_ALL, nullptr);
   }
-  if (working_directory() != host_directory) {
+  if (has_entered_kernel && working_directory() != host_directory) {
     note(Setting::directory);
     host_directory = working_directory();
   }
+}
+
+void check_process_state()
+{
+  const int error_number = errno;
+  check_locale_and_directory(true);
   for (int signal = 1; signal <= last_standard_signal; ++signal) {
-    const struct sigaction& own = host_actions[static_cast<std::size_t>(signal)];
-    if (struct sigaction action{}; sigaction(signal, nullptr, &action) == 0 && action.sa_handler != own.sa_handler) {
-      note(Setting::signal, signal);
-      // A plugin that ignores SIGPIPE may count on that to survive.
-      if (signal != SIGPIPE) {
-        sigaction(signal, &own, nullptr);
-      }
+    struct sigaction& own = host_actions[static_cast<std::size_t>(signal)];
+    struct sigaction action {};
+    if (sigaction(signal, nullptr, &action) != 0 || action.sa_handler == own.sa_handler) {
+      continue;
+    }
+    note(Setting::signal, signal);
+    // The plugin may count on its handler, as it could in a host. Only those that the monitors need are put back.
+    if (contains(monitors_signals, signal)) {
+      sigaction(signal, &own, nullptr);
+    } else {
+      own = action;
     }
   }
-  // With SIGSYS blocked, watching the plugin's next system call would kill it.
+  // With SIGSYS blocked, trapping the plugin's next system call would kill it.
   sigset_t none;
   sigemptyset(&none);
   pthread_sigmask(SIG_SETMASK, &none, nullptr);

@@ -9,7 +9,10 @@ void remember_process_state();
 /// The floating-point mode, which takes no system call to read.
 void check_floating_point_mode();
 
-/// The locale, the working directory and the handling of signals.
+/// For a call that has not touched signals. Only one that has entered the kernel can have changed the directory.
+void check_locale_and_directory(bool has_entered_kernel);
+
+/// Those, and the handling of signals.
 void check_process_state();
 
 /// The host itself has changed the locale.

@@ -15,11 +15,11 @@ namespace lv2check::runner {
 namespace {
 
 /// Unwinding is slow, and a plugin that allocates for every sample has shown its call sites long before this.
-constexpr std::size_t unwinds_per_step = 200;
+constexpr std::size_t unwinds_per_step = budget::realtime_stacks.amount;
 /// Even then, a later block may call from somewhere new.
 constexpr std::size_t least_unwinds_per_block = 16;
 /// Touching all of a huge block would cost time and memory that the plugin may never use.
-constexpr std::size_t junk_limit = 4U << 20U;
+constexpr std::size_t junk_limit = budget::junk.amount;
 
 /// A block of a step.
 using Position = std::pair<std::uint32_t, std::uint32_t>;
@@ -31,7 +31,7 @@ struct KnownStack {
 
 thread_local Position counted_position{};
 thread_local std::size_t unwinds_left = unwinds_per_step;
-thread_local std::array<KnownStack, 256> known_stacks{};
+thread_local std::array<KnownStack, budget::realtime_places.amount> known_stacks{};
 thread_local std::size_t known_count = 0;
 
 /// The latest blocks that audio calls have allocated, inverted so that the leak check does not take them for pointers.
@@ -49,6 +49,7 @@ bool may_unwind(const Position& position)
     unwinds_left = last.first != position.first ? unwinds_per_step : std::max(unwinds_left, least_unwinds_per_block);
   }
   if (unwinds_left == 0 || known_count == known_stacks.size()) {
+    record_limit(unwinds_left == 0 ? budget::realtime_stacks : budget::realtime_places);
     return false;
   }
   --unwinds_left;
@@ -77,9 +78,6 @@ void note_realtime_call(const Fact& fact, const char* function, const ucontext_t
   }
   if (same == known.end()) {
     known_stacks[known_count++] = {identity, position};
-    if (known_count == known_stacks.size()) {
-      record(seen::Omission{}, "the audio calls break their promise in too many places to follow them all");
-    }
   }
   errno = error_number;
 }
@@ -132,6 +130,9 @@ void fill_with_junk(void* block, std::size_t begin, std::size_t end)
 {
   if (block != nullptr && begin < end) {
     std::memset(static_cast<char*>(block) + begin, heap_junk, std::min(end - begin, junk_limit));
+    if (is_in_plugin()) {
+      record_limit(budget::junk, junk_limit, end - begin);
+    }
   }
 }
 

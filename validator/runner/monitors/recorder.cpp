@@ -3,6 +3,8 @@
 #include "validator/protocol/job.hpp"
 #include "validator/protocol/journal.hpp"
 #include "validator/protocol/wire.hpp"
+#include "validator/runner/heap/tails.hpp"
+#include "validator/runner/monitors/breakpoints.hpp"
 #include "validator/runner/monitors/debugger.hpp"
 #include "validator/runner/monitors/plugin_threads.hpp"
 #include "validator/runner/monitors/process_state.hpp"
@@ -14,6 +16,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
@@ -31,9 +34,11 @@ constexpr std::size_t journal_margin = 1U << 20U;
 Journal* journal = nullptr;
 pid_t player_id = 0;
 bool is_forked_copy = false;
-std::atomic<bool> has_overflowed{false};
+bool traps_work = false;
+std::array<std::atomic<bool>, budget::all.size()> is_limit_recorded{};
 
-thread_local bool is_realtime = false;
+thread_local Code running_code = Code::hosts;
+thread_local bool has_entered_kernel = false;
 thread_local bool lets_system_calls_pass = false;
 thread_local volatile char traps_system_calls = 0;
 thread_local Phase phase = Phase::other_thread;
@@ -41,10 +46,20 @@ thread_local Call own_call = Call::none;
 thread_local bool is_side_thread = false;
 thread_local std::uintptr_t call_frame = UINTPTR_MAX;
 
-void set_realtime(bool is_on)
+void set_code(Code code)
 {
-  is_realtime = is_on;
-  traps_system_calls = is_on && !lets_system_calls_pass ? 1 : 0;
+  running_code = code;
+  traps_system_calls = code != Code::hosts && !lets_system_calls_pass ? 1 : 0;
+}
+
+/// Loading and UIs make system calls by the thousand, and nothing is learned from trapping those.
+Code code_of(Call call)
+{
+  if (is_audio_call(call)) {
+    return Code::realtime;
+  }
+  const bool is_trapped = call != Call::load && call != Call::unload && call != Call::leak_check && !is_ui_call(call);
+  return is_trapped ? Code::plugins : Code::hosts;
 }
 
 /// The journal's progress is that of the main thread, which is the one that is asked for its stack.
@@ -62,7 +77,7 @@ void set_moment(Call call, Phase next)
 void detach_forked_copy()
 {
   is_forked_copy = true;
-  set_realtime(false);
+  set_code(Code::hosts);
   if (mmap(journal, journal_size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) ==
       MAP_FAILED) {
     abandon_player();
@@ -72,7 +87,7 @@ void detach_forked_copy()
 bool is_last_words(const Fact& fact)
 {
   return std::holds_alternative<seen::Crash>(fact) || std::holds_alternative<seen::Exit>(fact) ||
-         std::holds_alternative<seen::Hang>(fact) || std::holds_alternative<seen::Omission>(fact);
+         std::holds_alternative<seen::Hang>(fact) || std::holds_alternative<seen::LimitHit>(fact);
 }
 
 char* append(char* cursor, const void* bytes, std::size_t size)
@@ -156,6 +171,11 @@ std::uintptr_t innermost_call_frame()
   return call_frame;
 }
 
+bool is_main_thread()
+{
+  return !is_plugins_thread() && !is_side_thread;
+}
+
 bool is_plugins_thread()
 {
   return phase == Phase::other_thread;
@@ -169,7 +189,9 @@ bool is_in_plugin()
 void end_job()
 {
   journal->progress.is_finished = 1;
-  has_overflowed = false;
+  for (std::atomic<bool>& is_recorded : is_limit_recorded) {
+    is_recorded = false;
+  }
 }
 
 void end_player()
@@ -180,7 +202,7 @@ void end_player()
 
 void abandon_player()
 {
-  set_realtime(false);
+  set_code(Code::hosts);
   for (;;) {
     syscall(SYS_exit_group, 0);
   }
@@ -212,8 +234,8 @@ void record(const Fact& fact, std::string_view text, const Backtrace& backtrace)
                                                                                  backtrace.frames());
   char* const start = reserve(size, Journal::capacity - (is_last_words(fact) ? 0 : reserve_for_ending));
   if (start == nullptr) {
-    if (!is_last_words(fact) && !has_overflowed.exchange(true)) {
-      record(seen::Omission{}, "the plugin did more than can be recorded of one script");
+    if (!is_last_words(fact)) {
+      record_limit(budget::journal);
     }
     return;
   }
@@ -226,6 +248,22 @@ void record(const Fact& fact, std::string_view text, const Backtrace& backtrace)
     Journal::Entry{static_cast<std::uint32_t>(size)}, moment, fact, text, backtrace.frames());
   std::atomic_thread_fence(std::memory_order_release);
   append(start + offsetof(Journal::Entry, seal), &Journal::Entry::whole, sizeof Journal::Entry::whole);
+}
+
+void record_limit(const Budget& limit, std::uint64_t done, std::uint64_t wanted)
+{
+  if (done < wanted) {
+    record(seen::LimitHit{done, wanted}, limit.name);
+  }
+}
+
+void record_limit(const Budget& limit)
+{
+  const auto row =
+    static_cast<std::size_t>(std::find(budget::all.begin(), budget::all.end(), &limit) - budget::all.begin());
+  if (!is_limit_recorded[row].exchange(true)) {
+    record_limit(limit, limit.amount, limit.amount + 1);
+  }
 }
 
 void set_position(std::uint32_t step, std::uint32_t block)
@@ -259,20 +297,45 @@ void let_system_calls_pass()
   lets_system_calls_pass = true;
 }
 
+void set_can_trap_system_calls(bool can_trap)
+{
+  traps_work = can_trap;
+}
+
+bool can_trap_system_calls()
+{
+  return traps_work && is_main_thread();
+}
+
+bool are_system_calls_trapped()
+{
+  return can_trap_system_calls() && !lets_system_calls_pass && code_of(own_call) != Code::hosts;
+}
+
+void note_kernel_entry()
+{
+  has_entered_kernel = true;
+}
+
 PluginCall::PluginCall(Call call)
   : call_{call}, outer_call_{current_call()}, outer_frame_{
                                                 std::exchange(call_frame, reinterpret_cast<std::uintptr_t>(this))}
 {
   set_moment(call, Phase::in_call);
   report_progress();
+  prepare_breakpoints_for(call);
   close_static_data();
+  // Where system calls cannot be trapped, only audio calls are trusted to make none on the heap.
+  if (code_of(call) == Code::hosts || (!traps_work && !is_audio_call(call))) {
+    open_block_tails();
+  }
   errno = 0;
-  set_realtime(is_audio_call(call));
+  set_code(code_of(call));
 }
 
 PluginCall::~PluginCall()
 {
-  set_realtime(false);
+  set_code(Code::hosts);
   open_static_data();
   call_frame = outer_frame_;
   if (is_forked_copy) {
@@ -282,31 +345,48 @@ PluginCall::~PluginCall()
     set_moment(outer_call_, Phase::in_call);
     return;
   }
+  const int error_number = errno;
+  if (error_number == ENOSPC || error_number == EDQUOT) {
+    record(seen::ScratchFull{});
+  }
   check_floating_point_mode();
   record_new_module_bases();
+
+  const bool has_let_calls_pass = std::exchange(lets_system_calls_pass, false);
+  const bool is_known_to_be_quiet =
+    !std::exchange(has_entered_kernel, false) && can_trap_system_calls() && code_of(call_) != Code::hosts;
+  const bool is_frequent = is_audio_call(call_) || call_ == Call::discover || call_ == Call::work ||
+                           call_ == Call::leak_check || call_ == Call::ui_port_event || is_side_thread;
   // A call that has touched signals or threads may have left the monitors unable to work.
-  const bool is_brief = is_audio_call(call_) || call_ == Call::discover || call_ == Call::work ||
-                        call_ == Call::leak_check || call_ == Call::ui_port_event || is_side_thread;
-  if (std::exchange(lets_system_calls_pass, false) || !is_brief) {
+  const bool is_unwatched = !can_trap_system_calls() || code_of(call_) == Code::hosts;
+  if (has_let_calls_pass || (!is_frequent && is_unwatched)) {
     check_process_state();
+  } else if (!is_frequent) {
+    check_locale_and_directory(!is_known_to_be_quiet);
   }
   set_moment(call_, Phase::after_call);
-  if (call_ != Call::connect_port && call_ != Call::discover && call_ != Call::ui_port_event) {
-    const int error_number = errno;
-    // The watchdog must not take the wait for a call that hangs.
-    await_plugin_threads(is_audio_call(call_), report_progress);
-    errno = error_number;
+
+  const bool may_have_woken = !(is_known_to_be_quiet && is_audio_call(call_));
+  if (may_have_woken && call_ != Call::connect_port && call_ != Call::discover && call_ != Call::ui_port_event) {
+    let_threads_rest(is_audio_call(call_));
   }
+  errno = error_number;
 }
 
-HostWork::HostWork() : was_realtime_{is_realtime}
+void let_threads_rest(bool is_after_audio_call)
 {
-  set_realtime(false);
+  // The watchdog must not take the wait for a call that hangs.
+  await_plugin_threads(is_after_audio_call, report_progress);
+}
+
+HostWork::HostWork() : interrupted_{running_code}
+{
+  set_code(Code::hosts);
 }
 
 HostWork::~HostWork()
 {
-  set_realtime(was_realtime_);
+  set_code(interrupted_);
 }
 
 } // namespace lv2check::runner

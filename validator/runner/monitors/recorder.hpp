@@ -1,5 +1,6 @@
 #pragma once
 
+#include "validator/budgets/budgets.hpp"
 #include "validator/protocol/facts.hpp"
 #include "validator/runner/monitors/backtrace.hpp"
 
@@ -36,6 +37,7 @@ void become_side_thread();
 Call current_call();
 /// An address in the stack frame that has made that call.
 std::uintptr_t innermost_call_frame();
+bool is_main_thread();
 bool is_plugins_thread();
 /// Whether this thread is in a call of the plugin's or is one of its own, in a player.
 bool is_in_plugin();
@@ -56,18 +58,34 @@ void end_job();
 bool is_player();
 
 void record(const Fact& fact, std::string_view text = {}, const Backtrace& backtrace = {});
+/// Records nothing if all that was wanted was done.
+void record_limit(const Budget& limit, std::uint64_t done, std::uint64_t wanted);
+/// For a limit that has bitten, where nobody can tell how much more was wanted. It is recorded once for a script.
+void record_limit(const Budget& limit);
 void set_position(std::uint32_t step, std::uint32_t block);
 
 std::uint32_t current_step();
 std::uint32_t current_block();
 std::uint32_t calls_so_far();
 
-/// The byte that tells the kernel whether to trap this thread's system calls: it does in the plugin's part of an audio
-/// call.
+/// The byte that tells the kernel whether to trap this thread's system calls: it does in the plugin's part of a call.
 volatile char* system_call_switch();
 
 /// Stops trapping them until the present call returns.
 void let_system_calls_pass();
+/// Whether the kernel takes notice of that byte, on the main thread.
+void set_can_trap_system_calls(bool can_trap);
+bool can_trap_system_calls();
+/// Whether it does so in the rest of the present call.
+bool are_system_calls_trapped();
+/// The present call has entered the kernel, so it may have changed the process or woken a thread.
+void note_kernel_entry();
+
+/// Gives the plugin's own threads the time that a real host would.
+void let_threads_rest(bool is_after_audio_call);
+
+/// Whose code a thread is in.
+enum class Code : std::uint8_t { hosts, plugins, realtime };
 
 /// Brackets one call into the plugin.
 class PluginCall {
@@ -91,10 +109,10 @@ public:
   HostWork& operator=(const HostWork&) = delete;
   ~HostWork();
 
-  bool interrupts_realtime_code() const { return was_realtime_; }
+  bool interrupts_realtime_code() const { return interrupted_ == Code::realtime; }
 
 private:
-  bool was_realtime_;
+  Code interrupted_;
 };
 
 } // namespace lv2check::runner

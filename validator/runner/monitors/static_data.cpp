@@ -7,10 +7,10 @@
 #include "validator/runner/processors/single_step.hpp"
 
 #include <sys/mman.h>
-#include <sys/single_threaded.h>
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cstring>
 #include <span>
 #include <utility>
@@ -19,10 +19,8 @@ namespace lv2check::runner {
 namespace {
 
 /// Each write costs two traps. A page that has had its share holds a table, and stays open until the call returns.
-constexpr unsigned writes_per_page = 24;
-constexpr unsigned writes_per_call = 128;
-constexpr unsigned writes_per_instance = 2048;
-constexpr unsigned most_reports = 64;
+constexpr auto writes_per_page = static_cast<unsigned>(budget::static_writes.amount);
+constexpr auto writes_per_instance = static_cast<unsigned>(budget::static_variables.amount);
 
 struct StaticWrite {
   std::byte* address = nullptr;
@@ -33,13 +31,15 @@ struct StaticWrite {
 };
 
 std::span<std::byte> static_data;
-bool is_static_data_closed = false;
+std::atomic<bool> is_call_followed{false};
+std::atomic<bool> is_static_data_closed{false};
+unsigned locks_held = 0;
 std::uint32_t static_writer = 0;
 std::array<std::uint8_t, 1021> writes_by_page{};
-unsigned writes_in_call = 0;
+
 std::array<unsigned, 2> writes_by_instance{};
 std::array<const std::byte*, writes_per_instance> first_instances_writes{};
-unsigned shared_writes_reported = 0;
+
 StaticWrite pending_write;
 
 std::size_t page_of(const std::byte* address)
@@ -61,12 +61,24 @@ void finish_static_write(void* /*unused*/)
     variable.add(reinterpret_cast<std::uintptr_t>(write.address));
     record(seen::SharedVariable{}, {}, variable);
     record(seen::SharedWrite{}, {}, write.backtrace);
-    ++shared_writes_reported;
+
     std::replace(first_instances_writes.begin(), first_instances_writes.end(),
                  static_cast<const std::byte*>(write.address), static_cast<const std::byte*>(nullptr));
   }
-  if (++writes_by_page[page_of(write.address) % writes_by_page.size()] < writes_per_page && is_static_data_closed) {
+  std::uint8_t& count = writes_by_page[page_of(write.address) % writes_by_page.size()];
+  count = static_cast<std::uint8_t>(std::min(count + 1U, writes_per_page));
+  if (count == writes_per_page) {
+    record_limit(budget::static_writes);
+  } else if (is_static_data_closed) {
     set_page_access(write.address, PROT_READ);
+  }
+}
+
+void set_static_data_closed(bool is_closed)
+{
+  if (is_static_data_closed.exchange(is_closed) != is_closed) {
+    const HostWork host_work;
+    mprotect(static_data.data(), static_data.size(), is_closed ? PROT_READ : PROT_READ | PROT_WRITE);
   }
 }
 
@@ -97,31 +109,72 @@ void set_static_data_writer(std::uint32_t instance)
 
 void close_static_data()
 {
-  // With threads of its own, a plugin may order its writes in ways that cannot be seen.
-  if (!static_data.empty() && __libc_single_threaded != 0 && writes_by_instance[static_writer] < writes_per_instance &&
-      shared_writes_reported < most_reports) {
-    writes_by_page = {};
-    writes_in_call = 0;
-    is_static_data_closed = mprotect(static_data.data(), static_data.size(), PROT_READ) == 0;
+  if (static_data.empty() || writes_by_instance[static_writer] == writes_per_instance) {
+    return;
   }
+  writes_by_page = {};
+  locks_held = 0;
+  is_call_followed = true;
+  set_static_data_closed(true);
 }
 
 void open_static_data()
 {
-  if (is_static_data_closed) {
-    is_static_data_closed = false;
-    mprotect(static_data.data(), static_data.size(), PROT_READ | PROT_WRITE);
+  if (!static_data.empty()) {
+    is_call_followed = false;
+    set_static_data_closed(false);
+  }
+}
+
+void suspend_static_data()
+{
+  if (is_call_followed) {
+    set_static_data_closed(false);
+  }
+}
+
+void resume_static_data()
+{
+  if (is_call_followed && locks_held == 0) {
+    set_static_data_closed(true);
+  }
+}
+
+void enter_lock()
+{
+  if (is_call_followed && is_main_thread()) {
+    ++locks_held;
+    suspend_static_data();
+  }
+}
+
+LockRelease::~LockRelease()
+{
+  if (is_call_followed && is_main_thread() && locks_held > 0) {
+    --locks_held;
+    if (are_system_calls_trapped()) {
+      resume_static_data();
+    }
   }
 }
 
 bool take_static_write(std::uintptr_t address, ucontext_t& context)
 {
   const std::uintptr_t offset = address - reinterpret_cast<std::uintptr_t>(static_data.data());
-  if (!is_static_data_closed || offset >= static_data.size()) {
+  if (offset >= static_data.size()) {
     return false;
   }
+  // A thread of the plugin's may order its writes in ways that cannot be seen.
+  if (!is_main_thread() || !is_static_data_closed) {
+    set_page_access(&static_data[offset], PROT_READ | PROT_WRITE);
+    return true;
+  }
   unsigned& count = writes_by_instance[static_writer];
-  if (is_atomic_write(context) || ++writes_in_call > writes_per_call || count == writes_per_instance) {
+  if (count == writes_per_instance) {
+    record_limit(budget::static_variables);
+  }
+  // An atomic exchange may be the taking of a lock.
+  if (is_atomic_write(context) || count == writes_per_instance) {
     open_static_data();
     return true;
   }

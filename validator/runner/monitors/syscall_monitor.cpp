@@ -1,5 +1,6 @@
 #include "validator/runner/monitors/syscall_monitor.hpp"
 
+#include "validator/runner/monitors/kernel_access.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
 
 #include <linux/futex.h>
@@ -63,6 +64,17 @@ bool has_to_be_made_in_place(long number)
          number == SYS_rt_sigreturn || number == SYS_kill || number == SYS_tgkill;
 }
 
+/// Outside the audio calls, they are trapped only so that pages can stay closed between them.
+bool has_trapped_enough()
+{
+  constexpr unsigned traps_per_call = 16;
+  static std::uint32_t counted_call = 0;
+  static unsigned traps = 0;
+  traps = counted_call == calls_so_far() ? traps + 1 : 1;
+  counted_call = calls_so_far();
+  return traps > traps_per_call;
+}
+
 void on_system_call(int /*signal*/, siginfo_t* details, void* raw_context)
 {
   const HostWork host_work;
@@ -73,13 +85,17 @@ void on_system_call(int /*signal*/, siginfo_t* details, void* raw_context)
   auto& context = *static_cast<ucontext_t*>(raw_context);
   greg_t* registers = context.uc_mcontext.gregs;
   const long number = details->si_syscall;
-  note_system_call(number, static_cast<std::uint32_t>(registers[REG_RSI]), &context);
-
-  if (has_to_be_made_in_place(number)) {
+  if (host_work.interrupts_realtime_code()) {
+    note_system_call(number, static_cast<std::uint32_t>(registers[REG_RSI]), &context);
+  }
+  if (has_to_be_made_in_place(number) || (!host_work.interrupts_realtime_code() && has_trapped_enough())) {
     let_system_calls_pass();
+    // As the rest of the call is not trapped, nothing is closed again after this.
+    const KernelAccess access;
     registers[REG_RIP] -= instruction_size;
     return;
   }
+  const KernelAccess access;
   const int error_number = errno;
   const long result = syscall(number, registers[REG_RDI], registers[REG_RSI], registers[REG_RDX], registers[REG_R10],
                               registers[REG_R8], registers[REG_R9]);
@@ -97,8 +113,9 @@ bool watch_system_calls()
   sigaction(SIGSYS, &action, nullptr);
   // Returning from the handler is a system call too, made by the C library's restorer, which is therefore exempt.
   sigaction(SIGSYS, nullptr, &action);
-  return prctl(PR_SET_SYSCALL_USER_DISPATCH, PR_SYS_DISPATCH_ON, action.sa_restorer, restorer_size,
-               system_call_switch()) == 0;
+  set_can_trap_system_calls(prctl(PR_SET_SYSCALL_USER_DISPATCH, PR_SYS_DISPATCH_ON, action.sa_restorer, restorer_size,
+                                  system_call_switch()) == 0);
+  return can_trap_system_calls();
 }
 
 #else

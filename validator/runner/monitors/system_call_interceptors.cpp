@@ -1,6 +1,7 @@
 // Only on x86-64 does the kernel hand a program its own system calls. Elsewhere, the C library's functions that make
 // one stand in for them.
 
+#include "validator/runner/monitors/kernel_access.hpp"
 #include "validator/runner/monitors/originals.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
 #include "validator/runner/monitors/syscall_monitor.hpp"
@@ -18,6 +19,7 @@ namespace lv2check::runner {
     const HostWork host_work;                                                                                          \
     if (host_work.interrupts_realtime_code()) {                                                                        \
       prologue;                                                                                                        \
+      const KernelAccess access;                                                                                       \
     }                                                                                                                  \
     return reinterpret_cast<decltype(&watch_##name)>(reinterpret_cast<void*>(ORIGINAL(name)))(a, b, c, d, e, f, g, h); \
   }

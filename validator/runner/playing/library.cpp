@@ -1,9 +1,15 @@
 #include "validator/runner/playing/library.hpp"
 
+#include "validator/runner/heap/guarded_heap.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 
 #include <gnu/lib-names.h>
+#include <link.h>
 
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <span>
 #include <utility>
 
 namespace lv2check::runner {
@@ -14,6 +20,16 @@ constexpr std::size_t listed_uris_size = 64U << 10U;
 
 void* preloaded = nullptr;
 std::string preloaded_path;
+
+void* open_library(const std::string& path)
+{
+  expect_library(path);
+
+  guard_library_loading(true);
+  void* const library = dlopen(path.c_str(), RTLD_NOW);
+  guard_library_loading(false);
+  return library;
+}
 
 bool has_required_functions(const LV2_Descriptor& descriptor)
 {
@@ -38,13 +54,13 @@ void* load_library(const std::string& path)
   if (preloaded != nullptr && preloaded_path == path) {
     return std::exchange(preloaded, nullptr);
   }
-  if (void* library = dlopen(path.c_str(), RTLD_NOW)) {
+  if (void* library = open_library(path)) {
     return library;
   }
   // The runner does not link the maths library, but every host does, so a plugin that forgot it still loads there.
   const std::string first_message = dlerror();
   dlopen(LIBM_SO, RTLD_NOW | RTLD_GLOBAL);
-  if (void* library = dlopen(path.c_str(), RTLD_NOW)) {
+  if (void* library = open_library(path)) {
     record(seen::NeedsMathsLibrary{}, first_message);
     return library;
   }
@@ -62,7 +78,9 @@ void preload_library(const std::string& path)
 {
   if (preloaded_path.empty()) {
     preloaded_path = path;
-    preloaded = dlopen(path.c_str(), RTLD_NOW);
+    choose_heap(HeapLayout::guarded_aligned, {});
+    preloaded = open_library(path);
+    choose_heap(HeapLayout::ordinary, {});
   }
 }
 
@@ -126,6 +144,34 @@ const LV2_Descriptor* PluginLibrary::find(const std::string& uri) const
   }
   record(seen::NoDescriptor{}, other_uris);
   return nullptr;
+}
+
+std::uint64_t linked_code_bytes(void* handle)
+{
+  struct Count {
+    const link_map* library = nullptr;
+    bool is_past_library = false;
+    std::uint64_t bytes = 0;
+  } count;
+  dlinfo(handle, RTLD_DI_LINKMAP, static_cast<void*>(&count.library));
+  const auto add = [](dl_phdr_info* module, std::size_t /*size*/, void* data) {
+    constexpr std::array runtimes{"/libm.so", "/libmvec.so", "/libstdc++.so", "/libgcc_s.so"};
+    Count& sum = *static_cast<Count*>(data);
+    const bool is_runtime = std::any_of(runtimes.begin(), runtimes.end(), [&](const char* name) {
+      return std::strstr(module->dlpi_name, name) != nullptr;
+    });
+    for (const ElfW(Phdr) & segment : std::span{module->dlpi_phdr, module->dlpi_phnum}) {
+      if (sum.is_past_library && !is_runtime && segment.p_type == PT_LOAD && (segment.p_flags & PF_X) != 0) {
+        sum.bytes += segment.p_memsz;
+      }
+    }
+    sum.is_past_library = sum.is_past_library || module->dlpi_name == sum.library->l_name;
+    return 0;
+  };
+  if (count.library != nullptr) {
+    dl_iterate_phdr(add, &count);
+  }
+  return count.bytes;
 }
 
 } // namespace lv2check::runner

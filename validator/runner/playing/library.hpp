@@ -48,4 +48,7 @@ Function find_function(void* library, const char* name)
   return reinterpret_cast<Function>(dlsym(library, name));
 }
 
+/// The size of the code that was loaded after a library, beside that of the C and C++ runtimes.
+std::uint64_t linked_code_bytes(void* handle);
+
 } // namespace lv2check::runner

@@ -1,11 +1,12 @@
 #include "validator/runner/playing/player.hpp"
 
 #include "validator/protocol/wire.hpp"
+#include "validator/runner/heap/guarded_heap.hpp"
+#include "validator/runner/heap/tails.hpp"
 #include "validator/runner/host/comma_locale.hpp"
 #include "validator/runner/monitors/breakpoints.hpp"
 #include "validator/runner/monitors/debugger.hpp"
 #include "validator/runner/monitors/effort.hpp"
-#include "validator/runner/monitors/guarded_heap.hpp"
 #include "validator/runner/monitors/leak_check.hpp"
 #include "validator/runner/monitors/plugin_threads.hpp"
 #include "validator/runner/monitors/process_state.hpp"
@@ -39,6 +40,16 @@ constexpr unsigned runs_checked_singly = 4;
 /// A thread that outlives its library crashes when it next wakes, which this gives it time for.
 constexpr useconds_t time_for_stray_threads = 50000;
 
+/// A call that touches signals is noticed at once, where system calls are trapped.
+void check_state_after_runs()
+{
+  if (can_trap_system_calls()) {
+    check_locale_and_directory(true);
+  } else {
+    check_process_state();
+  }
+}
+
 class Player {
 public:
   explicit Player(const Job& job) : job_{job}, host_{job}, library_features_{host_.features()} {}
@@ -58,6 +69,9 @@ public:
     tell_debugger_of_library(handle_);
     if (job_.script.steps.empty() && count_threads_and_files() == held_before) {
       record(seen::QuietLoad{});
+    }
+    if (job_.script.steps.empty()) {
+      record(seen::LinkedCode{linked_code_bytes(handle_)});
     }
     if (job_.instrumentation) {
       instrument(handle_, *job_.instrumentation);
@@ -139,7 +153,7 @@ public:
       set_position(position_, block);
       if (block == 0 || block + 1 == step.blocks) {
         renew_probes(block + 1 == step.blocks && position_ == last_run_);
-        watch_block_tails();
+        close_block_tails();
       }
       if (block + 1 == step.blocks) {
         tell_debugger_of_step(position_, step, *descriptor_);
@@ -152,9 +166,13 @@ public:
     if (job_.measures_time) {
       record(seen::Timing{thread_seconds() - start});
     }
-    if (++runs_ <= runs_checked_singly || position_ + 1 == job_.script.steps.size() ||
-        std::holds_alternative<step::Deactivate>(job_.script.steps[position_ + 1])) {
-      check_process_state();
+    // A thread that only looks for work now and then is woken by no system call.
+    let_threads_rest(true);
+    ++runs_;
+    const bool is_last =
+      position_ + 1 == job_.script.steps.size() || is_a<step::Deactivate>(job_.script.steps[position_ + 1]);
+    if (runs_ <= runs_checked_singly || is_last) {
+      check_state_after_runs();
     }
   }
 
@@ -305,10 +323,9 @@ bool play(const Job& job)
     play_and_search(*player, job.leak_search);
   }
   player->close_library();
-  if (job.instrumentation) {
-    remove_probes();
-    record(effort);
-  }
+  remove_probes();
+  finish_heap(player->has_instances());
+  record(effort);
   return !player->has_instances();
 }
 

@@ -20,7 +20,9 @@ StoredReproducer store(const Json& reproducer, bool is_intermittent)
           optional_text_field(reproducer, "method"),
           is_intermittent,
           reproducer.dump(),
-          static_cast<StoredReproducer::Owner>(choice_field(reproducer, "owner", owner_names))};
+          static_cast<StoredReproducer::Owner>(choice_field(reproducer, "owner", owner_names)),
+          number_field<std::uint32_t>(reproducer, "failed", 0),
+          number_field<std::uint32_t>(reproducer, "played", 0)};
 }
 
 } // namespace
@@ -46,6 +48,15 @@ std::string with_owner(const std::string& reproducer, StoredReproducer::Owner ow
 {
   Json document = Json::parse(reproducer);
   document["owner"] = owner_names[static_cast<std::size_t>(owner)];
+  return document.dump();
+}
+
+std::string with_recurrence(const std::string& reproducer, std::uint32_t failed, std::uint32_t played)
+{
+  Json document = Json::parse(reproducer);
+  document["intermittent"] = true;
+  document["failed"] = failed;
+  document["played"] = played;
   return document.dump();
 }
 

@@ -26,9 +26,13 @@ struct StoredReproducer {
   bool is_intermittent = false;
   std::string json{};
   Owner owner = Owner::unknown; ///< Whose fault it was found to be, in a plugin that is made with a framework.
+  std::uint32_t failed = 0;     ///< For an intermittent one, how often it failed
+  std::uint32_t played = 0;     ///< in how many plays. Both are 0 if it does not say.
 };
 
 std::string with_owner(const std::string& reproducer, StoredReproducer::Owner owner);
+
+std::string with_recurrence(const std::string& reproducer, std::uint32_t failed, std::uint32_t played);
 
 /// The one reproducer that a document is, or all those in a report. Throws Failure for anything else.
 std::vector<StoredReproducer> read_reproducers(std::string_view document);

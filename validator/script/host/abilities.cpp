@@ -42,7 +42,8 @@ std::optional<ValueType> value_type(const Resource& parameter)
 Parameter read_parameter(const Plugin& plugin, const Resource& resource)
 {
   Parameter parameter{std::string{resource.term().text()}};
-  if (plugin.resource.find(LV2_PATCH__writable, parameter.uri) != nullptr) {
+  parameter.is_writable = plugin.resource.find(LV2_PATCH__writable, parameter.uri) != nullptr;
+  if (parameter.is_writable) {
     parameter.type = value_type(resource);
   }
   parameter.is_readable = plugin.resource.find(LV2_PATCH__readable, parameter.uri) != nullptr;

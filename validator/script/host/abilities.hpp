@@ -29,6 +29,7 @@ const Port* message_input(const Plugin& plugin);
 struct Parameter {
   std::string uri;
   std::optional<ValueType> type{}; ///< Set if it is writable, and of a type that the runner can send.
+  bool is_writable = false;
   bool is_readable = false;
   double minimum = 0;
   double maximum = 1;

@@ -60,7 +60,7 @@ Job discovery_job(const Bundle& bundle, const Plugin& plugin)
 }
 
 Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script, const std::vector<Preset>& presets,
-                KnownPorts& known_ports)
+                KnownData& known_data)
 {
   if (const auto violation = find_violation(plugin, script)) {
     throw Failure{"the script is not one that a host may play: {}", *violation};
@@ -68,16 +68,19 @@ Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script
   Job job = discovery_job(bundle, plugin);
   job.script = script;
   job.longest_block = script.host.max_block;
-  std::vector<PortSpec>& ports = known_ports[{script.host.sample_rate, script.host.has_tight_outputs}];
+  std::vector<PortSpec>& ports = known_data.ports[{script.host.sample_rate, script.host.has_tight_outputs}];
   for (std::size_t index = ports.size(); index < plugin.ports.size(); ++index) {
     ports.push_back(port_spec(plugin, plugin.ports[index], script.host));
   }
   job.ports = ports;
   // A plugin with no sign of a worker is not asked for one, as some answer every URI with the same struct.
   job.has_worker = contains(script.host.features, LV2_WORKER__schedule) && has_worker(plugin);
-  if (has_default_state(plugin)) {
-    job.default_state = read_state(plugin.resource, job.uris).value_or(State{});
+  if (!known_data.default_state) {
+    SavedState& read = known_data.default_state.emplace();
+    read.state = has_default_state(plugin) ? read_state(plugin.resource, read.uris).value_or(State{}) : State{};
   }
+  job.uris = known_data.default_state->uris;
+  job.default_state = known_data.default_state->state;
   for (const Step& step : script.steps) {
     if (const auto* change = std::get_if<step::SetBlockLength>(&step)) {
       job.longest_block = std::max(job.longest_block, change->frames);

@@ -41,10 +41,15 @@ Script at_high_rate(const Plugin& plugin, std::uint32_t rate, std::uint64_t fram
 
 } // namespace
 
-std::vector<Scenario> endurance_scenarios(const Plugin& plugin, std::uint64_t spare_frames)
+std::vector<Scenario> endurance_scenarios(const Plugin& plugin, std::uint64_t spare_frames, Ledger& ledger)
 {
-  std::vector<Scenario> scenarios{{"long play", sound_then_silence(plugin, in_blocks(spare_frames / 2, 2.14, 135),
-                                                                   in_blocks(spare_frames / 4, 0.94, 65))},
+  constexpr double seconds_of_silence = 65;
+  const std::uint32_t sound =
+    in_blocks(spare_frames / 2, 2.14, static_cast<double>(budget::long_play.amount) - seconds_of_silence);
+  const std::uint32_t silence = in_blocks(spare_frames / 4, 0.94, seconds_of_silence);
+  const std::uint32_t rate = HostSetup{}.sample_rate;
+  ledger.note(budget::long_play, ((sound + silence) * block + rate / 2) / rate, budget::long_play.amount);
+  std::vector<Scenario> scenarios{{"long play", sound_then_silence(plugin, sound, silence)},
                                   {"long at 96000 Hz", at_high_rate(plugin, 96000, spare_frames / 12)},
                                   {"long at 192000 Hz", at_high_rate(plugin, 192000, spare_frames / 24)}};
   // A call costs as much as some dozens of frames.

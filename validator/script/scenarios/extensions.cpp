@@ -65,9 +65,14 @@ Script asking_for_parameters(const Plugin& plugin, const std::vector<Parameter>&
   script.start().run(256);
   std::size_t count = 0;
   for (const Parameter& parameter : parameters) {
-    if (parameter.is_readable && ++count <= questions_per_block) {
-      script.patch(message::Get{parameter.uri});
+    if (!parameter.is_readable) {
+      continue;
     }
+    if (count > 0 && count % questions_per_block == 0) {
+      script.run(256, 2);
+    }
+    script.patch(message::Get{parameter.uri});
+    ++count;
   }
   return script.run(256, count > 0 ? settling_frames / 256 : 1).patch(message::Get{}).run(256, 2).finish();
 }
@@ -187,9 +192,32 @@ bool has_any_port(const Plugin& plugin, Matches matches)
 
 } // namespace
 
-Script loading_a_file(const Plugin& plugin, const message::Set& file)
+Script loading_a_file(const Plugin& plugin, const std::vector<std::string>& properties, SampleFile file,
+                      const std::string& path)
 {
-  return ScriptBuilder{plugin}.start().run(64).patch(file).run(256, 2).notes_on().run(256, 2).finish();
+  constexpr std::size_t files_per_block = 4;
+  ScriptBuilder script{plugin};
+  script.start();
+  for (std::size_t index = 0; index < properties.size(); ++index) {
+    if (index % files_per_block == 0) {
+      script.run(64);
+    }
+    script.patch(message::Set{.property = properties[index], .type = ValueType::path, .text = path, .file = file});
+  }
+  // A convolver may be a few blocks late with its first sound.
+  return script.run(256, 2).notes_on().run(256, 8).finish();
+}
+
+void note_parameter_limits(const Plugin& plugin, Ledger& ledger)
+{
+  const std::vector<Parameter> parameters = reachable_parameters(plugin);
+  const auto count = [&](auto matches) {
+    return static_cast<std::uint64_t>(std::count_if(parameters.begin(), parameters.end(), matches));
+  };
+  ledger.note(budget::parameter_types, count([](const Parameter& parameter) { return parameter.type.has_value(); }),
+              count([](const Parameter& parameter) { return parameter.is_writable; }));
+  ledger.note(budget::files_at_once, budget::files_at_once.amount,
+              count([](const Parameter& parameter) { return parameter.type == ValueType::path; }));
 }
 
 std::vector<Scenario> extension_scenarios(const Plugin& plugin)

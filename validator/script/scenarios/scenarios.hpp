@@ -1,5 +1,6 @@
 #pragma once
 
+#include "validator/budgets/ledger.hpp"
 #include "validator/model/plugin.hpp"
 #include "validator/script/random.hpp"
 #include "validator/script/scenario.hpp"
@@ -16,13 +17,17 @@ namespace lv2check {
 std::vector<Scenario> fixed_scenarios(const Plugin& plugin);
 
 /// Each freedom of a host in turn, so that finding a fault of a known kind does not depend on the seed.
-std::vector<Scenario> sweeps(const Plugin& plugin, Random& random);
+std::vector<Scenario> sweeps(const Plugin& plugin, Random& random, Ledger& ledger);
 
 /// Long stretches of sound and of silence, and high rates. They share `spare_frames`, but each has a least length.
-std::vector<Scenario> endurance_scenarios(const Plugin& plugin, std::uint64_t spare_frames);
+std::vector<Scenario> endurance_scenarios(const Plugin& plugin, std::uint64_t spare_frames, Ledger& ledger);
 
-/// Sets a path parameter to a file, and plays with it.
-Script loading_a_file(const Plugin& plugin, const message::Set& file);
+/// Sets path parameters to a file, and plays with it. `path` is for a named one.
+Script loading_a_file(const Plugin& plugin, const std::vector<std::string>& properties, SampleFile file,
+                      const std::string& path = {});
+
+/// Tells of the parameters that scenarios leave out.
+void note_parameter_limits(const Plugin& plugin, Ledger& ledger);
 
 /// The same for each extension that the plugin has.
 std::vector<Scenario> extension_scenarios(const Plugin& plugin);

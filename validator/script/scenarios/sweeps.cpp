@@ -19,8 +19,8 @@
 namespace lv2check {
 namespace {
 
-/// A plugin with more values than this gets a sample, which differs with the seed.
-constexpr std::size_t value_limit = 600;
+/// With no more values than this, each gets a whole block.
+constexpr std::size_t few_values = 75;
 
 Script guarded_buffers(const Plugin& plugin, BufferFit fit)
 {
@@ -94,20 +94,22 @@ void add_feature_scenarios(const Plugin& plugin, std::vector<Scenario>& scenario
   scenarios.push_back({"only the required features", with_features(plugin, fewest)});
 }
 
-Script each_marked_value(const Plugin& plugin, Random& random)
+Script each_marked_value(const Plugin& plugin, Random& random, Ledger& ledger)
 {
+  const std::size_t value_limit = budget::marked_values.amount;
   ScriptBuilder script{plugin};
   std::vector<std::pair<const Port*, std::vector<float>>> marks;
   std::size_t total = 0;
   for (const Port* port : settable_ports(plugin)) {
     total += marks.emplace_back(port, marked_values(*port, script.host().sample_rate)).second.size();
   }
+  ledger.note(budget::marked_values, value_limit, total);
   script.start().notes_on().run(64);
   for (const auto& [port, values] : marks) {
     bool is_changed = false;
     for (const float value : values) {
       if (total <= value_limit || random.below(total) < value_limit) {
-        script.set(*port, value).run(total <= value_limit / 8 ? 256 : 32);
+        script.set(*port, value).run(total <= few_values ? 256 : 32);
         is_changed = true;
       }
     }
@@ -116,7 +118,7 @@ Script each_marked_value(const Plugin& plugin, Random& random)
     }
   }
   // A host that smooths its controls passes through the values between the steps.
-  for (std::size_t index = 0; index < std::min(marks.size(), value_limit / 8); ++index) {
+  for (std::size_t index = 0; index < marks.size(); ++index) {
     if (const auto& [port, values] = marks[index]; values.size() > 1) {
       script.set(*port, std::midpoint(values[0], values[1]));
     }
@@ -142,13 +144,15 @@ Script pairs_of_extremes(const Plugin& plugin)
 }
 
 /// Some faults need three or four extremes at once. A set of four is missed by 128 rows about once in 4,000 seeds.
-Script random_corners(const Plugin& plugin, Random& random)
+Script random_corners(const Plugin& plugin, Random& random, Ledger& ledger)
 {
-  constexpr std::size_t most_settings = 2000;
+  constexpr std::size_t wanted_rows = 128;
   const std::vector<const Port*> ports = settable_ports(plugin);
   ScriptBuilder script{plugin};
   script.start().notes_on();
-  for (std::size_t row = 0; row < std::min<std::size_t>(128, most_settings / ports.size()); ++row) {
+  const std::size_t rows = std::min<std::size_t>(wanted_rows, budget::corner_settings.amount / ports.size());
+  ledger.note(budget::corner_settings, rows, wanted_rows);
+  for (std::size_t row = 0; row < rows; ++row) {
     for (const Port* port : ports) {
       script.set_within(*port, static_cast<float>(random.below(2)));
     }
@@ -190,17 +194,14 @@ Script every_midi_message(const Plugin& plugin)
   return script.finish();
 }
 
+/// What the first unloading leaves behind may only be freed by the second, and missed by the third loading.
 Script reloading(const Plugin& plugin)
 {
-  return ScriptBuilder{plugin}
-    .start()
-    .run(256)
-    .deactivate()
-    .add(step::Cleanup{})
-    .add(step::Reload{})
-    .start()
-    .run(256)
-    .finish();
+  ScriptBuilder script{plugin};
+  for (int load = 1; load < 3; ++load) {
+    script.start().run(256).deactivate().add(step::Cleanup{}).add(step::Reload{});
+  }
+  return script.start().run(256).finish();
 }
 
 template<class Choose>
@@ -228,7 +229,7 @@ bool has_port(const Plugin& plugin, bool (*matches)(const Port&))
 
 } // namespace
 
-std::vector<Scenario> sweeps(const Plugin& plugin, Random& random)
+std::vector<Scenario> sweeps(const Plugin& plugin, Random& random, Ledger& ledger)
 {
   std::vector<Scenario> scenarios{
     {"buffers that end at a guard page", guarded_buffers(plugin, BufferFit::guarded_end)},
@@ -237,18 +238,18 @@ std::vector<Scenario> sweeps(const Plugin& plugin, Random& random)
   if (has_port(plugin, [](const Port& port) { return port.is_optional(); })) {
     scenarios.push_back({"optional ports unconnected", optional_ports_unconnected(plugin)});
   }
-  for (const std::uint32_t rate : {8000U, 44100U, 192000U, 22050U, 176400U}) {
+  for (const std::uint32_t rate : {44100U, 192000U, 8000U, 22050U, 176400U}) {
     scenarios.push_back({fmt::format("at {} Hz", rate), at_rate(plugin, rate)});
   }
   scenarios.push_back({"blocks of one frame at most",
                        ScriptBuilder{plugin, usual_host(plugin, 1)}.start().notes_on().run(1, 8).finish()});
   add_feature_scenarios(plugin, scenarios);
   if (has_port(plugin, is_settable)) {
-    scenarios.push_back({"scale points and integer steps", each_marked_value(plugin, random)});
+    scenarios.push_back({"scale points and integer steps", each_marked_value(plugin, random, ledger)});
     scenarios.push_back({"pairs of extremes", pairs_of_extremes(plugin)});
   }
   if (settable_ports(plugin).size() > 2) {
-    scenarios.push_back({"random sets of extremes", random_corners(plugin, random)});
+    scenarios.push_back({"random sets of extremes", random_corners(plugin, random, ledger)});
   }
   scenarios.push_back({"every signal", every_signal(plugin)});
   if (has_port(plugin, accepts_midi)) {

@@ -1,0 +1,116 @@
+#include "checks/runtime/oracles/comparing.hpp"
+#include "checks/shared/evidence.hpp"
+#include "validator/script/script_builder.hpp"
+
+#include <lv2/core/lv2.h>
+
+#include <algorithm>
+
+namespace lv2check {
+namespace {
+
+const Rule instances_rule{{
+  .id = "thread/instances",
+  .severity = Severity::error,
+  .spec = LV2_CORE__Plugin,
+  .summary = "Two instances do not disturb each other, in turn or on two threads",
+  .help = "look for a static or global variable that is written, and move it into the instance",
+  .details =
+    "It is an error if the other instance's sound or settings get through, and a warning if only its being there "
+    "does, as with a shared noise source. The C library's rand() does not count.",
+}};
+
+Script two_instances(const Plugin& plugin, bool is_threaded)
+{
+  ScriptBuilder script{plugin};
+  script.start().notes_on().select(1).start().set_all(off_centre).midi(0, {0x90, 50, 127});
+  if (is_threaded) {
+    return script.add(step::RunTogether{script.host().max_block, 16}).finish();
+  }
+  for (int round = 0; round < 3; ++round) {
+    script.select(0).run(256).select(1).run(256);
+  }
+  // What the first one uses must also outlive the second.
+  return script.deactivate().add(step::Cleanup{}).select(0).run(256, 2).finish();
+}
+
+std::vector<Scenario> instances_scenarios(const Plugin& plugin)
+{
+  return {{"two instances in turn", two_instances(plugin, false)},
+          {"two instances on two threads", two_instances(plugin, true)}};
+}
+
+Script without_second_instance(const Script& script)
+{
+  Script alone{script.host};
+  bool is_first = true;
+  for (const Step& step : script.steps) {
+    if (const auto* selection = std::get_if<step::Select>(&step)) {
+      is_first = selection->instance == 0;
+    } else if (const auto* together = std::get_if<step::RunTogether>(&step)) {
+      alone.steps.emplace_back(step::Run{together->frames, together->blocks});
+    } else if (is_first) {
+      alone.steps.push_back(step);
+    }
+  }
+  return alone;
+}
+
+Script with_silent_second_instance(const Script& script)
+{
+  Script muted{script.host};
+  bool is_first = true;
+  for (const Step& step : script.steps) {
+    if (const auto* selection = std::get_if<step::Select>(&step)) {
+      is_first = selection->instance == 0;
+    }
+    if (is_first || !has_role(step, {Role::setting, Role::event})) {
+      muted.steps.push_back(step);
+    }
+    if (!is_first && is_a<step::Instantiate>(step)) {
+      muted.steps.emplace_back(step::SetSignal{Signal::silence});
+    }
+  }
+  return muted;
+}
+
+void judge_instances(const Playback& playback, const Bench& bench, Findings& findings)
+{
+  const Script& script = playback.script;
+  const Comparer comparer{playback, oracle::instances, bench, findings};
+  std::optional<Difference> difference = comparer.against({without_second_instance(script)});
+  if (!difference) {
+    return;
+  }
+  const bool draws_numbers = playback.outcome.has_any<seen::RandomNumber>();
+  if (draws_numbers && std::any_of(script.steps.begin(), script.steps.end(), is_a<step::RunTogether>)) {
+    findings.skip("thread/instances",
+                  "two threads draw from rand() in no fixed order, so their renders cannot be compared");
+    return;
+  }
+  comparer.look_for_leak({with_silent_second_instance(script)}, *difference);
+  const Port& port = difference->port;
+  if (!difference->does_sound_leak) {
+    Draft& draft =
+      findings.add(instances_rule, symbol_place(port), "{} changes when there is another instance", port.label());
+    difference->describe(draft, script).lowered_to(Severity::warning);
+    return;
+  }
+  Draft& draft =
+    findings.add(instances_rule, symbol_place(port), "{} depends on what another instance is playing", port.label());
+  difference->describe(draft, script);
+  if (draws_numbers) {
+    draft.caused_by("{} depends on another instance, perhaps only through rand()").severity_v1 = Severity::warning;
+  }
+}
+
+} // namespace
+
+const Oracle oracle::instances{
+  .name = "instances",
+  .watch = {.capture = Capture::outputs, .needs_own_process = true},
+  .scenarios = instances_scenarios,
+  .judge = judge_instances,
+};
+
+} // namespace lv2check

@@ -1,0 +1,219 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+namespace lv2check {
+
+/// A limit on what is tried or watched. Whoever runs into one tells the Ledger, and the report then says so.
+struct Budget {
+  std::string_view name;
+  std::string_view check; ///< What a skip is listed under.
+  std::uint64_t amount;
+  std::string_view meaning; ///< For the manual: what the amount counts.
+  std::string_view loss;    ///< For the report: a format with {done} and {wanted}.
+  bool is_minor = false;    ///< Most real plugins run into it, and lose little. Text output only counts these.
+};
+
+namespace budget {
+
+// The heap, in one script.
+
+inline constexpr Budget paged_blocks{
+  "paged-blocks", "memory", 12288,
+  "Heap blocks at a time that lie against a page that faults. Each further place in the code still gets a few.",
+  "only {done} of {wanted} heap blocks lay against a page that faults, so only writes past the others were seen"};
+inline constexpr Budget library_blocks{
+  "library-blocks",
+  "memory",
+  256,
+  "The same, for blocks that other libraries allocate deep in their own code",
+  "only writes were watched past {left} of the {wanted} heap blocks that other libraries allocated",
+  true};
+inline constexpr Budget closed_blocks{
+  "closed-blocks",
+  "memory",
+  64,
+  "Blocks of under 64 KiB that are shut when one call frees them; 64 times as many in an exact script",
+  "only {done} of {wanted} heap blocks were shut when a call freed them",
+  true};
+inline constexpr Budget block_tails{
+  "block-tails",
+  "memory",
+  48,
+  "Traps for watching the very end of blocks whose size is no multiple of 16; 64 times as many in an exact script",
+  "reads of up to 15 bytes past a heap block were not always seen, for {left} of {wanted} blocks of odd size",
+  true};
+inline constexpr Budget heap_room{
+  "heap-room", "memory", 65536, "MiB of addresses for the guarded heap, or as many as the system grants",
+  "the system left no room to guard {left} of {wanted} heap blocks; ulimit -v or vm.max_map_count may be why"};
+inline constexpr Budget junk{"junk",
+                             "memory/uninitialised",
+                             4U << 20U,
+                             "Bytes at the start of a fresh heap block that are filled with junk",
+                             "only {done} of the {wanted} bytes of a heap block were filled with junk",
+                             true};
+
+// The other monitors, in one script.
+
+inline constexpr Budget realtime_places{
+  "realtime-places", "realtime", 256, "Places from which the audio calls use the heap, a lock or the system",
+  "the audio calls break their promise in over {done} places, and the rest were not followed"};
+inline constexpr Budget realtime_stacks{
+  "realtime-stacks",
+  "realtime",
+  200,
+  "Such calls in one step whose stacks are read, beside 16 in each further block",
+  "the audio calls make more than {done} forbidden calls in one step, and the rest were not followed",
+  true};
+inline constexpr Budget static_writes{
+  "static-writes",
+  "thread/shared-data",
+  24,
+  "Writes to one page of static data that are followed in one call",
+  "after {done} writes to one page of static data, the rest of that call's writes to it were not followed",
+  true};
+inline constexpr Budget static_variables{"static-variables", "thread/shared-data", 2048,
+                                         "Writes to static data that are followed for one instance",
+                                         "only the first {done} writes of an instance to static data were followed"};
+inline constexpr Budget journal{"journal", "run", 80, "MiB that can be recorded of one script",
+                                "the plugin did more in one script than fits into {done} MiB of records"};
+inline constexpr Budget scratch{"scratch",
+                                "run",
+                                32,
+                                "MiB of its own files that a plugin may keep in the scratch folder between scripts",
+                                "the plugin's files took {wanted} MiB of the scratch folder, which was emptied",
+                                true};
+
+// What is played.
+
+inline constexpr Budget long_play{"long-play",
+                                  "endurance",
+                                  200,
+                                  "Seconds of sound and silence in one go. The dearer the plugin's code, the fewer.",
+                                  "long play lasted {done} of {wanted} s, as the plugin runs much code",
+                                  true};
+inline constexpr Budget marked_values{
+  "marked-values", "controls", 2400, "Scale points and integer steps that are tried",
+  "only about {done} of {wanted} scale points and integer steps were tried, which the seed chose"};
+inline constexpr Budget corner_settings{
+  "corner-settings",
+  "controls",
+  2000,
+  "Settings of controls in all the random sets of extremes together",
+  "only {done} of {wanted} random sets of extremes were tried, as the plugin has many controls",
+  true};
+inline constexpr Budget parameter_types{"parameter-types", "parameters", 7,
+                                        "Types of parameter that can be set: Float, Double, Int, Long, Bool, String "
+                                        "and Path",
+                                        "{left} of {wanted} writable parameters were never set, for their types"};
+inline constexpr Budget files_at_once{
+  "files-at-once",
+  "parameters",
+  16,
+  "Path parameters that hold a file while state and the worker are tried",
+  "only {done} of {wanted} path parameters held a file while state and the worker were tried",
+  true};
+inline constexpr Budget samples{"samples", "files", 24,
+                                "Files from the bundle and from folders that are offered, at most 4 of one kind",
+                                "only {done} of {wanted} files were offered to path parameters; --sample names more"};
+inline constexpr Budget presets{"presets", "presets", 48, "Presets that are played; 16 times as many at `deep`",
+                                "only {done} of the {wanted} presets were played, which the seed chose"};
+inline constexpr Budget search_work{
+  "search-work", "fuzzing", 500000,
+  "Work for the search, in about microseconds of a slow machine; 16 times as much at `deep`",
+  "the search ran out of work after {done} scripts while it still got further; --level deep or --duration goes on"};
+inline constexpr Budget search_patience{
+  "search-patience",
+  "fuzzing",
+  150000,
+  "Work after which a search that gets no further ends; a quarter of it if no comparison is in its way",
+  "the search ended after {done} scripts, as the last of them got no further",
+  true};
+inline constexpr Budget search_time{
+  "search-time", "fuzzing", 6, "Timeouts that the search may take by the clock; 16 times as many at `deep`",
+  "the search was stopped after {done} scripts, as the plugin is very slow; a longer --timeout lets it go on"};
+inline constexpr Budget tour_work{
+  "tour-work", "comparisons", 40000,
+  "Work for playing once what the search reached, before each oracle plays it again; 16 times as much at `deep`",
+  "the comparisons saw only {done} of the {wanted} scripts that reached new code; --level deep shows them more"};
+inline constexpr Budget leak_trials{"leak-trials", "memory/leak", 8,
+                                    "Further scripts that are played under LeakSanitizer since they kept memory",
+                                    "only {done} of {wanted} scripts that kept memory were searched for leaks"};
+
+// Following up.
+
+inline constexpr Budget retries{"retries",
+                                "run",
+                                5,
+                                "Times that a script which ends early is played again without the cause",
+                                "a script still ended early when it had been played {done} more times",
+                                true};
+inline constexpr Budget stalls{
+  "stalls", "run", 6, "Scripts that may run into the time or memory limit",
+  "the plugin keeps running into the time or memory limit, so {left} of {wanted} scripts were not played"};
+inline constexpr Budget restless_plays{
+  "restless-plays", "threads", 2, "Scripts in which the host waits in vain for the plugin's threads to rest",
+  "a thread of the plugin's never rests, so calls no longer waited for it, and results may depend on the load"};
+inline constexpr Budget shared_failures{
+  "shared-failures",
+  "fuzzing",
+  3,
+  "Scripts that may fail only because others came before them in the process",
+  "the plugin fails after other scripts in one process, so each got its own, and the search had fewer",
+  true};
+inline constexpr Budget heap_failures{
+  "heap-failures", "memory", 3,
+  "Scripts that may fail only on the guarded heap, with no fault to show for it, before all get a gentler one",
+  "{wanted} scripts ended early only on the guarded heap, and were played on a gentler one, which sees less"};
+inline constexpr Budget set_up_breakpoints{
+  "set-up-breakpoints", "coverage", 1, "Scripts that may fail only because of breakpoints, before those are lifted",
+  "the plugin reads its own code, so only its audio calls and its work were followed"};
+inline constexpr Budget breakpoints{"breakpoints", "coverage", 1,
+                                    "The same once only the audio calls have breakpoints, before there are none",
+                                    "the plugin does not run with breakpoints, so the search was blind"};
+inline constexpr Budget shrinking{
+  "shrinking",
+  "reproducers",
+  150,
+  "Scripts for shrinking one finding: 60 at `quick` and 500 at `deep`, and fewer after ten findings or 1000 ports",
+  "shrinking ran out of its {done} tries, so a reproducer may be longer than it need be",
+  true};
+inline constexpr Budget steady_plays{
+  "steady-plays",
+  "reproducers",
+  24,
+  "Times that a finding has to recur to count as steady. A dear script gets fewer.",
+  "a finding was played again only {done} of {wanted} times, so it may be intermittent without saying so",
+  true};
+inline constexpr Budget rare_plays{
+  "rare-plays", "run", 240, "Fresh processes for a suspect that does not fail at once. A dear script gets fewer.",
+  "a script failed once, but in none of {done} fresh processes, so that is not reported"};
+
+inline constexpr std::array all{
+  &paged_blocks,    &library_blocks,  &closed_blocks,   &block_tails,      &heap_room,     &junk,
+  &realtime_places, &realtime_stacks, &static_writes,   &static_variables, &journal,       &scratch,
+  &long_play,       &marked_values,   &corner_settings, &parameter_types,  &files_at_once, &samples,
+  &presets,         &search_work,     &search_patience, &search_time,      &tour_work,     &leak_trials,
+  &retries,         &stalls,          &restless_plays,  &shared_failures,  &heap_failures, &set_up_breakpoints,
+  &breakpoints,     &shrinking,       &steady_plays,    &rare_plays};
+
+/// What `deep` multiplies by, where a row says so.
+inline constexpr std::uint64_t deep_factor = 16;
+/// The same for a script on the exact heap.
+inline constexpr std::uint64_t exact_factor = 64;
+
+/// Null if there is no such row.
+constexpr const Budget* named(std::string_view name)
+{
+  for (const Budget* row : all) {
+    if (row->name == name) {
+      return row;
+    }
+  }
+  return nullptr;
+}
+
+} // namespace budget
+} // namespace lv2check

@@ -1,0 +1,79 @@
+#pragma once
+
+#include "validator/campaign/detours.hpp"
+#include "validator/campaign/leak_suspects.hpp"
+#include "validator/play/process_executor.hpp"
+#include "validator/script/host/concessions.hpp"
+#include "validator/search/search.hpp"
+
+#include <cstdint>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace lv2check {
+
+/// Plays trials to one plugin, teaches the search, and hands each new suspect to triage.
+class Hunt {
+public:
+  /// `bundle_path` is what reproducers call the bundle.
+  Hunt(ProcessExecutor& executor, Search& search, std::string bundle_path, std::uint64_t shrinking_tries,
+       Findings& findings);
+
+  /// A trial that ends early is played again without the cause, and then come its sequels.
+  void play(Trial trial, const std::vector<Probe>& probes = {});
+
+  /// Plays the scripts that have kept memory so far under LeakSanitizer.
+  void seek_leaks();
+
+  /// From now on the search only counts what is reached, and builds on none of it.
+  void stop_teaching() { teaches_ = false; }
+
+  /// Adds the findings, and says what was left out.
+  void conclude();
+
+  bool is_stopped() const { return is_stopped_; }
+  bool has_reached_run() const { return has_reached_run_; }
+  /// The calls of run() in the trials that got to their end.
+  std::uint64_t runs() const { return runs_; }
+
+private:
+  bool make_playable(Trial& trial);
+  Examination look(const Trial& trial, const std::vector<Probe>& probes);
+  void take(const Trial& trial, const Examination& examination);
+  void settle(const Suspect& suspect);
+  void record(const Suspect& suspect, Suspect proof, std::optional<Recurrence> recurrence);
+  std::optional<Trial> retry_for(const Trial& trial, Examination& examination);
+  std::optional<Trial> retry_without(const KnownFault& fault, Trial trial);
+  std::optional<Trial> retry_for_unexplained(const Trial& trial, Examination& examination);
+  bool negotiate(const Trial& trial);
+  void finish(const Trial& trial, const Examination& examination);
+  void list_limits();
+
+  ProcessExecutor& executor_;
+  Search& search_;
+  const Plugin& plugin_;
+  std::string bundle_path_;
+  std::uint64_t shrinking_tries_;
+  Findings& findings_;
+  KnownFaults known_;
+  Detours detours_;
+  LeakSuspects leak_suspects_;
+  std::optional<Concession> concession_;
+  std::vector<std::pair<Draft, std::uint32_t>> vanished_; ///< With the number of plays in which each did not show.
+  std::set<std::string> sequels_;
+  std::vector<std::string> cut_short_;
+  std::uint64_t played_ = 0;
+  std::uint64_t unplayed_ = 0;
+  std::uint64_t runs_ = 0;
+  std::uint64_t stalls_ = 0;
+  std::uint64_t heap_failures_ = 0;
+  bool teaches_ = true;
+  bool has_grown_patient_ = false; ///< During the latest look.
+  bool has_instantiated_ = false;
+  bool has_reached_run_ = false;
+  bool is_stopped_ = false;
+};
+
+} // namespace lv2check

@@ -1,0 +1,104 @@
+#include "validator/commands/emitting.hpp"
+
+#include "validator/base/failure.hpp"
+#include "validator/commands/stored_trials.hpp"
+#include "validator/emit/c_program.hpp"
+
+#include <algorithm>
+
+namespace lv2check {
+namespace {
+
+/// A script that an oracle has played.
+struct Played {
+  Script script;
+  Watch watch;
+};
+
+void take_reference(StoredTrial& replay, const std::vector<Played>& plays, Part part, CReproducer& reproducer)
+{
+  const auto reference =
+    std::find_if(plays.begin(), plays.end(), [&](const Played& play) { return play.watch.part == part; });
+  if (reference != plays.end()) {
+    reproducer.reference = replay.executor().job_for(reference->script);
+    reproducer.first_reference_step = reference->watch.first_captured_step;
+    reproducer.first_step = reference->watch.first_compared_step;
+  }
+}
+
+/// The program has to tell this fault from others that the same script shows, and to play what its oracle plays.
+void learn_from_playing(StoredTrial& replay, CReproducer& reproducer)
+{
+  std::vector<Played> plays;
+  const auto play = [&](const Script& script, const Watch& watch) {
+    plays.push_back({script, watch});
+    return replay.executor().play(script, watch, Purpose::confirm);
+  };
+  const Examination examination = examine(replay.plugin(), replay.trial(), play, false);
+  take_reference(replay, plays, Part::reference, reproducer);
+  const Suspect* found = replay.find_in(examination);
+  if (found == nullptr) {
+    return;
+  }
+  const Draft* own = &found->draft;
+  reproducer.message = fmt::format("{}: {}", reproducer.rule, own->finding.message);
+  const auto take_block_size = [&](const auto& fault, const Observation& observation) {
+    if (!observation.stack.empty() && !own->finding.stack.empty() &&
+        observation.stack.front().offset == own->finding.stack.front().offset) {
+      reproducer.faulty_block_size = fault.block_size;
+    }
+  };
+  examination.outcome.each<seen::HeapFault>(take_block_size);
+  examination.outcome.each<seen::ToolError>(take_block_size);
+  reproducer.is_runaway = !examination.outcome.has_any<seen::NonFinite>();
+  // An error is sound that leaks. The reference could still differ after the fix, in the phase of an oscillator.
+  if (own->is_error()) {
+    take_reference(replay, plays, Part::muted, reproducer);
+  }
+
+  for (const Suspect& suspect : examination.suspects) {
+    const Draft& draft = suspect.draft;
+    if (draft.rule == own->rule && &draft != own && !replay.attributed(draft).framework.empty()) {
+      reproducer.calls_of_the_framework += replay.attributed(*own).framework.empty() ? draft.finding.identity.calls : 0;
+    }
+  }
+}
+
+CReproducer describe_for_c(const StoredReproducer& stored, StoredTrial& replay)
+{
+  if (replay.is_ruled_out()) {
+    throw Failure{"{}", StoredTrial::why_ruled_out};
+  }
+  const Trial& trial = replay.trial();
+  ProcessExecutor& executor = replay.executor();
+  if (executor.runtimes().own().is_instrumented) {
+    throw Failure{"it needs the sanitizer that the plugin is built with"};
+  }
+  if (trial.oracle == &oracle::valgrind) {
+    throw Failure{"it needs valgrind"};
+  }
+  CReproducer reproducer{replay.plugin(), replay.bundle().folder, stored.rule, stored.rule,
+                         executor.job_for(trial.script)};
+  reproducer.timeout_seconds = executor.limits().call_seconds;
+  if (!has_trait(stored.rule, Trait::stalls)) {
+    learn_from_playing(replay, reproducer);
+  }
+  return reproducer;
+}
+
+} // namespace
+
+std::string reproducer_as_c(const ReplayOptions& options)
+{
+  const StoredReproducer stored = select_reproducers(options).front();
+  Subjects subjects{options};
+  StoredTrial replay{stored, subjects};
+  try {
+    return c_program(describe_for_c(stored, replay));
+  } catch (const Failure& failure) {
+    throw Failure{"cannot write the reproducer of {} as C: {}; lv2check replay still plays it", stored.rule,
+                  failure.what()};
+  }
+}
+
+} // namespace lv2check

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "validator/findings/report.hpp"
+#include "validator/process/watchdog.hpp"
+
+#include <string>
+
+namespace lv2check {
+
+struct ReplayOptions {
+  std::string file{};
+  std::string bundle{}; ///< If not empty, replaces the bundle that the reproducers name.
+  std::string plugin_glob = "*";
+  std::string rule_glob = "*";
+  unsigned jobs = 1;
+  Limits limits{};
+};
+
+/// Plays the file's reproducers again. The report holds the faults that are still there.
+///
+/// Throws Failure if the file cannot be read, or has no reproducer that the options select.
+Report replay(const ReplayOptions& options);
+
+} // namespace lv2check

@@ -1,0 +1,52 @@
+#include "validator/play/runtimes.hpp"
+
+namespace lv2check {
+
+Runtimes::Runtimes(const BinaryFile& library, const std::string& sysroot)
+  : own_{own_runtime(library, sysroot)}, sanitizer_{stock_sanitizer_runtime(library)},
+    brief_sanitizer_{with_short_stacks(sanitizer_)}, valgrind_{valgrind_runtime()}, graphical_{with_display(own_)}
+{}
+
+const Runtime& Runtimes::for_watch(const Watch& watch) const
+{
+  if (watch.runtime == RuntimeKind::display) {
+    return graphical_;
+  }
+  if (watch.runtime == RuntimeKind::plain || own_.tool != Runtime::Tool::none || own_.emulator) {
+    return own_;
+  }
+  if (watch.runtime == RuntimeKind::valgrind) {
+    return valgrind_;
+  }
+  return watch.omits_leak_stacks ? brief_sanitizer_ : sanitizer_;
+}
+
+std::string Runtimes::obstacle(const Watch& watch) const
+{
+  const RuntimeKind kind = watch.runtime;
+  if (kind == RuntimeKind::display && !has_display()) {
+    return "DISPLAY is not set";
+  }
+  if (own_.emulator && kind == RuntimeKind::sanitizer) {
+    return "AddressSanitizer does not work under qemu";
+  }
+  if (own_.emulator && kind == RuntimeKind::valgrind) {
+    return "valgrind does not work under qemu";
+  }
+  if (own_.emulator && watch.measures_time) {
+    return "the time that qemu takes says nothing of the real processor";
+  }
+  if (kind == RuntimeKind::valgrind && own_.is_instrumented) {
+    return "the plugin is built with a sanitizer, which valgrind cannot run";
+  }
+  if (kind == RuntimeKind::sanitizer && own_.tool == Runtime::Tool::thread_sanitizer) {
+    return "the plugin is built with ThreadSanitizer, which excludes AddressSanitizer";
+  }
+  if (watch.needs_own_heap && own_.tool != Runtime::Tool::none) {
+    return "under a sanitizer, lv2check does not control what fresh memory holds";
+  }
+  const std::string& missing = for_watch(watch).missing;
+  return missing.empty() ? "" : missing + " is not installed";
+}
+
+} // namespace lv2check
