@@ -93,6 +93,12 @@ build_targets() {
   cmake --build "$build" --parallel "$(nproc)" --target "$@" 2>&1 | show_progress
 }
 
+# Runs a GoogleTest program once on each core, each time with its share of the tests. Variables may come first.
+run_in_shards() {
+  seq 0 $(($(nproc) - 1)) |
+    xargs --max-procs "$(nproc)" -I{} env GTEST_TOTAL_SHARDS="$(nproc)" GTEST_SHARD_INDEX={} "$@"
+}
+
 # Prints a checksum of all that goes into the program.
 source_checksum() {
   (cd "$root" && find CMakeLists.txt bundles checks ci reports validator -type f -print0 | LC_ALL=C sort -z |

@@ -34,7 +34,7 @@ const Rule clashing_symbol{{
     "the host's symbol of this name would be used in place of the plugin's; make it static, or " ONLY_ENTRY_POINTS,
   .details =
     "These are global names of one word, and those that start with a common verb. A library that is linked with "
-    "-Bsymbolic keeps its own, and is not reported.",
+    "-Bsymbolic keeps its own, and is not reported. Nor is a name that has the bundle's name in it.",
 }};
 
 const Rule exported_symbols{{
@@ -56,7 +56,7 @@ bool is_expected(std::string_view symbol)
          symbol.starts_with("DW.ref.");
 }
 
-bool is_clash_prone(const std::string& symbol)
+bool is_clash_prone(const std::string& symbol, const std::string& project)
 {
   constexpr auto verbs =
     std::to_array<std::string_view>({"connect", "create", "destroy", "end", "extension", "free", "get", "init", "load",
@@ -69,7 +69,9 @@ bool is_clash_prone(const std::string& symbol)
   const bool has_own_types =
     symbol != name && symbol.find_first_of("0123456789", symbol.find(name) + name.size()) != std::string::npos;
   const std::size_t word_end = name.find_first_of("_ABCDEFGHIJKLMNOPQRSTUVWXYZ", 1);
-  return !has_own_types &&
+  const bool is_projects =
+    word_end != std::string::npos && !project.empty() && has_substring(lower_case(name.substr(word_end)), project);
+  return !has_own_types && !is_projects &&
          (word_end == std::string::npos || contains(verbs, std::string_view{name}.substr(0, word_end)));
 }
 
@@ -79,15 +81,18 @@ void report(const Rule& rule, Place place, const std::string& path, std::string_
   if (symbols.empty()) {
     return;
   }
+  // Each common name has to be dealt with, while one setting of the linker ends all the others.
+  const std::size_t shown = &rule == &clashing_symbol ? symbols.size() : std::min(symbols.size(), names_shown);
   std::vector<std::string> names;
-  for (std::size_t index = 0; index < std::min(symbols.size(), names_shown); ++index) {
+  for (std::size_t index = 0; index < shown; ++index) {
     names.push_back(shortened(readable_symbol_name(symbols[index]), 70));
   }
-  findings.add(rule, place, "{} exports {}: {}{}", file_name(path), counted(symbols.size(), noun), join(names, ", "),
-               symbols.size() > names_shown ? ", ..." : "");
+  Draft& draft = findings.add(rule, place, "{} exports {}: ", file_name(path), counted(symbols.size(), noun));
+  draft.caused_by("{} exports {}: {}{}").finding.message += join(names, ", ") + (shown < symbols.size() ? ", ..." : "");
 }
 
-void check_library(const std::string& path, const BinaryFile& file, Place place, Findings& findings)
+void check_library(const std::string& path, const BinaryFile& file, const std::string& project, Place place,
+                   Findings& findings)
 {
   std::vector<std::string> unique;
   std::vector<std::string> clashing;
@@ -96,7 +101,8 @@ void check_library(const std::string& path, const BinaryFile& file, Place place,
     if (is_expected(symbol.name) || is_standard_library_symbol(symbol.name)) {
       continue;
     }
-    const bool clashes = !file.binds_symbolically && !symbol.name.starts_with("_ZN") && is_clash_prone(symbol.name);
+    const bool clashes =
+      !file.binds_symbolically && !symbol.name.starts_with("_ZN") && is_clash_prone(symbol.name, project);
     (symbol.is_unique ? unique : (clashes ? clashing : others)).push_back(symbol.name);
   }
   report(unique_symbol, place, path, "GNU-unique symbol", unique, findings);
@@ -108,11 +114,13 @@ void check_library(const std::string& path, const BinaryFile& file, Place place,
 
 void check_exports(const Bundle& bundle, Findings& findings)
 {
+  const std::string_view folder = file_name(bundle.folder);
+  const std::string project = lower_case(folder.substr(0, folder.find_first_of(".-_")));
   std::unordered_set<std::string> checked;
   for (const FileLink& link : bundle.links) {
     const std::string path = linked_path(link.statement);
     if (const BinaryFile* file = bundle.loadable_library(path); file != nullptr && checked.insert(path).second) {
-      check_library(path, *file, link.statement->place(), findings);
+      check_library(path, *file, project, link.statement->place(), findings);
     }
   }
 }

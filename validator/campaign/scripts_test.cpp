@@ -116,6 +116,7 @@ TEST_P(Scripts, EveryScenarioAndItsReferencesAreLegalAndSurviveBeingStored)
 TEST_P(Scripts, RandomScriptsAreLegalAndSurviveBeingStored)
 {
   std::set<std::size_t> kinds;
+  int solutions = 0;
   for (int round = 0; round < 150; ++round) {
     const Script script = random_script();
     // A feature that a mutation has dropped may rule a step out. The search plays no such script.
@@ -127,6 +128,7 @@ TEST_P(Scripts, RandomScriptsAreLegalAndSurviveBeingStored)
     ASSERT_EQ(violation(to_script(plugin, input_around(script, random.below(script.steps.size())))), "") << round;
     for (const Input& solution : solve(plugin, input, {{.size = 4}, random.below(3), random.below(300)})) {
       ASSERT_EQ(violation(to_script(plugin, solution)), "") << round;
+      ++solutions;
     }
     const std::string json = reproducer_json("p.lv2", plugin, "run/crash", "plain", script);
     ASSERT_TRUE(read_script(read_reproducers(json).at(0), plugin) == script) << json;
@@ -135,6 +137,16 @@ TEST_P(Scripts, RandomScriptsAreLegalAndSurviveBeingStored)
     }
   }
   EXPECT_GE(kinds.size(), 13U);
+  EXPECT_GT(solutions, 150);
+}
+
+TEST_P(Scripts, TheSolverPutsTheWantedByteWhereTheComparedOneCameFrom)
+{
+  input.body.insert(input.body.begin(), step::SendMidi{3, 0, {0xB0, 23, 5}});
+  const std::vector<Input> solutions = solve(plugin, input, {{.size = 1}, 23, 74});
+  EXPECT_TRUE(std::any_of(solutions.begin(), solutions.end(), [](const Input& solution) {
+    return solution.body.front() == Step{step::SendMidi{3, 0, {0xB0, 74, 5}}};
+  }));
 }
 
 TEST_P(Scripts, OrdinaryScriptsKeepControlsInRange)

@@ -154,11 +154,19 @@ private:
         return sight;
       }
     }
-    const Trial twice = on_heap(twice_over(suspect_.trial), layouts().front());
-    if (draft_.needs_comparison || is_consequence_ || find_violation(setting_.plugin, twice.script)) {
+    if (draft_.needs_comparison || is_consequence_) {
       return std::nullopt;
     }
-    return look(twice, purpose);
+    // An earlier script in the process may have done what this one does only later, or leaves to an earlier instance.
+    const Trial whole = on_heap(suspect_.trial, layouts().front());
+    needs_closing_ = true;
+    for (const Trial& longer : {whole, twice_over(whole)}) {
+      const bool is_legal = !find_violation(setting_.plugin, longer.script);
+      if (std::optional<Suspect> sight = is_legal ? look(longer, purpose) : std::nullopt) {
+        return sight;
+      }
+    }
+    return std::nullopt;
   }
 
   /// A fault of a process's first instance would seem to need every step that it has, so it has to show twice.
@@ -350,7 +358,7 @@ private:
   const Suspect& suspect_;
   const Draft& draft_;
   const TriageSetting& setting_;
-  bool needs_closing_ = draft_.step.value_or(0) >= open_length(suspect_.trial.script) || draft_.stray;
+  bool needs_closing_ = draft_.step.value_or(0) >= open_length(cut_at(suspect_.trial, draft_).script) || draft_.stray;
   bool is_consequence_ = false; ///< It was seen to come only after a stray access.
   bool has_stalled_ = false;    ///< Of the latest look,
   bool was_whole_ = false;      ///< and likewise.

@@ -7,6 +7,7 @@
 #include "validator/emit/c_literals.hpp"
 #include "validator/emit/c_steps.hpp"
 
+#include <lv2/buf-size/buf-size.h>
 #include <lv2/core/lv2.h>
 #include <lv2/state/state.h>
 
@@ -102,6 +103,10 @@ std::string c_settings(const CReproducer& reproducer)
   define("HEAP", host.heap == HeapLayout::guarded_start ? "GUARDED_START" : "GUARDED_END");
   define("HEAP_JUNK", host.heap_junk);
   define("REFERENCE_HEAP_JUNK", reproducer.reference.value_or(job).script.host.heap_junk);
+  define("HAS_FIXED_BLOCK", contains(host.features, LV2_BUF_SIZE__fixedBlockLength));
+  define("UNKNOWN_URI", c_string(unknown_extension));
+  define("WORKER_QUEUE_LENGTH", worker_queue_length);
+  define("WORKER_MESSAGE_SIZE", worker_message_size);
   define("HAS_WORKER", job.has_worker);
   define("WORKER", c_constant(name_of(host.worker)));
   define("RESTORES_WITH_WORKER", job.has_worker || contains(host.features, LV2_STATE__threadSafeRestore));

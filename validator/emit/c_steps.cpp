@@ -171,7 +171,7 @@ std::string c_state(const State& state)
 {
   std::string text = "{";
   for (const StateProperty& property : state) {
-    text += fmt::format("\n  {{{}, {}, {}, {}}},", property.key, property.type, property.value.size(),
+    text += fmt::format("\n  {{{}, {}, {}, {}, 0}},", property.key, property.type, property.value.size(),
                         c_string(property.value));
   }
   return text + (state.empty() ? "{0}}" : "\n  {0}}");

@@ -1,7 +1,11 @@
+#include "fixtures/support/test_effort.hpp"
 #include "validator/model/turtle_reader.hpp"
+#include "validator/script/random.hpp"
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>
+
+#include <array>
 
 namespace lv2check {
 namespace {
@@ -39,6 +43,63 @@ TEST(TurtleReader, IsNotMisledByWhatLiteralsAndUrisHold)
 .'''@en-GB , ""^^<t#u> , "1"^^:t .)"),
             R"(<a#b> :p "x\" ; ["|<a#b> :p '''a'b
 .'''@en-GB|<a#b> :p ""^^<t#u>|<a#b> :p "1"^^:t|)");
+}
+
+constexpr std::string_view some_prefixes = "@prefix : <urn:> . @prefix a: <urn:a#> .\n";
+constexpr std::array some_names{":s", "a:a", "<x>", "<urn:y#z;.>", ":a.b", ":1", "a:", ":\xC3\xA4", R"(:a\,b)"};
+constexpr std::array some_literals{
+  "1",          "-2.5",        ".5", "1e3", "true", "''", R"("a\"] ; .")", "\"\"\"x\"\n#y\"\"\"", R"("#"@en-GB)",
+  R"("1"^^:t)", R"("\\"^^<t>)"};
+constexpr std::array some_gaps{" ", "\n", "\t", "\r\n", " # ] \" .\n", "  "};
+
+std::string random_properties(Random& random, int depth)
+{
+  std::string text;
+  for (std::uint32_t left = 1 + random.below(3); left > 0; --left) {
+    text += fmt::format("{}{}", random.one_in(5) ? "a" : random.pick(some_names), random.pick(some_gaps));
+    for (std::uint32_t objects = 1 + random.below(3); objects > 0; --objects) {
+      if (depth < 3 && random.one_in(5)) {
+        text += "[" + random_properties(random, depth + 1) + "]";
+      } else {
+        text += random.one_in(2) ? random.pick(some_names) : random.pick(some_literals);
+      }
+      text += fmt::format("{}{}", random.pick(some_gaps), objects > 1 ? "," : "");
+    }
+    text += left > 1 || random.one_in(4) ? ";" : "";
+  }
+  return text;
+}
+
+void expect_parses_to(std::string_view written, Term term, Graph& graph)
+{
+  if (term.is_blank() || written == "a") {
+    EXPECT_TRUE(term.is_blank() ? written == "[" : term.text().ends_with("#type")) << written;
+    return;
+  }
+  const SourceFile alone{"test.ttl", fmt::format("{}:s :p {} .", some_prefixes, written)};
+  const std::vector<Statement> statements = read_turtle(alone, "file:///test.ttl", graph).statements;
+  EXPECT_TRUE(statements.size() == 1 && statements[0].object == term) << written << " is not " << term.text();
+}
+
+TEST(TurtleProperty, EachSpanParsesToItsTerm)
+{
+  Random random{testing::test_seed(), "turtle"};
+  for (std::uint64_t round = 0; round < testing::test_rounds(200) && !HasFailure(); ++round) {
+    std::string text{some_prefixes};
+    for (int subjects = 0; subjects < 2; ++subjects) {
+      text += fmt::format("{} {} .\n", random.pick(some_names), random_properties(random, 0));
+    }
+    SCOPED_TRACE(text);
+    const SourceFile source{"test.ttl", text};
+    Graph graph;
+    const TurtleDocument document = read_turtle(source, "file:///test.ttl", graph);
+    ASSERT_TRUE(!document.error && document.statements.size() >= 2);
+    for (const Statement& statement : document.statements) {
+      expect_parses_to(statement.subject_place().text(), statement.subject, graph);
+      expect_parses_to(statement.predicate_place().text(), statement.predicate, graph);
+      expect_parses_to(statement.place().text(), statement.object, graph);
+    }
+  }
 }
 
 TEST(TurtleReader, AnErrorHasALineAndAColumn)

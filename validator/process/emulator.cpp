@@ -90,7 +90,7 @@ Emulator find_emulator(const BinaryFile& file, const std::string& sysroot)
   const std::string runner = find_helper(fmt::format("lv2check-runner-{}", processor.name));
   if (runner.empty()) {
     return lacking(fmt::format("lv2check was built without a runner for that; install g++-{} and qemu-user, and build "
-                               "lv2check again",
+                               "lv2check again with -DLV2CHECK_CROSS_RUNNERS=ON",
                                processor.triplet));
   }
 

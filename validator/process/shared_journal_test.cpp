@@ -1,9 +1,9 @@
+#include "fixtures/support/test_effort.hpp"
 #include "validator/process/shared_journal.hpp"
 #include "validator/protocol/wire.hpp"
+#include "validator/script/random.hpp"
 
 #include <gtest/gtest.h>
-
-#include <random>
 
 namespace lv2check {
 namespace {
@@ -25,15 +25,17 @@ TEST(Journal, SkipsAnEntryThatWasNeverFinished)
   EXPECT_EQ(observations[0].stack.at(0).module, "a.so");
 }
 
-TEST(Journal, DamageCostsOnlyTheEntriesFromThereOn)
+TEST(JournalProperty, DamageCostsOnlyTheEntriesFromThereOn)
 {
   const std::string entry = exit_entry(Journal::Entry::whole);
-  for (std::uint32_t seed = 0; seed < 2000; ++seed) {
-    std::mt19937 random{seed};
+  Random random{testing::test_seed(), "journal"};
+  for (std::uint64_t round = 0; round < testing::test_rounds(5000); ++round) {
     std::string damaged = entry;
-    damaged[random() % damaged.size()] = static_cast<char>(random());
+    for (std::uint32_t changes = 1 + random.below(3); changes > 0; --changes) {
+      damaged[random.below(damaged.size())] = static_cast<char>(random.below(256));
+    }
     const std::vector<Observation> observations =
-      decode_entries(entry + damaged.substr(0, random() % (2 * entry.size())));
+      decode_entries(entry + damaged.substr(0, random.below(2 * entry.size())));
     ASSERT_TRUE(observations.size() == 1 || observations.size() == 2);
     ASSERT_EQ(observations[0].text, "why");
   }

@@ -59,6 +59,23 @@ void allow_for_emulation(const Emulator& emulator, Observation& observation)
   }
 }
 
+/// A player has a state in its job, and while it restores that, in a snapshot and in the buffer that the plugin reads.
+std::uint64_t mebibytes_of_our_copies(const Job& job)
+{
+  constexpr std::uint64_t copies = 4;
+  std::uint64_t bytes = 0;
+  const auto add = [&](const State& state) {
+    for (const StateProperty& property : state) {
+      bytes += property.value.size();
+    }
+  };
+  add(job.default_state);
+  for (const PresetState& preset : job.presets) {
+    add(preset.state);
+  }
+  return (copies * bytes) >> 20U;
+}
+
 Limits limits_under(const Runtime& runtime, Limits limits)
 {
   limits.call_seconds *= runtime.slowness;
@@ -83,7 +100,21 @@ Outcome Supervisor::play(Job job, const TimeoutShares& timeouts)
   return was_killed(outcome) && !job.instrumentation ? play_once(job, timeouts) : outcome;
 }
 
-Outcome Supervisor::play_once(const Job& job, const TimeoutShares& timeouts)
+/// A player that waits has the runner's state, unless it has been sent another.
+void Supervisor::send(Job& job)
+{
+  job.repeats_default_state = job.default_state == runners_default_state_;
+  if (job.repeats_default_state) {
+    State state = std::exchange(job.default_state, {});
+    runner_->send(framed(job));
+    job.default_state = std::move(state);
+    return;
+  }
+  runners_default_state_ = has_waiting_player_ ? std::nullopt : std::optional{job.default_state};
+  runner_->send(framed(job));
+}
+
+Outcome Supervisor::play_once(Job& job, const TimeoutShares& timeouts)
 {
   journal_.clear();
   if (!runner_) {
@@ -92,17 +123,20 @@ Outcome Supervisor::play_once(const Job& job, const TimeoutShares& timeouts)
     launch.is_sandboxed = limits_.is_sandboxed;
     launch.journal = journal_.descriptor();
     runner_.emplace(launch);
+    runners_default_state_.reset();
   }
-  runner_->send(framed(job));
+  send(job);
 
-  const Ending ending = await_ending(timeouts);
+  const Ending ending = await_ending(job, timeouts);
   Outcome outcome{{}, runner_->take_output(), journal_.progress().moment()};
   if (!ending.wait_status) {
     runner_.reset();
   }
   outcome.observations = journal_.read();
-  // A thread may have ended a player while it was waiting.
-  if (std::exchange(has_waiting_player_, ending.is_waiting) && !ending.wait_status && !ending.passed_limit) {
+  // A thread, or damage from an earlier script, may have ended a waiting player before it called the plugin.
+  const bool was_player_waiting = std::exchange(has_waiting_player_, ending.is_waiting);
+  const bool has_played = ending.wait_status && ending.has_started && outcome.last_moment.call != Call::none;
+  if (was_player_waiting && !has_played && !ending.passed_limit) {
     return {{{seen::Abandoned{}}}};
   }
   explain_ending(ending, outcome);
@@ -139,10 +173,12 @@ bool Supervisor::read_notices(pid_t& player, Ending& ending)
   return true;
 }
 
-Supervisor::Ending Supervisor::await_ending(const TimeoutShares& timeouts)
+Supervisor::Ending Supervisor::await_ending(const Job& job, const TimeoutShares& timeouts)
 {
   Ending ending;
-  Watchdog watchdog{limits_, timeouts, runtime_.emulator ? emulation : Overhead{}};
+  Overhead overhead = runtime_.emulator ? emulation : Overhead{};
+  overhead.mebibytes += mebibytes_of_our_copies(job);
+  Watchdog watchdog{limits_, timeouts, overhead};
   pid_t player = 0;
   const auto start = std::chrono::steady_clock::now();
   while (runner_->exchange(watchdog_period) && read_notices(player, ending) && !ending.wait_status) {

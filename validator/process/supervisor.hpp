@@ -30,8 +30,9 @@ private:
     bool is_waiting = false;
   };
 
-  Outcome play_once(const Job& job, const TimeoutShares& timeouts);
-  Ending await_ending(const TimeoutShares& timeouts);
+  void send(Job& job);
+  Outcome play_once(Job& job, const TimeoutShares& timeouts);
+  Ending await_ending(const Job& job, const TimeoutShares& timeouts);
   bool read_notices(pid_t& player, Ending& ending);
   void ask_for_stack(pid_t player);
   void explain_ending(const Ending& ending, Outcome& outcome) const;
@@ -41,6 +42,7 @@ private:
   Runtime runtime_;
   SharedJournal journal_;
   std::optional<ContainedProcess> runner_;
+  std::optional<State> runners_default_state_;
   bool has_waiting_player_ = false;
 };
 

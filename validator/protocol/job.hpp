@@ -20,6 +20,10 @@ constexpr int lifeline_descriptor = 5;
 /// The bytes that the host announces for event sequences, and gives to an atom port that asks for no more.
 constexpr std::uint32_t sequence_size = 32768;
 
+/// The messages that fit into each of a worker's two queues, and the bytes that one may have.
+constexpr std::uint32_t worker_queue_length = 4096;
+constexpr std::uint32_t worker_message_size = 1U << 20U;
+
 /// What an audio output holds before a run. It follows the heap's junk, since reading either is the same mistake.
 constexpr float unwritten_sample(std::uint8_t heap_junk)
 {
@@ -46,6 +50,8 @@ struct StateProperty {
   std::uint32_t type = 0;
   std::string value{};
   std::uint32_t flags = 0; ///< As save() stored it.
+
+  bool operator==(const StateProperty&) const = default;
 };
 
 using State = std::vector<StateProperty>;
@@ -130,6 +136,7 @@ struct Job {
   bool has_worker = false;
   std::vector<std::string> uris{}; ///< What URIDs 1, 2, ... stand for in the states.
   State default_state{};
+  bool repeats_default_state = false; ///< It is left out, as it is that of the runner's last job, and may be large.
   std::vector<PresetState> presets{};
   std::vector<UiSpec> uis{};
   std::uint32_t longest_block = 0; ///< Of all that the script announces.

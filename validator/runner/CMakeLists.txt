@@ -1,7 +1,7 @@
 # The runner shares only the C library with a plugin, so that it hides no library that the plugin forgot to link.
 # It has no exception tables, so that what a plugin throws ends in std::terminate at the throw, as in a C host.
 file(GLOB_RECURSE runner_sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER runner_sources EXCLUDE REGEX "heap_interceptors|copy_interceptors|host_heap|tool_start")
+list(FILTER runner_sources EXCLUDE REGEX "_test\\.cpp|heap_interceptors|copy_interceptors|host_heap|tool_start")
 add_library(runner OBJECT ${runner_sources} ../base/utf8.cpp)
 # The runner links no library that could name a system call, so the names come from the compiler's own headers.
 execute_process(COMMAND ${CMAKE_CXX_COMPILER} -dM -E -include asm/unistd.h -x c++ /dev/null

@@ -36,6 +36,18 @@
 namespace lv2check::runner {
 namespace {
 
+bool receive_job(Job& job)
+{
+  State last = std::move(job.default_state);
+  if (!receive_message(job)) {
+    return false;
+  }
+  if (job.repeats_default_state) {
+    job.default_state = std::move(last);
+  }
+  return true;
+}
+
 void apply_settings(const Job& job)
 {
   set_heap_junk(job.script.host.heap_junk);
@@ -72,7 +84,7 @@ void play_in_turn(Job& job)
   while (play(job) && stays_for_more(job) && is_fit_for_more()) {
     end_job();
     notify(Notice::Kind::waiting, 0);
-    if (!receive_message(job)) {
+    if (!receive_job(job)) {
       return;
     }
     notify(Notice::Kind::started, getpid());
@@ -166,7 +178,7 @@ int serve()
   // The leak check ignores stacks, and would take a job there for lost.
   static Job job;
   Checkpoint checkpoint;
-  while (receive_message(job)) {
+  while (receive_job(job)) {
     std::optional<int> status = checkpoint.resume(job);
     status = status ? status : play_afresh(job, checkpoint);
     if (!status) {

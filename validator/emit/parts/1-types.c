@@ -57,4 +57,5 @@ typedef struct {
   uint32_t key, type;
   size_t size;
   const void* value;
+  uint32_t flags;
 } Property;

@@ -68,10 +68,20 @@ static LV2_Resize_Port_Status refuse_resize(void* handle, uint32_t port, size_t 
   return LV2_RESIZE_PORT_ERR_NO_SPACE;
 }
 
-static char* same_path(void* handle, const char* path)
+// An abstract path is the name of no file, so a plugin has to map it back.
+#define ABSTRACT "lv2check-abstract-path"
+
+static char* abstract_path(void* handle, const char* path)
 {
   (void)handle;
-  return strdup(path);
+  char* name = NULL;
+  return asprintf(&name, "%s%s", *path == '/' ? ABSTRACT : "", path) < 0 ? NULL : name;
+}
+
+static char* absolute_path(void* handle, const char* name)
+{
+  (void)handle;
+  return strdup(strncmp(name, ABSTRACT "/", sizeof ABSTRACT) == 0 ? name + strlen(ABSTRACT) : name);
 }
 
 // A file in a temporary folder, which is made when it is first needed.
@@ -104,7 +114,7 @@ static LV2_URID_Unmap unmap_feature = {NULL, unmap};
 static struct { void* handle; uint32_t (*map)(void*, const char*, const char*); } old_map_feature = {NULL, map_in_context};
 static LV2_Log_Log log_feature = {NULL, log_arguments, log_list};
 static LV2_Resize_Port_Resize resize_feature = {NULL, refuse_resize};
-static LV2_State_Map_Path map_path_feature = {NULL, same_path, same_path};
+static LV2_State_Map_Path map_path_feature = {NULL, abstract_path, absolute_path};
 static LV2_State_Make_Path make_path_feature = {NULL, make_path};
 static LV2_State_Free_Path free_path_feature = {NULL, free_path};
 static LV2_Options_Option options[6];
@@ -152,6 +162,7 @@ typedef struct Message {
 
 typedef struct {
   Message* first;
+  uint32_t length;
   bool was_full;
 } Queue;
 
@@ -192,7 +203,7 @@ static void push(Queue* queue, Message header, const void* body)
     link = &(*link)->next;
   }
   *message = header;
-  message->body = host_memory(header.size + 8);
+  message->body = body ? host_memory(header.size + 8) : NULL;
   message->next = *link;
   *link = message;
   if (body) {
@@ -203,10 +214,12 @@ static void push(Queue* queue, Message header, const void* body)
 static LV2_Worker_Status hand_over(Instance* instance, Queue* queue, uint32_t size, const void* body)
 {
   queue->was_full = WORKER == FULL && !queue->was_full;
-  if (!queue->was_full) {
-    AS_HOST(push(queue, (Message){.time = instance->runs, .size = size}, body));
+  if (queue->was_full || queue->length == WORKER_QUEUE_LENGTH || size > WORKER_MESSAGE_SIZE) {
+    return LV2_WORKER_ERR_NO_SPACE;
   }
-  return queue->was_full ? LV2_WORKER_ERR_NO_SPACE : LV2_WORKER_SUCCESS;
+  ++queue->length;
+  AS_HOST(push(queue, (Message){.time = instance->runs, .size = size}, body));
+  return LV2_WORKER_SUCCESS;
 }
 
 static LV2_Worker_Status respond(void* instance, uint32_t size, const void* body)
@@ -221,6 +234,7 @@ static Message* take(Instance* instance, Queue* queue, uint32_t wait)
   Message** link = &due;
   while (*link && instance->runs - (*link)->time >= wait) {
     link = &(*link)->next;
+    --queue->length;
   }
   queue->first = *link;
   *link = NULL;

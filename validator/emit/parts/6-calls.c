@@ -203,6 +203,7 @@ static void* given[COUNT(PORTS)];
 static void prepare_run(Instance* instance, uint32_t frames)
 {
   uint32_t channel = instance == instances[0] ? 0 : 5;
+  frames = frames > MIN_BLOCK ? frames : MIN_BLOCK;
   frames = instance->frames = frames < instance->max_block ? frames : instance->max_block;
   for (uint32_t port = 0; port < COUNT(PORTS); ++port) {
     Buffer* const buffer = &instance->buffers[port];
@@ -320,8 +321,10 @@ static const LV2_Options_Interface* options_interface(void)
 
 static void get_options(void)
 {
-  for (const LV2_Options_Option* known = options; options_interface() && options_interface()->get && known->key; ++known) {
-    LV2_Options_Option query[2] = {{.key = known->key}};
+  const char* const keys[] = {LV2_PARAMETERS__sampleRate,       LV2_BUF_SIZE__minBlockLength, LV2_BUF_SIZE__maxBlockLength,
+                              LV2_BUF_SIZE__nominalBlockLength, LV2_BUF_SIZE__sequenceSize,   UNKNOWN_URI};
+  for (size_t index = 0; index < COUNT(keys) && options_interface() && options_interface()->get; ++index) {
+    LV2_Options_Option query[2] = {{.key = urid(keys[index])}};
     CALL(options_interface()->get(current->handle, query));
   }
 }
@@ -340,6 +343,9 @@ static bool set_option(const char* key, int32_t value)
 
 static void set_block_length(uint32_t frames)
 {
+  if (HAS_FIXED_BLOCK) {
+    return;
+  }
   if (frames <= current->max_block) {
     set_option(LV2_BUF_SIZE__nominalBlockLength, (int32_t)frames);
     set_option(LV2_BUF_SIZE__maxBlockLength, (int32_t)frames);

@@ -100,7 +100,7 @@ static void judge_status(LV2_State_Status status)
 //#end
 }
 
-static bool is_in_state_call;
+static bool is_in_state_call, state_is_saved;
 
 static void judge_callback(void)
 {
@@ -113,7 +113,7 @@ static void judge_callback(void)
 
 static LV2_State_Status store(void* handle, uint32_t key, const void* value, size_t size, uint32_t type, uint32_t flags)
 {
-  (void)handle, (void)flags;
+  (void)handle;
   judge_callback();
   const bool is_whole = unmap(NULL, key) && unmap(NULL, type) && (value || size == 0);
 //#if state/property
@@ -127,7 +127,7 @@ static LV2_State_Status store(void* handle, uint32_t key, const void* value, siz
   const Property* const earlier = find_property(saves[0], key);
   const size_t index = earlier ? (size_t)(earlier - saves[0]) : saved_count++;
   saves[0] = __libc_realloc(saves[0], (saved_count + 1) * sizeof(Property));
-  saves[0][index] = (Property){key, type, size, memcpy(host_memory(size), size ? value : "", size)};
+  saves[0][index] = (Property){key, type, size, memcpy(host_memory(size), size ? value : "", size), flags};
   saves[0][saved_count].key = 0;
   return LV2_STATE_SUCCESS;
 }
@@ -153,7 +153,9 @@ static const void* retrieve(void* state, uint32_t key, size_t* size, uint32_t* t
   const Property* const property = find_property(state, key);
   if (property && size) *size = property->size;
   if (property && type) *type = property->type;
-  if (property && flags) *flags = LV2_STATE_IS_POD | LV2_STATE_IS_PORTABLE;
+  // What comes from the data has no flags of its own.
+  const uint32_t usual = LV2_STATE_IS_POD | (property && property->type == urid(LV2_ATOM__Path) ? 0 : LV2_STATE_IS_PORTABLE);
+  if (property && flags) *flags = state_is_saved ? property->flags : usual;
   return property ? property->value : NULL;
 }
 
@@ -161,6 +163,7 @@ static const void* retrieve(void* state, uint32_t key, size_t* size, uint32_t* t
 __attribute__((unused)) static void restore(const Property* state)
 {
   size_t count = 0, room = 16;
+  state_is_saved = state == saves[0];
   while (state[count].key) {
     room += state[count++].size + 16;
   }

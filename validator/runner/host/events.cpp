@@ -2,6 +2,7 @@
 
 #include "validator/base/raw_bytes.hpp"
 
+#include <lv2/atom/forge.h>
 #include <lv2/atom/util.h>
 #include <lv2/midi/midi.h>
 #include <lv2/patch/patch.h>
@@ -67,6 +68,9 @@ public:
     }
   }
 
+  /// An event has its atom's header apart from the body.
+  void finish() { event_.body.erase(0, object_.ref != 0 ? sizeof(LV2_Atom) : 0); }
+
 private:
   LV2_URID map(const char* uri) { return host_.urids().map(uri); }
 
@@ -78,22 +82,36 @@ private:
     return set.text.starts_with('/') ? set.text : host_.bundle_path() + set.text;
   }
 
+  /// The forge writes to the event's body. A reference is an offset in that, plus one, as 0 stands for none.
   void begin_object(const char* type)
   {
-    event_.type = map(LV2_ATOM__Object);
-    event_.body = raw_bytes(LV2_Atom_Object_Body{0, map(type)});
+    const auto append = [](void* body, const void* bytes, std::uint32_t size) {
+      std::string& text = *static_cast<std::string*>(body);
+      text.append(static_cast<const char*>(bytes), size);
+      return static_cast<LV2_Atom_Forge_Ref>(text.size() - size + 1);
+    };
+    const auto find = [](void* body, LV2_Atom_Forge_Ref reference) {
+      return reinterpret_cast<LV2_Atom*>(static_cast<std::string*>(body)->data() + reference - 1);
+    };
+    // lv2_atom_forge_init would map a score of URIs for each event.
+    event_.type = forge_.Object = map(LV2_ATOM__Object);
+    lv2_atom_forge_set_sink(&forge_, append, find, &event_.body);
+    lv2_atom_forge_object(&forge_, &object_, 0, map(type));
   }
 
   void add(const char* key, const char* type, const std::string& bytes)
   {
-    event_.body +=
-      raw_bytes(LV2_Atom_Property_Body{map(key), 0, {static_cast<std::uint32_t>(bytes.size()), map(type)}});
-    event_.body.append(bytes).append((8 - bytes.size() % 8) % 8, '\0');
+    const auto size = static_cast<std::uint32_t>(bytes.size());
+    lv2_atom_forge_key(&forge_, map(key));
+    lv2_atom_forge_atom(&forge_, size, map(type));
+    lv2_atom_forge_write(&forge_, bytes.data(), size);
   }
 
   Host& host_;
   std::uint32_t sample_rate_;
   Event& event_;
+  LV2_Atom_Forge forge_{};
+  LV2_Atom_Forge_Frame object_{};
 };
 
 } // namespace
@@ -106,7 +124,9 @@ Event encode(const step::SendMidi& midi, Host& host)
 Event encode(const step::Send& send, Host& host, std::uint32_t sample_rate)
 {
   Event event{send.frame};
-  std::visit(Encoder{host, sample_rate, event}, send.message);
+  Encoder encoder{host, sample_rate, event};
+  std::visit(encoder, send.message);
+  encoder.finish();
   return event;
 }
 

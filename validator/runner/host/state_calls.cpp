@@ -162,6 +162,7 @@ Restoring::Restoring(Host& host, InstancePaths& paths, const Snapshot& snapshot,
     values_.push_back({property.key, property.type, snapshot.is_from_data ? usual_flags : property.flags, bytes.size(),
                        property.value.size()});
     // Aligned, and ended by zeros, for plugins that store a string without its own.
+    bytes.reserve(bytes.size() + property.value.size() + 16);
     bytes.append(property.value).append(16 - property.value.size() % 16, '\0');
   }
   buffer_.emplace(bytes, Spot::state_value);

@@ -1,5 +1,6 @@
 #include "validator/runner/host/worker.hpp"
 
+#include "validator/protocol/job.hpp"
 #include "validator/runner/host/handles.hpp"
 #include "validator/runner/monitors/anomalies.hpp"
 #include "validator/runner/monitors/recorder.hpp"
@@ -13,8 +14,6 @@ namespace {
 /// A response may schedule more work. A chain longer than this goes on after the next run.
 constexpr int rounds_per_run = 8;
 constexpr std::uint32_t runs_of_delay = 2;
-constexpr std::size_t queue_length_limit = 4096;
-constexpr std::uint32_t message_size_limit = 1U << 20U;
 
 } // namespace
 
@@ -22,7 +21,7 @@ LV2_Worker_Status Worker::Queue::push(std::uint32_t size, const void* data)
 {
   const std::lock_guard lock{mutex_};
   was_full_ = worker_.mode_ == WorkerMode::full && !was_full_;
-  if (was_full_ || messages_.size() == queue_length_limit || size > message_size_limit) {
+  if (was_full_ || messages_.size() == worker_queue_length || size > worker_message_size) {
     return LV2_WORKER_ERR_NO_SPACE;
   }
   Message& message = messages_.emplace_back(Message{size, worker_.runs_, {}});
