@@ -30,4 +30,9 @@ table("Errors"; "error"),
 "| Rule | Errors | Shown by the C program | Not shown | Cannot be written in C |", "|---|--:|--:|--:|--:|",
 ($confirmations | confirmed("All")),
 ($confirmations | group_by(.rule) | sort_by(-length)[] | confirmed("\(.[0].rule)")),
-table("Warnings"; "warning")
+table("Warnings"; "warning"),
+"", "## Warnings about sound in a second host", "",
+"Each is played and measured again by `ci/confirm-sound`, which shares no code with lv2check.", "",
+"| Rule | Warnings | Heard there too | Not heard | Cannot be played there |", "|---|--:|--:|--:|--:|",
+($opinions | confirmed("All")),
+($opinions | group_by(.rule) | sort_by(-length)[] | confirmed("\(.[0].rule)"))

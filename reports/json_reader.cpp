@@ -71,13 +71,36 @@ double real_field(const Json& object, const char* key)
   return object[key].get<double>();
 }
 
+std::string base64_field(const Json& json, const char* key)
+{
+  std::optional<std::string> bytes = from_base64(text_field(json, key));
+  if (!bytes) {
+    throw Failure{"\"{}\" is not base64", key};
+  }
+  return std::move(*bytes);
+}
+
 Clip read_clip(const Json& json)
 {
-  const std::optional<std::string> bytes = from_base64(text_field(json, "samples"));
-  if (!bytes) {
-    throw Failure{"\"samples\" is not base64"};
-  }
-  return {static_cast<float>(real_field(json, "peak")), {bytes->begin(), bytes->end()}};
+  const std::string bytes = base64_field(json, "samples");
+  return {static_cast<float>(real_field(json, "peak")), {bytes.begin(), bytes.end()}};
+}
+
+Recording read_recording(const Json& json)
+{
+  return {text_field(json, "label"), static_cast<float>(real_field(json, "full_scale")), base64_field(json, "flac")};
+}
+
+Carrier read_carrier(const Json& json)
+{
+  return {optional_text_field(json, "name"),
+          optional_text_field(json, "within"),
+          optional_text_field(json, "file"),
+          number_field<std::uint32_t>(json, "line", 0),
+          number_field<std::uint64_t>(json, "offset"),
+          number_field<std::uint64_t>(json, "size"),
+          number_field<std::uint64_t>(json, "block_size", 0),
+          read_list(json, "allocation_stack", read_frame)};
 }
 
 SoundDifference read_sound(const Json& json)
@@ -92,6 +115,7 @@ SoundDifference read_sound(const Json& json)
   if (sound.expected.samples.size() != sound.difference.samples.size()) {
     throw Failure{"\"expected\" and \"difference\" are not of one length"};
   }
+  sound.renders = read_list(json, "renders", read_recording);
   return sound;
 }
 
@@ -134,6 +158,7 @@ Finding read_finding(const Json& json)
   finding.release_stack = read_list(json, "release_stack", read_frame);
   finding.framework = optional_text_field(json, "framework");
   finding.sound = json.contains("sound") ? std::optional{read_sound(json["sound"])} : std::nullopt;
+  finding.carriers = read_list(json, "carriers", read_carrier);
   finding.is_intermittent = flag_field(json, "intermittent");
   if (json.contains("recurrence")) {
     finding.recurrence = {number_field(json["recurrence"], "failed"), number_field(json["recurrence"], "played")};

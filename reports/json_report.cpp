@@ -61,6 +61,26 @@ Json sound_json(const SoundDifference& sound)
   if (!sound.difference.samples.empty()) {
     json.update({{"expected", clip_json(sound.expected)}, {"difference", clip_json(sound.difference)}});
   }
+  if (!sound.renders.empty()) {
+    json["renders"] = array_of(sound.renders, [](const Recording& recording) {
+      return Json{{"label", recording.label}, {"full_scale", recording.peak}, {"flac", to_base64(recording.flac)}};
+    });
+  }
+  return json;
+}
+
+Json carrier_json(const Carrier& carrier)
+{
+  Json json{{"offset", carrier.offset}, {"size", carrier.size}};
+  set_if_known(json, "name", carrier.name);
+  set_if_known(json, "within", carrier.within);
+  if (!carrier.file.empty()) {
+    json.update({{"file", carrier.file}, {"line", carrier.line}});
+  }
+  if (carrier.block_size > 0) {
+    json.update(
+      {{"block_size", carrier.block_size}, {"allocation_stack", array_of(carrier.allocation_stack, frame_json)}});
+  }
   return json;
 }
 
@@ -112,6 +132,9 @@ Json finding_json(const Finding& finding)
   }
   if (finding.sound) {
     json["sound"] = sound_json(*finding.sound);
+  }
+  if (!finding.carriers.empty()) {
+    json["carriers"] = array_of(finding.carriers, carrier_json);
   }
   set_if_known(json, "output", finding.output);
   if (finding.is_intermittent) {

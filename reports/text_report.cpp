@@ -127,6 +127,7 @@ private:
     write_stack(finding.stack);
     write_origin("allocated in:", finding.allocation_stack);
     write_origin("freed in:", finding.release_stack);
+    write_carriers(finding.carriers);
     if (finding.reproducer && !finding.reproducer->summary.empty()) {
       line("  {} {}", paint(bold, "after:"), inert(finding.reproducer->summary));
     }
@@ -134,6 +135,19 @@ private:
       line("  {} {}", paint(bold, "printed:"), source_text(printed));
     }
     line("  {} {}\n", paint(bold, "help:"), inert(finding.help));
+  }
+
+  /// Each that has a name needs its own fix.
+  void write_carriers(const std::vector<Carrier>& carriers)
+  {
+    std::size_t shown = 0;
+    for (; shown < carriers.size() && (style_.is_verbose || shown < locations_shown || !carriers[shown].name.empty());
+         ++shown) {
+      line("  {} {}", paint(bold, "carried by:"), inert(carrier_text(carriers[shown])));
+    }
+    if (shown < carriers.size()) {
+      line("  {} {}", paint(bold, "carried by:"), counted(carriers.size() - shown, "more place"));
+    }
   }
 
   void write_locations(const Finding& finding, std::string_view bundle)

@@ -213,4 +213,21 @@ std::string coverage_text(const CodeCoverage& coverage)
                      counted(coverage.blocks, "block"), names.empty() ? "" : "; never entered: ", join(names, ", "));
 }
 
+std::string carrier_text(const Carrier& carrier)
+{
+  if (!carrier.name.empty()) {
+    const std::string within = carrier.within.empty() ? "" : ", in " + carrier.within;
+    return carrier.name + within +
+           (carrier.file.empty() ? "" : fmt::format("  {}:{}", file_name(carrier.file), carrier.line));
+  }
+  const std::string size = counted(carrier.size, "byte");
+  if (carrier.block_size == 0) {
+    return fmt::format("{} at {:#x} in the library's variables", size, carrier.offset);
+  }
+  const Stack& stack = carrier.allocation_stack;
+  const auto own = std::find_if(stack.begin(), stack.end(), is_authors);
+  return fmt::format("{} at offset {} of a block of {}{}", size, carrier.offset, carrier.block_size,
+                     own != stack.end() ? ", allocated in " + frame_text(*own) : "");
+}
+
 } // namespace lv2check

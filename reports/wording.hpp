@@ -62,4 +62,7 @@ std::string percent_encoded(std::string_view text);
 /// The share of the code, and the largest functions outside it.
 std::string coverage_text(const CodeCoverage& coverage);
 
+/// A member's name and where it is declared, or else its offset and where its block was allocated.
+std::string carrier_text(const Carrier& carrier);
+
 } // namespace lv2check

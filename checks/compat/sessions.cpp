@@ -141,7 +141,12 @@ void check_carried_sound(const Upgrade& upgrade, Findings& findings)
       find_difference(upgrade.new_session.render, renumbered(upgrade.old_new_session, plugin)).has_value();
     Draft& draft = findings.add(sound_changed, symbol_place(*port), "{} sounds different in an old session{}",
                                 port->label(), differs_anyway ? ", and in a new one" : "");
-    measure_difference(*port, HostSetup{}.sample_rate, upgrade.opened.render.at(*index), expected.at(*index), draft);
+    const std::uint32_t rate = HostSetup{}.sample_rate;
+    measure_difference(*port, sound_of(plugin, upgrade.opened.render, *port, rate),
+                       sound_of(plugin, expected, *port, rate), draft);
+    if (draft.finding.sound) {
+      record_renders(*draft.comparison, *draft.finding.sound);
+    }
     tell_size_of_difference(draft);
     draft.finding.identity.levels = levels_of_change(upgrade.opened.render, expected);
   }

@@ -37,6 +37,16 @@ const Rule default_out_of_range{{
   .details = "With lv2:sampleRate the default may be written as a fraction of the rate or in hertz.",
 }};
 
+const Rule default_as_fraction{{
+  .id = "port/default-as-fraction",
+  .severity = Severity::note,
+  .spec = LV2_CORE__sampleRate,
+  .summary = "The default of an lv2:sampleRate port is in hertz",
+  .help =
+    "the specification scales only the bounds by the rate, so most hosts start the port at this many hertz, or at "
+    "its minimum; write the default in hertz",
+}};
+
 const Rule missing_range{{
   .id = "port/missing-range",
   .severity = Severity::warning,
@@ -80,6 +90,18 @@ void check_order(const Port& port, Findings& findings)
   }
 }
 
+void check_scaled_default(const Port& port, Findings& findings)
+{
+  constexpr double usual_rate = 48000;
+  const double value = port.default_value.value_or(0);
+  const bool is_fraction = value > 0 && value < 1 && is_within(value, port.minimum, port.maximum);
+  if (port.is_input() && port.has_property(LV2_CORE__sampleRate) && is_fraction) {
+    findings.add(default_as_fraction, port.resource.first(LV2_CORE__default)->place(),
+                 "the default of {} is {} Hz, though {:.0f} Hz at 48 kHz seems to be meant", port.label(), value,
+                 value * usual_rate);
+  }
+}
+
 } // namespace
 
 void check_port_ranges(const Plugin& plugin, Findings& findings)
@@ -88,6 +110,7 @@ void check_port_ranges(const Plugin& plugin, Findings& findings)
     check_presence(port, findings);
     if (check_range_values(port.resource, port.label(), range_value, findings)) {
       check_order(port, findings);
+      check_scaled_default(port, findings);
     }
   }
 }

@@ -10,6 +10,15 @@ namespace {
 
 constexpr std::string_view runaway = "runaway";
 
+/// What grows becomes infinite in the end, and the finding that has got furthest tells of it.
+int plainness(const Draft& draft)
+{
+  if (draft.cause == steady_growth) {
+    return 0;
+  }
+  return draft.cause == runaway ? 1 : 2;
+}
+
 const Rule non_finite{{
   .id = "audio/non-finite",
   .severity = Severity::warning,
@@ -18,11 +27,12 @@ const Rule non_finite{{
   .help = "one such sample silences or blows up everything downstream; look for a division by zero, the logarithm of "
           "zero, an unstable filter or an uninitialised variable",
   .details = "The specification does not mention these values, so this is a warning. An output that keeps doubling, "
-             "far above full scale, counts while it is still finite.",
-  .traits = {Trait::mirrors_input},
+             "far above full scale, counts while it is still finite, and so does one that rises steadily in silence "
+             "past +20 dBFS.",
+  .traits = {Trait::mirrors_input, Trait::spreads_nan},
   .follows_from =
     [](const Draft& own, const Draft& other) {
-      return own.cause == runaway && other.rule == own.rule && other.cause != runaway &&
+      return other.rule == own.rule && plainness(other) > plainness(own) &&
              other.finding.severity >= own.finding.severity;
     },
 }};
@@ -36,10 +46,32 @@ const Rule unwritten{{
   .details = "A control output counts only if it is still unwritten after two seconds of audio.",
 }};
 
+const Rule denormals{{
+  .id = "realtime/denormals",
+  .severity = Severity::warning,
+  .spec = LV2_CORE__hardRTCapable,
+  .summary = "A sound that has faded does not leave the plugin computing on subnormal numbers",
+  .help = "on many processors each such operation takes a hundred times as long, and not every host turns them off; "
+          "set tiny values in each feedback path to zero, or turn on flush-to-zero for the length of run()",
+  .details = "It counts once the processor's flag has stayed up for half a second of silence, and there is such an "
+             "operation for at least every fourth frame. On ARM, only subnormal numbers in an output are seen.",
+  .traits = {Trait::takes_time},
+}};
+
 } // namespace
+
+const Rule& non_finite_rule()
+{
+  return non_finite;
+}
 
 void check_audio(const Playback& playback, Findings& findings)
 {
+  if (const Observation* observation = playback.outcome.find<seen::Subnormals>()) {
+    Draft& draft =
+      findings.add(denormals, {}, "run() goes on computing with subnormal numbers once its input has faded away");
+    as_measured_by(as_seen_in(draft, *observation), observation->moment.step);
+  }
   playback.outcome.each<seen::Unwritten>([&](const seen::Unwritten& fact, const Observation& observation) {
     if (const Port* port = port_at(playback.plugin, fact.port)) {
       as_seen_in(port->kind == PortKind::control

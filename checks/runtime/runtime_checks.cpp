@@ -21,7 +21,9 @@ void check_playback(const Playback& playback, Findings& findings)
     return;
   }
   check_endings(playback.plugin.binary, playback.outcome, findings);
-  check_realtime(playback, findings);
+  if (!playback.script.host.is_free_wheeling) {
+    check_realtime(playback, findings);
+  }
   check_audio(playback, findings);
   check_memory(playback, findings);
   check_process_state(playback, findings);

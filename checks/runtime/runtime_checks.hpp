@@ -34,6 +34,10 @@ void check_endings(const std::string& library, const Outcome& outcome, Findings&
 void check_realtime(const Playback& playback, Findings& findings);
 void check_audio(const Playback& playback, Findings& findings);
 
+/// For the oracle that follows an output which rises slowly, and the cause that it gives.
+const Rule& non_finite_rule();
+constexpr std::string_view steady_growth = "steady growth";
+
 void check_memory(const Playback& playback, Findings& findings);
 void check_process_state(const Playback& playback, Findings& findings);
 void check_refusal(const Playback& playback, Findings& findings);

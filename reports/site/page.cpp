@@ -1,5 +1,6 @@
 #include "reports/site/page.hpp"
 
+#include "reports/base64.hpp"
 #include "reports/wording.hpp"
 #include "validator/base/containers.hpp"
 #include "validator/base/text.hpp"
@@ -50,7 +51,16 @@ std::vector<const Finding*> SiteEntry::findings() const
 
 std::string Links::file(const std::string& path, std::string_view media_type, std::string_view contents) const
 {
-  return is_single_file ? fmt::format("data:{},{}", media_type, percent_encoded(contents)) : root + path;
+  if (!is_single_file) {
+    return root + path;
+  }
+  return media_type.starts_with("audio/") ? fmt::format("data:{};base64,{}", media_type, to_base64(contents))
+                                          : fmt::format("data:{},{}", media_type, percent_encoded(contents));
+}
+
+std::string Links::recording_path(const SiteEntry& entry, std::size_t finding_index, std::size_t number)
+{
+  return fmt::format("sounds/{}-{}-{}.flac", entry.slug, finding_index + 1, number + 1);
 }
 
 std::string Links::reproducer_path(const SiteEntry& entry, std::size_t finding_index)

@@ -35,6 +35,7 @@ struct Links {
   static std::string page_path(const SiteEntry& entry) { return "plugins/" + entry.slug + ".html"; }
   static std::string badge_path(const SiteEntry& entry) { return "badges/" + entry.slug + ".svg"; }
   static std::string reproducer_path(const SiteEntry& entry, std::size_t finding_index);
+  static std::string recording_path(const SiteEntry& entry, std::size_t finding_index, std::size_t number);
 };
 
 std::string html(std::string_view text);

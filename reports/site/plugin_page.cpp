@@ -66,11 +66,14 @@ std::string finding_html(const SiteEntry& entry, const Finding& finding, std::si
       frames.push_back(fmt::format("  {} | {}", frame->line, frame->source));
     }
   }
+  std::vector<std::string> carriers(std::min(finding.carriers.size(), places_on_page));
+  std::transform(finding.carriers.begin(), finding.carriers.begin() + std::ssize(carriers), carriers.begin(),
+                 carrier_text);
   const std::vector<std::string_view> printed = split(finding.output, '\n');
   std::string facts =
     fact("Suppressed", finding.suppression ? html(finding.suppression->reason) : "") +
     fact("Whose fault", finding.framework.empty() ? "" : html(finding.framework) + "'s, not the plugin's own") +
-    fact("Sound", finding.sound && links.has_clips ? waveforms_html(*finding.sound) : "") +
+    fact("Sound", links.has_clips ? waveforms_html(entry, index, links) : "") + fact("Carried by", block_of(carriers)) +
     fact("Stack", block_of(frames)) + fact("Printed", block_of({printed.begin(), printed.end()}));
   if (finding.reproducer) {
     const std::string path = Links::reproducer_path(entry, index);

@@ -1,6 +1,7 @@
 #include "reports/site/site.hpp"
 
 #include "reports/site/page.hpp"
+#include "reports/site/waveforms.hpp"
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
 #include "validator/findings/fingerprint.hpp"
@@ -67,7 +68,7 @@ std::string document(const Report& report, std::string_view title, const std::st
   return fmt::format(
     R"(<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'self' 'unsafe-inline'; script-src {}; img-src 'self' data:; media-src data:">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'self' 'unsafe-inline'; script-src {}; img-src 'self' data:; media-src 'self' data:">
 <title>{}</title><link rel="icon" href="data:,">{}</head>
 <body><header><nav><b>lv2check</b><a href="{}">Plugins</a><a href="{}">Hosts</a></nav></header>
 <main>{}</main>
@@ -94,6 +95,10 @@ std::vector<SiteFile> site_files(const Report& report, const std::string& title)
       if (findings[index]->reproducer) {
         files.push_back({Links::reproducer_path(entry, index), findings[index]->reproducer->json + "\n"});
       }
+      std::vector<Recording> recordings = recordings_of(*findings[index]);
+      for (std::size_t number = 0; number < recordings.size(); ++number) {
+        files.push_back({Links::recording_path(entry, index, number), std::move(recordings[number].flac)});
+      }
     }
     files.push_back({Links::badge_path(entry), badge_image(entry)});
     files.push_back(
@@ -113,7 +118,7 @@ std::string single_page(const Report& report)
   std::string plugins;
   for (const SiteEntry& entry : entries) {
     // One file has to stay quick to open. A site has the clips of every plugin.
-    constexpr std::size_t size_with_clips = std::size_t{1} << 20U;
+    constexpr std::size_t size_with_clips = std::size_t{4} << 20U;
     plugins += plugin_section(report, entry, {.is_single_file = true, .has_clips = plugins.size() < size_with_clips});
   }
   const std::string overview = overview_section(report, entries, default_title, links);

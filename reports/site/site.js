@@ -69,3 +69,12 @@ function enhance(section) {
 }
 
 document.querySelectorAll("#overview, #hosts").forEach(enhance);
+
+// One sound plays at a time, and none once its page is left.
+function pauseAllBut(player) {
+  document.querySelectorAll("audio").forEach((other) => other === player || other.pause());
+}
+
+document.addEventListener("play", ({ target }) => pauseAllBut(target), true);
+addEventListener("hashchange", () => pauseAllBut(null));
+addEventListener("pagehide", () => pauseAllBut(null));

@@ -1,12 +1,15 @@
 #pragma once
 
-#include "validator/findings/finding.hpp"
+#include "reports/site/page.hpp"
 
 #include <string>
+#include <vector>
 
 namespace lv2check {
 
-/// The output, what was expected and their difference, each drawn and with a player. "" if there is no clip.
-std::string waveforms_html(const SoundDifference& sound);
+std::vector<Recording> recordings_of(const Finding& finding);
+
+/// A plot and a player for each of those, of one of the entry's findings.
+std::string waveforms_html(const SiteEntry& entry, std::size_t finding_index, const Links& links);
 
 } // namespace lv2check

@@ -55,6 +55,15 @@ std::string read_file(const std::string& path, std::size_t size_limit)
   throw Failure{"cannot read {}: it is larger than the limit of {} MiB", path, size_limit >> 20U};
 }
 
+void make_folder(const std::string& path)
+{
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (error) {
+    throw Failure{"cannot make the folder {}: {}", path, error.message()};
+  }
+}
+
 bool write_all(int descriptor, std::string_view contents)
 {
   while (!contents.empty()) {

@@ -19,6 +19,9 @@ std::string read_file(const std::string& path, std::size_t size_limit);
 /// Replaces a file in one step, so that a full disk leaves the old contents. Throws Failure.
 void write_file(const std::string& path, std::string_view contents);
 
+/// With the folders above it. Throws Failure.
+void make_folder(const std::string& path);
+
 /// Writes everything to a descriptor. Returns false, with errno set, if that fails.
 bool write_all(int descriptor, std::string_view contents);
 

@@ -17,6 +17,7 @@ public:
     }
   }
 
+  constexpr void add(Enumeration value) { bits_ |= bit(value); }
   constexpr bool has(Enumeration value) const { return (bits_ & bit(value)) != 0; }
 
 private:

@@ -141,6 +141,16 @@ std::optional<std::string_view> likely_meant(std::string_view word, const std::v
   return best;
 }
 
+std::string listed(std::vector<std::string> parts)
+{
+  if (parts.size() < 2) {
+    return join(parts, "");
+  }
+  const std::string last = std::move(parts.back());
+  parts.pop_back();
+  return join(parts, ", ") + " and " + last;
+}
+
 std::string shell_word(std::string_view text)
 {
   constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./:@";

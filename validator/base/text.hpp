@@ -26,6 +26,9 @@ std::string_view trimmed(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
 
+/// "a, b and c".
+std::string listed(std::vector<std::string> parts);
+
 /// The text as one word of a shell command, in quotes if it needs them.
 std::string shell_word(std::string_view text);
 

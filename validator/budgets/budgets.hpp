@@ -142,8 +142,59 @@ inline constexpr Budget leak_trials{"leak-trials", "memory/leak", 8,
                                     "Further scripts that are played under LeakSanitizer since they kept memory",
                                     "only {done} of {wanted} scripts that kept memory were searched for leaks"};
 
+// Listening.
+
+inline constexpr Budget listening_work{
+  "listening-work",
+  "listening",
+  400000,
+  "Work after which a plugin is listened to with no further settings; 16 times as much at `deep`. The defaults are "
+  "always heard.",
+  "beside its defaults, the plugin was listened to with {done} of {wanted} settings; --level deep hears more",
+  true};
+inline constexpr Budget release{
+  "release", "audio/stuck-note", 10, "Seconds that a note gets to die away",
+  "a note still sounds {done} s after its note-off, so the ways of ending it were not tried"};
+inline constexpr Budget moves_under_notes{
+  "moves-under-notes",
+  "audio/stuck-note",
+  8,
+  "Scripts among which switches and menus are shared, to be moved under a held note",
+  "{wanted} switches and menus were moved under a held note in {done} groups, and not one by one",
+  true};
+inline constexpr Budget control_orders{
+  "control-orders",
+  "audio/stale-control",
+  8,
+  "Orders in which the controls are set late, and controls that are set by themselves",
+  "the {wanted} controls were set in only {done} orders",
+  true};
+inline constexpr Budget moved_controls{"moved-controls",
+                                       "audio/click",
+                                       16,
+                                       "Continuous controls that are moved to listen for steps",
+                                       "only {done} of {wanted} continuous controls were moved to listen for steps",
+                                       true};
+inline constexpr Budget growth{
+  "growth", "audio/non-finite", 120, "Seconds for which an output that rises in silence is followed",
+  "an output rises in silence, but would take {wanted} s to be far above full scale, and was given {done}"};
+
 // Following up.
 
+inline constexpr Budget searched_memory{
+  "searched-memory",
+  "carriers",
+  8,
+  "MiB of an instance's memory that are searched for what carries a fault, beside zeros",
+  "only the first {done} MiB of the instance were searched for the members that carry a fault",
+  true};
+inline constexpr Budget carrier_plays{
+  "carrier-plays",
+  "carriers",
+  48,
+  "Scripts for narrowing down what carries a fault; an eighth of that without debug information",
+  "{wanted} members were tried in {done} groups, so some that are named as carrying a fault may not",
+  true};
 inline constexpr Budget retries{"retries",
                                 "run",
                                 5,
@@ -191,13 +242,27 @@ inline constexpr Budget rare_plays{
   "rare-plays", "run", 240, "Fresh processes for a suspect that does not fail at once. A dear script gets fewer.",
   "a script failed once, but in none of {done} fresh processes, so that is not reported"};
 
-inline constexpr std::array all{
-  &paged_blocks,    &library_blocks,  &closed_blocks,   &block_tails,      &heap_room,     &junk,
-  &realtime_places, &realtime_stacks, &static_writes,   &static_variables, &journal,       &scratch,
-  &long_play,       &marked_values,   &corner_settings, &parameter_types,  &files_at_once, &samples,
-  &presets,         &search_work,     &search_patience, &search_time,      &tour_work,     &leak_trials,
-  &retries,         &stalls,          &restless_plays,  &shared_failures,  &heap_failures, &set_up_breakpoints,
-  &breakpoints,     &shrinking,       &steady_plays,    &rare_plays};
+inline constexpr std::array all{&paged_blocks,      &library_blocks,
+                                &closed_blocks,     &block_tails,
+                                &heap_room,         &junk,
+                                &realtime_places,   &realtime_stacks,
+                                &static_writes,     &static_variables,
+                                &journal,           &scratch,
+                                &long_play,         &marked_values,
+                                &corner_settings,   &parameter_types,
+                                &files_at_once,     &samples,
+                                &presets,           &search_work,
+                                &search_patience,   &search_time,
+                                &tour_work,         &leak_trials,
+                                &listening_work,    &release,
+                                &moves_under_notes, &control_orders,
+                                &moved_controls,    &growth,
+                                &searched_memory,   &carrier_plays,
+                                &retries,           &stalls,
+                                &restless_plays,    &shared_failures,
+                                &heap_failures,     &set_up_breakpoints,
+                                &breakpoints,       &shrinking,
+                                &steady_plays,      &rare_plays};
 
 /// What `deep` multiplies by, where a row says so.
 inline constexpr std::uint64_t deep_factor = 16;

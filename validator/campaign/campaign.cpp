@@ -6,6 +6,7 @@
 #include "validator/campaign/coverage_report.hpp"
 #include "validator/campaign/discovery.hpp"
 #include "validator/campaign/file_trials.hpp"
+#include "validator/campaign/listening.hpp"
 #include "validator/campaign/samples.hpp"
 #include "validator/model/contents.hpp"
 #include "validator/script/host/uis.hpp"
@@ -82,6 +83,7 @@ public:
     const std::vector<Script> tours = open_tours();
     if (!is_quick()) {
       apply_oracles(tours);
+      listen(hunt_, executor_, search_, amount_at(options_.level, budget::listening_work), findings_);
       seek_memory_faults(tours);
     }
     if (options_.uses_valgrind) {

@@ -55,9 +55,7 @@ void CorpusFolder::write(const std::vector<Script>& scripts) const
   if (folder_.empty()) {
     return;
   }
-  if (std::error_code error; !std::filesystem::create_directories(folder_, error) && error) {
-    throw Failure{"cannot make the folder {}: {}", folder_, error.message()};
-  }
+  make_folder(folder_);
   for (const Script& script : scripts) {
     const std::string document = reproducer_json("", plugin_, "", oracle::plain.name, script) + "\n";
     if (const std::string path = fmt::format("{}/{}.json", folder_, fingerprint({document}));

@@ -105,11 +105,15 @@ Examination examine(const Plugin& plugin, const Trial& trial, const Play& play, 
     check_any_play(plugin, {trial.name + ", as a reference", script}, watch, other, examination);
     return other;
   };
-  const auto follow_up = [&](Scenario scenario) {
-    examination.sequels.push_back({std::move(scenario.name), std::move(scenario.script), &oracle});
+  const auto refer = [&](Scenario scenario, const Oracle& next) {
+    examination.sequels.push_back({std::move(scenario.name), std::move(scenario.script), &next});
+  };
+  const auto follow_up = [&](Scenario scenario) { refer(std::move(scenario), oracle); };
+  const auto note_limit = [&](const Budget& limit, std::uint64_t done, std::uint64_t wanted) {
+    examination.limits.note(limit, done, wanted);
   };
   Findings judged;
-  oracle.judge({plugin, trial.script, outcome}, {play_beside, follow_up, needs_proof}, judged);
+  oracle.judge({plugin, trial.script, outcome}, {play_beside, follow_up, refer, note_limit, needs_proof}, judged);
   add_suspects(trial, outcome, judged, examination);
   return examination;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "checks/runtime/trial.hpp"
+#include "validator/budgets/ledger.hpp"
 #include "validator/play/executor.hpp"
 
 #include <optional>
@@ -27,6 +28,7 @@ struct Unfinished {
 struct Examination {
   std::vector<Suspect> suspects{};
   Findings skips{};
+  Ledger limits{};
   std::vector<Trial> sequels{};
   Outcome outcome{};                      ///< Of the trial's own script.
   std::optional<Unfinished> unfinished{}; ///< The first such play.

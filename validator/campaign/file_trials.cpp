@@ -32,7 +32,7 @@ std::vector<Properties> groups_of_path_parameters(const Plugin& plugin)
   return groups;
 }
 
-std::optional<Render> sound_of(ProcessExecutor& executor, Script script, std::uint32_t round = 0)
+std::optional<Render> render_of(ProcessExecutor& executor, Script script, std::uint32_t round = 0)
 {
   script.host.heap = HeapLayout::guarded_aligned;
   const Outcome outcome = executor.play(script, {.capture = Capture::outputs, .round = round}, Purpose::sketch);
@@ -45,9 +45,9 @@ std::optional<bool> changes_sound(ProcessExecutor& executor, const Script& witho
   if (!has_samples(executor.plugin(), Direction::output)) {
     return std::nullopt;
   }
-  const std::optional<Render> plain = sound_of(executor, without);
+  const std::optional<Render> plain = render_of(executor, without);
   const auto differs = [&](const Script& script, std::uint32_t round) {
-    const std::optional<Render> other = sound_of(executor, script, round);
+    const std::optional<Render> other = render_of(executor, script, round);
     return other && find_difference(*plain, *other);
   };
   if (!plain || differs(without, 1)) {

@@ -6,8 +6,11 @@
 #include "validator/campaign/reproducer.hpp"
 #include "validator/campaign/triage.hpp"
 #include "validator/findings/consequences.hpp"
+#include "validator/protocol/wire.hpp"
 #include "validator/script/legality/legality.hpp"
 #include "validator/script/script_builder.hpp"
+
+#include <lv2/core/lv2.h>
 
 #include <algorithm>
 #include <utility>
@@ -156,10 +159,12 @@ void Hunt::settle(const Suspect& suspect)
   } else if (plugin_.ports.size() > ports_of_a_slow_plugin) {
     tries /= 5;
   }
-  const auto cost_of = [&](const Script& script) { return search_.meter().cost_in_fresh_process(script); };
+  const auto cost_of = [&](const Script& script, const seen::Effort& effort) {
+    return search_.meter().cost_in_fresh_process(script, effort);
+  };
   known_.count_triage(suspect.draft);
-  Verdict verdict =
-    triage(suspect, {plugin_, executor_, executor_.ledger(), findings_, tries, executor_.has_seen_threads(), cost_of});
+  Verdict verdict = triage(suspect, {plugin_, executor_, executor_.ledger(), findings_, tries,
+                                     executor_.has_seen_threads(), executor_.is_patient(), cost_of});
   std::visit(Overloaded{[&](Confirmed& confirmed) { record(suspect, std::move(confirmed.proof), {}); },
                         [&](Intermittent& rare) { record(suspect, std::move(rare.proof), rare.recurrence); },
                         [&](OnlySlow /*verdict*/) {
@@ -177,7 +182,9 @@ void Hunt::settle(const Suspect& suspect)
 void Hunt::record(const Suspect& suspect, Suspect proof, std::optional<Recurrence> recurrence)
 {
   Script script = proof.trial.script;
-  Draft finding = with_reproducer(plugin_, executor_, std::move(proof), bundle_path_, recurrence);
+  Draft finding = with_reproducer(plugin_, executor_, executor_.ledger(), std::move(proof), bundle_path_, recurrence);
+  // The samples are large, and the finding has its recordings.
+  finding.comparison.reset();
   const KnownFault& fault = known_.add(suspect.draft, std::move(finding), std::move(script));
   if (suspect.is_fatal && !recurrence) {
     detours_.add(fault);
@@ -263,6 +270,9 @@ void Hunt::finish(const Trial& trial, const Examination& examination)
   ++played_;
   runs_ += examination.outcome.is_whole() ? count_runs(trial.script) : 0;
   findings_.add_skips_of(examination.skips);
+  for (const Ledger::Entry& entry : examination.limits.entries()) {
+    executor_.ledger().note(*entry.limit, entry.done, entry.wanted);
+  }
   if (examination.fatal_fault() != nullptr) {
     cut_short_.push_back(trial.name);
   }
@@ -274,8 +284,8 @@ void Hunt::finish(const Trial& trial, const Examination& examination)
                   (is_set_up(outcome.last_moment.call) && !has_reached_run_);
   }
   for (const Trial& sequel : examination.sequels) {
-    const bool is_new = sequels_.insert(sequel.name).second;
-    if (is_new) {
+    const bool is_new = sequels_.insert(wire::encode(sequel.script)).second;
+    if (is_new && !find_violation(plugin_, sequel.script)) {
       play(sequel);
     }
   }
@@ -318,6 +328,9 @@ void Hunt::list_limits()
     }
   }
   for (const Ledger::Entry& entry : ledger.entries()) {
+    if (entry.limit->check == "realtime" && !plugin_.lists_feature(LV2_CORE__hardRTCapable)) {
+      continue;
+    }
     findings_.skip({.check = std::string{entry.limit->check},
                     .reason = entry.sentence(),
                     .limit = std::string{entry.limit->name},

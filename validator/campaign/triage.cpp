@@ -72,11 +72,11 @@ public:
       return has_reason ? Gone{} : seek_rare(Purpose::recheck, failures_for_a_rate);
     }
     // What was seen in the very step that hangs could be shrunk only by hanging again.
-    if (has_stalled_ || is_note() || !suspect_.trial.oracle->can_shrink) {
+    if (has_stalled_ || is_note() || shrinking() == Shrinking::none) {
       return Confirmed{*sight};
     }
     const Trial cut = cut_at(sight->trial, sight->draft);
-    const std::optional<Suspect> proof = shrink_and_confirm(cut);
+    const std::optional<Suspect> proof = shrink_and_confirm(cut, draft_.needs_comparison ? sight : std::nullopt);
     if (draft_.needs_comparison) {
       // It has repeated itself already.
       return Confirmed{proof.value_or(*sight)};
@@ -86,6 +86,10 @@ public:
 
 private:
   bool is_note() const { return draft_.finding.severity == Severity::note; }
+  Shrinking shrinking() const
+  {
+    return draft_.has(Trait::takes_time) ? Shrinking::inputs : suspect_.trial.oracle->shrinking;
+  }
   bool is_under_tool() const { return suspect_.trial.oracle->watch.runtime != RuntimeKind::plain; }
 
   /// All that the guarded heap has not caught itself is to show on the heap of a real host, if that lets it get so far.
@@ -111,6 +115,7 @@ private:
     const Examination examination = examine(setting_.plugin, trial, play, purpose == Purpose::confirm);
     has_stalled_ = examination.has_stalled();
     was_whole_ = !examination.unfinished;
+    examination.outcome.each<seen::Effort>([&](const seen::Effort& effort, const Observation&) { effort_ = effort; });
     const Suspect* match = examination.find(draft_);
     if (match == nullptr) {
       if (purpose == Purpose::confirm && draft_.needs_comparison) {
@@ -172,7 +177,10 @@ private:
   /// A fault of a process's first instance would seem to need every step that it has, so it has to show twice.
   bool shows_in_shared_process(const Trial& trial)
   {
-    if (suspect_.is_fatal || is_under_tool()) {
+    // The few tries of a script with hardly any inputs would not pay for another runner.
+    constexpr std::size_t steps_of_a_bare_script = 16;
+    const bool is_bare = shrinking() == Shrinking::inputs && trial.script.steps.size() < steps_of_a_bare_script;
+    if (suspect_.is_fatal || is_under_tool() || is_bare) {
       return false;
     }
     if (trial.oracle != &oracle::plain) {
@@ -195,13 +203,18 @@ private:
       }
       return sight && is_loud_enough(sight->draft.finding, draft_.finding);
     };
-    return trial.with(shrink(setting_.plugin, trial.script, still_fails, setting_.shrinking_tries, setting_.ledger));
+    return trial.with(
+      shrink(setting_.plugin, trial.script, still_fails, setting_.shrinking_tries, setting_.ledger, shrinking()));
   }
 
-  std::optional<Suspect> shrink_and_confirm(const Trial& cut)
+  /// `proved` is what `cut` gives, if that has been confirmed already.
+  std::optional<Suspect> shrink_and_confirm(const Trial& cut, const std::optional<Suspect>& proved)
   {
     const Purpose purpose = shows_in_shared_process(cut) ? Purpose::sketch : Purpose::shrink;
     const Trial small = shrunk(cut, purpose);
+    if (proved && small.script == proved->trial.script) {
+      return proved;
+    }
     std::optional<Suspect> proof = look(small, Purpose::confirm);
     if (proof || small.script == cut.script) {
       return proof;
@@ -220,7 +233,7 @@ private:
     constexpr std::uint64_t cost_of_a_process = 3000;
     constexpr std::uint64_t slowness_of_a_tool = 24;
     const std::uint64_t cost =
-      (cost_of_a_process + setting_.cost_of(script)) * (is_under_tool() ? slowness_of_a_tool : 1);
+      (cost_of_a_process + setting_.cost_of(script, effort_)) * (is_under_tool() ? slowness_of_a_tool : 1);
     const std::uint64_t least = std::max<std::uint64_t>(wanted / plays_with_threads_for_one_without, 1);
     return static_cast<std::uint32_t>(std::clamp(wanted * 2 * cost_of_a_process / cost, least, wanted));
   }
@@ -333,7 +346,9 @@ private:
     if (proof) {
       return settle_steadiness_of_stall(*proof);
     }
-    if (suspect_.is_overtime || look(cut, Purpose::recheck)) {
+    // Without threads, a call that only sometimes outlasts the hunt's short timeout takes about so long.
+    const bool is_borderline = !setting_.is_patient && !has_threads(cut.script);
+    if (suspect_.is_overtime || is_borderline || look(cut, Purpose::recheck)) {
       return OnlySlow{};
     }
     return seek_rare(Purpose::confirm, 1);
@@ -362,6 +377,7 @@ private:
   bool is_consequence_ = false; ///< It was seen to come only after a stray access.
   bool has_stalled_ = false;    ///< Of the latest look,
   bool was_whole_ = false;      ///< and likewise.
+  seen::Effort effort_{};       ///< Of the latest that got to its end.
 };
 
 } // namespace

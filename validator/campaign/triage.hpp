@@ -35,8 +35,11 @@ struct TriageSetting {
   Findings& skips; ///< Is told what the plays that confirm had to leave out.
   std::uint64_t shrinking_tries = budget::shrinking.amount;
   bool has_threads = false;
-  /// In the units of WorkMeter.
-  std::function<std::uint64_t(const Script&)> cost_of = [](const Script& /*script*/) { return std::uint64_t{0}; };
+  bool is_patient = false; ///< Hunts wait for the whole timeout.
+  /// In the units of WorkMeter, for a script that takes this effort.
+  std::function<std::uint64_t(const Script&, const seen::Effort&)> cost_of = [](const Script&, const seen::Effort&) {
+    return std::uint64_t{0};
+  };
 };
 
 /// Settles in fresh processes whether a suspect is a fault, and shrinks its script.

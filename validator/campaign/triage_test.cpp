@@ -104,6 +104,15 @@ TEST_F(Triaging, ACallThatReturnsWithinTheWholeTimeoutIsOnlySlow)
   EXPECT_TRUE(std::holds_alternative<OnlySlow>(verdict_at()));
 }
 
+TEST_F(Triaging, ACallThatOnlyOnceOutlastedTheShortTimeoutIsNotSoughtAgain)
+{
+  executor.ending = [](const Script&, Purpose purpose) {
+    return purpose == Purpose::hunt ? std::optional<Fact>{seen::Hang{1}} : std::nullopt;
+  };
+  EXPECT_TRUE(std::holds_alternative<OnlySlow>(verdict_at()));
+  EXPECT_LE(executor.plays[Purpose::confirm], 2);
+}
+
 TEST_F(Triaging, AHangWaitsForTheWholeTimeoutOnlyOnce)
 {
   executor.ending = [](const Script&, Purpose) { return std::optional<Fact>{seen::Hang{10}}; };

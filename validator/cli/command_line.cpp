@@ -199,6 +199,10 @@ void describe(CLI::App& app, ReplayCommand& command)
     ->option_text("FILE")
     ->check(is_named)
     ->excludes("--gdb");
+  app.add_option("--wav", options.wav_folder, "Write the renders that differ, and their difference, into this folder")
+    ->option_text("DIR")
+    ->check(is_named)
+    ->excludes("--gdb", "--emit-c");
   add_jobs_option(app, options.jobs, "Reproducers to play");
   add_limit_options(app, options.limits, options.limits.call_seconds);
   add_output_options(app, command.output);

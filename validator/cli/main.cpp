@@ -98,8 +98,15 @@ ExitStatus execute(const ReplayCommand& command)
   }
   check_report_files(command.output);
   defer_interruptions();
-  const Report report = replay(command.options);
+  std::vector<std::string> wav_files;
+  const Report report = replay(command.options, wav_files);
   throw_if_interrupted();
+  for (const std::string& path : wav_files) {
+    fmt::print(stderr, "Wrote {}\n", inert(path));
+  }
+  if (wav_files.empty() && !command.options.wav_folder.empty()) {
+    fmt::print(stderr, "Wrote no WAV file, as no fault that is still there has a render to hear\n");
+  }
   OutputOptions output = command.output;
   output.is_verbose = output.is_verbose || summarise(report).notes > 0;
   output.replayed_file = command.options.file;
@@ -186,6 +193,9 @@ int main(int count, char** arguments)
     normalise_process();
     // A large bundle takes a hundred megabytes in small pieces, so grow the heap in few steps.
     mallopt(M_TOP_PAD, 16 << 20);
+    // Each render would otherwise get fresh pages, and give them back.
+    mallopt(M_MMAP_THRESHOLD, 16 << 20);
+    mallopt(M_TRIM_THRESHOLD, 48 << 20);
     status = std::visit([](const auto& command) { return execute(command); }, parse_command_line(count, arguments));
   } catch (const Interrupted&) {
     print_failure("interrupted");

@@ -112,13 +112,12 @@ ExitStatus deliver(Report report, const OutputOptions& output)
 
 void write_site(const std::vector<SiteFile>& files, const std::string& folder)
 {
+  if (folder.empty()) {
+    throw Failure{"cannot make the folder \"\": the path is empty"};
+  }
   for (const SiteFile& file : files) {
     const std::string path = folder + "/" + file.path;
-    if (std::error_code error;
-        folder.empty() || (!std::filesystem::create_directories(parent_folder(path), error) && error)) {
-      throw Failure{"cannot make the folder {}: {}", folder.empty() ? "\"\"" : parent_folder(path),
-                    folder.empty() ? "the path is empty" : error.message()};
-    }
+    make_folder(parent_folder(path));
     write_file(path, file.contents);
   }
 }

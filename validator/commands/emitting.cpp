@@ -9,34 +9,38 @@
 namespace lv2check {
 namespace {
 
-/// A script that an oracle has played.
-struct Played {
-  Script script;
-  Watch watch;
-};
-
-void take_reference(StoredTrial& replay, const std::vector<Played>& plays, Part part, CReproducer& reproducer)
+void take_comparison(StoredTrial& replay, const Comparison& comparison, CReproducer& reproducer)
 {
-  const auto reference =
-    std::find_if(plays.begin(), plays.end(), [&](const Played& play) { return play.watch.part == part; });
-  if (reference != plays.end()) {
-    reproducer.reference = replay.executor().job_for(reference->script);
-    reproducer.first_reference_step = reference->watch.first_captured_step;
-    reproducer.first_step = reference->watch.first_compared_step;
+  if (comparison.reference.script) {
+    reproducer.reference = replay.executor().job_for(*comparison.reference.script);
   }
+  if (comparison.subject.script) {
+    reproducer.job = replay.executor().job_for(*comparison.subject.script);
+  }
+  reproducer.first_step = comparison.subject.first_step;
+  reproducer.first_reference_step = comparison.reference.first_step;
+  reproducer.witness = comparison.witness;
+  reproducer.heard_port = comparison.port;
 }
 
 /// The program has to tell this fault from others that the same script shows, and to play what its oracle plays.
 void learn_from_playing(StoredTrial& replay, CReproducer& reproducer)
 {
-  std::vector<Played> plays;
+  // A fault that is gone leaves no comparison, and the first reference that its oracle plays has to do.
   const auto play = [&](const Script& script, const Watch& watch) {
-    plays.push_back({script, watch});
+    if (watch.part == Part::reference && watch.capture == Capture::outputs && !reproducer.reference) {
+      reproducer.reference = replay.executor().job_for(script);
+      reproducer.first_reference_step = watch.first_captured_step;
+      reproducer.first_step = watch.first_compared_step;
+    }
     return replay.executor().play(script, watch, Purpose::confirm);
   };
-  const Examination examination = examine(replay.plugin(), replay.trial(), play, false);
-  take_reference(replay, plays, Part::reference, reproducer);
+  const bool is_by_ear = replay.trial().oracle->shrinking == Shrinking::inputs;
+  const Examination examination = examine(replay.plugin(), replay.trial(), play, is_by_ear);
   const Suspect* found = replay.find_in(examination);
+  if (found == nullptr && is_by_ear) {
+    throw Failure{"the fault does not show now, so there is nothing for the program to listen for"};
+  }
   if (found == nullptr) {
     return;
   }
@@ -51,9 +55,8 @@ void learn_from_playing(StoredTrial& replay, CReproducer& reproducer)
   examination.outcome.each<seen::HeapFault>(take_block_size);
   examination.outcome.each<seen::ToolError>(take_block_size);
   reproducer.is_runaway = !examination.outcome.has_any<seen::NonFinite>();
-  // An error is sound that leaks. The reference could still differ after the fix, in the phase of an oscillator.
-  if (own->is_error()) {
-    take_reference(replay, plays, Part::muted, reproducer);
+  if (own->comparison) {
+    take_comparison(replay, *own->comparison, reproducer);
   }
 
   for (const Suspect& suspect : examination.suspects) {

@@ -5,6 +5,7 @@
 #include "validator/campaign/reproducer.hpp"
 #include "validator/commands/advice.hpp"
 #include "validator/commands/stored_trials.hpp"
+#include "validator/commands/wav_files.hpp"
 
 #include <algorithm>
 #include <chrono>
@@ -61,7 +62,8 @@ void play_again(const StoredReproducer& stored, const BundleWork& owner, Finding
     return;
   }
   const auto report = [&](const Suspect& proof, std::optional<Recurrence> recurrence) {
-    findings.add(with_reproducer(replay.plugin(), replay.executor(), proof, owner.target.path, recurrence));
+    findings.add(with_reproducer(replay.plugin(), replay.executor(), replay.executor().ledger(), proof,
+                                 owner.target.path, recurrence));
   };
   for (std::uint32_t attempt = 1; attempt <= attempts_for(stored); ++attempt) {
     const Examination examination = replay.play();
@@ -86,7 +88,7 @@ void play_again(const StoredReproducer& stored, const BundleWork& owner, Finding
 
 } // namespace
 
-Report replay(const ReplayOptions& options)
+Report replay(const ReplayOptions& options, std::vector<std::string>& wav_files)
 {
   const auto start = std::chrono::steady_clock::now();
   Subjects subjects{options};
@@ -105,9 +107,15 @@ Report replay(const ReplayOptions& options)
       play_again(one.stored, one.bundle, one.result.findings, trial);
     });
   });
-  for (const Replay& one : replays) {
+  for (std::size_t index = 0; index < replays.size(); ++index) {
+    Replay& one = replays[index];
     for (const Draft& draft : one.result.findings.drafts()) {
       one.plugin.findings.add(draft);
+      if (!options.wav_folder.empty()) {
+        one.result.attempt("replay", [&] {
+          std::ranges::move(write_wav_files(draft, options.wav_folder, index + 1), std::back_inserter(wav_files));
+        });
+      }
     }
     one.plugin.findings.add_skips_of(one.result.findings);
     one.plugin.failures.insert(one.plugin.failures.end(), one.result.failures.begin(), one.result.failures.end());

@@ -78,6 +78,12 @@ std::uint64_t frames_in(const Script& script)
   return frames;
 }
 
+std::string c_cell(const Cell& cell)
+{
+  return fmt::format("((Cell){{{}, {}, {}, {}}})", c_number(cell.from), c_number(cell.to), c_number(cell.band.low),
+                     c_number(cell.band.high));
+}
+
 std::string c_settings(const CReproducer& reproducer)
 {
   const Job& job = reproducer.job;
@@ -93,16 +99,21 @@ std::string c_settings(const CReproducer& reproducer)
     text += fmt::format("static const char {}[] = {};\n", name, c_string(value));
   }
   text += "\n";
-  define("SAMPLE_RATE", host.sample_rate);
-  define("MIN_BLOCK", host.min_block);
-  define("MAX_BLOCK", host.max_block);
-  define("NOMINAL_BLOCK", host.nominal_block);
-  define("LONGEST_BLOCK", job.longest_block);
+  const Job& other = reproducer.reference ? *reproducer.reference : job;
+  for (const auto& [name, setting] : {std::pair{"SAMPLE_RATE", &HostSetup::sample_rate},
+                                      {"MIN_BLOCK", &HostSetup::min_block},
+                                      {"MAX_BLOCK", &HostSetup::max_block},
+                                      {"NOMINAL_BLOCK", &HostSetup::nominal_block}}) {
+    const std::uint32_t own = host.*setting;
+    const std::uint32_t others = other.script.host.*setting;
+    define(name, own == others ? std::to_string(own) : fmt::format("(is_reference ? {} : {})", others, own));
+  }
+  define("LONGEST_BLOCK", std::max(job.longest_block, other.longest_block));
   define("SEQUENCE_SIZE", host.has_tight_outputs ? 0 : sequence_size);
   define("BUFFERS", c_constant(name_of(host.buffers)));
   define("HEAP", host.heap == HeapLayout::guarded_start ? "GUARDED_START" : "GUARDED_END");
   define("HEAP_JUNK", host.heap_junk);
-  define("REFERENCE_HEAP_JUNK", reproducer.reference.value_or(job).script.host.heap_junk);
+  define("REFERENCE_HEAP_JUNK", other.script.host.heap_junk);
   define("HAS_FIXED_BLOCK", contains(host.features, LV2_BUF_SIZE__fixedBlockLength));
   define("UNKNOWN_URI", c_string(unknown_extension));
   define("WORKER_QUEUE_LENGTH", worker_queue_length);
@@ -112,10 +123,18 @@ std::string c_settings(const CReproducer& reproducer)
   define("RESTORES_WITH_WORKER", job.has_worker || contains(host.features, LV2_STATE__threadSafeRestore));
   define("WAITS_FOR_THREADS", !host.ignores_plugin_threads);
   define("TIMEOUT_SECONDS", std::lround(std::ceil(reproducer.timeout_seconds)));
-  define("RECORDED_FRAMES", frames_in(job.script));
+  define("RECORDED_FRAMES", std::max(frames_in(job.script), frames_in(other.script)));
   define("CALLS_OF_THE_FRAMEWORK", reproducer.calls_of_the_framework);
   define("FAULTY_BLOCK_SIZE", reproducer.faulty_block_size);
   define("IS_RUNAWAY", reproducer.is_runaway);
+  if (const std::optional<Witness>& witness = reproducer.witness) {
+    define("HEARD_PORT", reproducer.heard_port);
+    define("SUBJECT_CELL", c_cell(witness->subject));
+    define("REFERENCE_CELL", c_cell(witness->reference));
+    define("FLOOR", c_number(witness->floor));
+    define("LEAST_GAP", c_number(witness->least));
+    define("MOST_GAP", c_number(witness->most));
+  }
   define("PORT_COUNT", job.ports.size());
   return fmt::format("{}\n{}\n{}\n// These get the URIDs 1, 2 and so on.\n{}\n__attribute__((unused)) static const "
                      "Property DEFAULT_STATE[] = {};\n\n",
@@ -124,12 +143,20 @@ std::string c_settings(const CReproducer& reproducer)
                      c_strings("FIRST_URIS", job.uris), c_state(job.default_state));
 }
 
-std::string c_script(std::string_view name, const Job& job, std::optional<std::uint32_t> first_step, Tags& tags)
+/// `PORTS` has the values that the controls start with under `first`, which another rate or an export may change.
+std::string c_script(std::string_view name, const Job& job, const Job& first, std::optional<std::uint32_t> first_step,
+                     Tags& tags)
 {
   std::string text = fmt::format("static void {}(void)\n{{\n  selected = 0;\n", name);
   for (std::uint32_t position = 0; position < job.script.steps.size(); ++position) {
+    const Step& step = job.script.steps[position];
     text += position == first_step ? "  compare_from_here();\n" : "";
-    text += c_statements(job, job.script.steps[position], tags);
+    text += c_statements(job, step, tags);
+    for (std::uint32_t port = 0; port < job.ports.size() && is_a<step::Instantiate>(step); ++port) {
+      if (job.ports[port].is_input && job.ports[port].initial_value != first.ports[port].initial_value) {
+        text += c_statements(job, step::SetControl{port, job.ports[port].initial_value}, tags);
+      }
+    }
   }
   return text + "}\n\n";
 }
@@ -138,18 +165,23 @@ std::string c_script(std::string_view name, const Job& job, std::optional<std::u
 
 std::string c_program(const CReproducer& reproducer)
 {
-  const bool is_comparison = reproducer.reference.has_value();
+  const bool is_comparison = reproducer.reference || reproducer.witness;
   if (!is_comparison && !has_c_section(reproducer.rule)) {
     throw Failure{"only lv2check itself can judge that rule"};
   }
   require_plain_host(reproducer.job);
   Tags tags = is_comparison ? Tags{"comparison"} : Tags{"no-comparison", reproducer.rule};
+  if (is_comparison) {
+    tags.emplace(reproducer.witness ? "listening" : "same-samples");
+    tags.emplace(reproducer.reference ? "reference" : "no-reference");
+  }
+  const Job& job = reproducer.job;
   std::string scripts =
     "// ---- The script ----\n\n" +
-    c_script("script", reproducer.job, is_comparison ? std::optional{reproducer.first_step} : std::nullopt, tags);
-  if (is_comparison) {
-    scripts += "// It has to sound like this one.\n" +
-               c_script("reference", *reproducer.reference, reproducer.first_reference_step, tags);
+    c_script("script", job, job, is_comparison ? std::optional{reproducer.first_step} : std::nullopt, tags);
+  if (reproducer.reference) {
+    scripts += "// It is held against this one.\n" +
+               c_script("reference", *reproducer.reference, job, reproducer.first_reference_step, tags);
   }
   return fmt::format(
            R"(// Shows a fault of an LV2 plugin, which FINDING describes. It was written by lv2check, and needs only glibc and the
@@ -161,7 +193,7 @@ std::string c_program(const CReproducer& reproducer)
 // The plugin runs with no sandbox.
 
 {}{}{}{}{})",
-           c_parts("1", tags), c_settings(reproducer), c_parts("34567", tags), scripts, trimmed(c_parts("9", tags))) +
+           c_parts("1", tags), c_settings(reproducer), c_parts("345678", tags), scripts, trimmed(c_parts("9", tags))) +
          "\n";
 }
 

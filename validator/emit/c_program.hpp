@@ -1,5 +1,6 @@
 #pragma once
 
+#include "validator/findings/comparison.hpp"
 #include "validator/model/plugin.hpp"
 #include "validator/protocol/job.hpp"
 
@@ -24,6 +25,8 @@ struct CReproducer {
   std::uint32_t calls_of_the_framework = 0; ///< Forbidden calls in one audio call that are not the fault in question.
   std::uint64_t faulty_block_size = 0;      ///< For an overrun of the heap.
   bool is_runaway = false;                  ///< The output grows without bound, and is still finite.
+  std::optional<Witness> witness{};         ///< For a finding that was made by ear,
+  std::uint32_t heard_port = 0;             ///< and its port.
 };
 
 /// One C file that plays the job and judges it by the rule. Throws Failure, with the reason, if there can be none.

@@ -44,6 +44,9 @@ public:
 
   std::string operator()(const step::SetSignal& step) const
   {
+    if (step.signal >= Signal::sine) {
+      tags_.emplace("phrase");
+    }
     return fmt::format("current->signal = {};", c_constant(name_of(step.signal)));
   }
 

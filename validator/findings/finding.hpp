@@ -88,6 +88,13 @@ struct Clip {
   std::vector<std::int8_t> samples{};
 };
 
+/// A render, to be listened to.
+struct Recording {
+  std::string label; ///< What sets it apart, as in "at 96 kHz".
+  float peak = 0;    ///< What its largest value stands for.
+  std::string flac{};
+};
+
 /// How an output differs from what it should be.
 struct SoundDifference {
   std::string port;
@@ -96,6 +103,19 @@ struct SoundDifference {
   std::uint64_t start = 0;          ///< The first frame that differs, of those that were compared.
   Clip expected{};                  ///< From just before the start.
   Clip difference{};                ///< What has to be added to that to get the output.
+  std::vector<Recording> renders{}; ///< The output, and then what it was held against.
+};
+
+/// A part of an instance's memory through which a fault gets into the sound.
+struct Carrier {
+  std::string name{};   ///< As in "Filter::last". Empty without debug information.
+  std::string within{}; ///< The way to it from its block, if that tells more.
+  std::string file{};   ///< Where it is declared.
+  std::uint32_t line = 0;
+  std::uint64_t offset = 0; ///< In its heap block, or its address in the library if it is in none.
+  std::uint64_t size = 0;
+  std::uint64_t block_size = 0;
+  Stack allocation_stack{};
 };
 
 /// What a stray access was reported as before the guarded heap could catch it.
@@ -127,6 +147,7 @@ struct Finding {
   std::optional<Suppression> suppression{};
   std::string framework{}; ///< Its name, if the fault is a framework's and not the author's.
   std::optional<SoundDifference> sound{};
+  std::vector<Carrier> carriers{};
   std::optional<Recurrence> recurrence{}; ///< For an intermittent one.
   std::string
     former_rule{}; ///< Earlier releases may have reported it under this rule, and what they stored still applies.

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <deque>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,6 +16,8 @@
 #include <vector>
 
 namespace lv2check {
+
+struct Comparison;
 
 struct StrayAccess {
   std::uint64_t block = 0; ///< Tells apart the places that allocate blocks.
@@ -41,8 +44,9 @@ struct Draft {
   std::string path{};
   std::string call{};
   std::string site{}; ///< The very place of a crash or a stray access. Two of them may yet prove to be one fault.
-  std::optional<StrayAccess> stray{};    ///< For what the guarded heap has caught.
-  std::optional<Severity> severity_v1{}; ///< If it was another in the fingerprints of version 1.
+  std::optional<StrayAccess> stray{};       ///< For what the guarded heap has caught.
+  std::optional<Severity> severity_v1{};    ///< If it was another in the fingerprints of version 1.
+  std::shared_ptr<Comparison> comparison{}; ///< For a finding about sound.
 
   /// Equal for two sights of the same fault.
   std::pair<const Rule*, std::string_view> key() const { return {rule, path.empty() ? cause : path}; }

@@ -25,6 +25,13 @@ bool can_share_process(const Script& script, const Watch& watch)
          std::none_of(script.steps.begin(), script.steps.end(), needs_own_process);
 }
 
+/// Hunts play each script once, but several may be held against one reference.
+bool may_come_again(const Watch& watch, Purpose purpose)
+{
+  return !watch.memory_access &&
+         (purpose != Purpose::hunt || (watch.part == Part::reference && watch.capture == Capture::sound));
+}
+
 } // namespace
 
 ProcessExecutor::ProcessExecutor(const Bundle& bundle, const Plugin& plugin, const Limits& limits,
@@ -41,10 +48,11 @@ Job ProcessExecutor::job_for(const Script& script, const Watch& watch)
     job.leak_search = watch.checks_leaks_once ? LeakSearch::once : LeakSearch::growing;
   }
   job.capture = watch.capture;
-  job.first_captured_step = watch.first_captured_step;
+  job.first_captured_step = first_captured_step(script, watch);
   job.measures_time = watch.measures_time;
   job.watches_static_data = watch.watches_static_data;
   job.shifts_heap = watch.shifts_heap;
+  job.memory_access = watch.memory_access;
   // Preloaded, a library would have set itself up before the heap was shifted or its junk chosen.
   job.may_preload = may_preload_ && !watch.needs_own_heap && !watch.shifts_heap;
   return job;
@@ -56,7 +64,7 @@ Outcome ProcessExecutor::play(const Script& script, const Watch& watch, Purpose 
   if (purpose == Purpose::confirm) {
     return confirm(job_for(script, watch), runtime);
   }
-  const std::string key = purpose != Purpose::hunt ? OutcomeCache::key_of(script, watch, purpose) : "";
+  const std::string key = may_come_again(watch, purpose) ? OutcomeCache::key_of(script, watch, purpose) : "";
   if (const Outcome* known = cache_.find(key)) {
     return *known;
   }
@@ -77,7 +85,7 @@ Outcome ProcessExecutor::play(const Script& script, const Watch& watch, Purpose 
   Outcome outcome = supervise(std::move(job), runtime, lane, timeouts_for(script, watch, purpose));
   // Whether one is to blame for anything is settled only for what is confirmed.
   outcome.erase<seen::SandboxRefusal>();
-  if (!key.empty()) {
+  if (!key.empty() && (purpose != Purpose::hunt || outcome.is_whole())) {
     cache_.keep(key, outcome);
   }
   return outcome;
@@ -180,6 +188,7 @@ Outcome ProcessExecutor::supervise(Job job, const Runtime& runtime, Lane lane, c
     outcome.erase<seen::HeapFault>();
   }
   has_seen_threads_ = has_seen_threads_ || (&runtime == &runtimes_.own() && outcome.has_any<seen::OwnThreads>());
+  has_heard_sound_ = has_heard_sound_ || outcome.has_any<seen::Sounded>();
   restless_plays_ += outcome.has_any<seen::RestlessThreads>() ? 1U : 0U;
   outcome.each<seen::LimitHit>([&](const seen::LimitHit& hit, const Observation& observation) {
     if (const Budget* limit = budget::named(observation.text)) {

@@ -38,6 +38,7 @@ public:
   void be_patient() { is_patient_ = true; }
   bool is_patient() const { return is_patient_; }
   bool has_seen_threads() const { return has_seen_threads_; }
+  bool has_heard_sound() const { return has_heard_sound_; }
 
   /// Gives the blocks that a new player of the hunts is to watch.
   void watch_blocks(std::function<std::vector<std::uint32_t>()> offsets) { watched_blocks_ = std::move(offsets); }
@@ -73,6 +74,7 @@ private:
   bool may_preload_ = false;
   bool is_patient_ = false;
   bool has_seen_threads_ = false;
+  bool has_heard_sound_ = false;
 };
 
 } // namespace lv2check

@@ -1,15 +1,12 @@
 #include "validator/process/symboliser.hpp"
 
-#include "validator/base/c_handle.hpp"
-#include "validator/base/files.hpp"
 #include "validator/base/symbol_names.hpp"
 #include "validator/model/function_table.hpp"
+#include "validator/process/debug_info.hpp"
 
 #include <dwarf.h>
-#include <elfutils/libdwfl.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <list>
 #include <map>
 #include <mutex>
@@ -21,16 +18,6 @@ namespace {
 /// Each open module holds descriptors and its debug information.
 constexpr std::size_t open_module_limit = 16;
 
-/// Looks only on this machine, where the standard search would also ask the servers in DEBUGINFOD_URLS.
-const Dwfl_Callbacks& callbacks()
-{
-  static const Dwfl_Callbacks local_search = [] {
-    unsetenv("DEBUGINFOD_URLS");
-    return Dwfl_Callbacks{dwfl_build_id_find_elf, dwfl_standard_find_debuginfo, dwfl_offline_section_address, nullptr};
-  }();
-  return local_search;
-}
-
 std::string name_of(Dwarf_Die* function)
 {
   Dwarf_Attribute attribute{};
@@ -39,14 +26,6 @@ std::string name_of(Dwarf_Die* function)
   }
   const char* name = dwarf_diename(function);
   return name != nullptr ? name : "";
-}
-
-Dwarf_Word number_of(Dwarf_Die* entry, unsigned name)
-{
-  Dwarf_Attribute attribute{};
-  Dwarf_Word value = 0;
-  dwarf_formudata(dwarf_attr(entry, name, &attribute), &value);
-  return value;
 }
 
 /// The inlined calls around an address, outermost first.
@@ -66,11 +45,9 @@ void find_inlined_calls(Dwarf_Die parent, Dwarf_Addr address, std::vector<Dwarf_
 
 class Module {
 public:
-  explicit Module(std::string path) : path_{std::move(path)}, session_{dwfl_begin(&callbacks())}
+  explicit Module(std::string path) : path_{std::move(path)}, info_{path_}
   {
-    if (session_ && file_kind(path_) == FileKind::regular) {
-      module_ = dwfl_report_elf(session_.get(), path_.c_str(), path_.c_str(), -1, 0, true);
-      dwfl_report_end(session_.get(), nullptr, nullptr);
+    if (info_.module() != nullptr) {
       function_starts_ = read_function_starts(path_);
     }
   }
@@ -80,19 +57,19 @@ public:
   Stack frames_at(std::uint64_t offset) const
   {
     Frame frame{.module = path_, .offset = offset, .function_offset = function_around(offset)};
-    if (module_ == nullptr) {
+    if (info_.module() == nullptr) {
       return {frame};
     }
     Stack frames;
     Dwarf_Addr bias = 0;
     // Clang writes no table of address ranges, so the units are searched one by one.
-    for (Dwarf_Die* unit = nullptr; (unit = dwfl_module_nextcu(module_, unit, &bias)) != nullptr;) {
+    for (Dwarf_Die* unit = nullptr; (unit = dwfl_module_nextcu(info_.module(), unit, &bias)) != nullptr;) {
       if (dwarf_haspc(unit, offset - bias) > 0) {
         frames = inlined_frames(unit, offset - bias, frame);
         break;
       }
     }
-    frame.function = symbol_at(offset);
+    frame.function = readable_function_name(info_.symbol_at(offset).name);
     frames.push_back(frame);
     return frames;
   }
@@ -130,18 +107,8 @@ private:
     return frames;
   }
 
-  /// In a stripped library the nearest symbol is usually another function's, and no name is better than that.
-  std::string symbol_at(std::uint64_t offset) const
-  {
-    GElf_Off distance = 0;
-    GElf_Sym symbol{};
-    const char* name = dwfl_module_addrinfo(module_, offset, &distance, &symbol, nullptr, nullptr, nullptr);
-    return name != nullptr && distance < symbol.st_size ? readable_function_name(name) : "";
-  }
-
   std::string path_;
-  CHandle<Dwfl, dwfl_end> session_;
-  Dwfl_Module* module_ = nullptr;
+  DebugInfo info_;
   std::vector<std::uint64_t> function_starts_;
 };
 

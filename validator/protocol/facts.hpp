@@ -303,6 +303,32 @@ struct Samples {
   std::uint32_t port = 0;
 };
 
+/// The text is a MIDI message in an output.
+struct MidiOutput {
+  std::uint32_t port = 0;
+  std::uint64_t frame = 0; ///< Since the activation.
+};
+
+/// An audio output has been more than silent.
+struct Sounded {};
+
+/// With silent input, most samples have long been computed from subnormal numbers. The stack is one such place.
+struct Subnormals {};
+
+/// A heap block and where it was allocated, or the library's variables and their address. `MemoryPiece`s follow.
+struct MemoryBlock {
+  std::uint64_t address = 0;
+  std::uint64_t size = 0;
+  std::uint64_t site = 0; ///< Tells apart the places that allocate blocks.
+};
+
+/// The text is a part of the last `MemoryBlock`. What has no piece is all zeros.
+struct MemoryPiece {
+  static constexpr std::uint32_t size = 4096;
+
+  std::uint64_t offset = 0;
+};
+
 /// The processor time of one step.
 struct Timing {
   double seconds = 0;
@@ -441,6 +467,7 @@ using Fact = std::variant<
   seen::OwnThreads, seen::RestlessThreads, seen::Resumed, seen::ModuleBase, seen::FileLimit, seen::Protections,
   seen::SandboxRefusal, seen::MissedHomeFile, seen::LimitHit, seen::Abandoned, seen::Runaway, seen::HeapFault,
   seen::HeapEvent, seen::Reached, seen::Compared, seen::Effort, seen::SharedVariable, seen::SharedWrite,
-  seen::NoLibraryDescriptor, seen::StateBytes, seen::ScratchFull, seen::KeptMemory, seen::LinkedCode>;
+  seen::NoLibraryDescriptor, seen::StateBytes, seen::ScratchFull, seen::KeptMemory, seen::LinkedCode, seen::MidiOutput,
+  seen::Sounded, seen::Subnormals, seen::MemoryBlock, seen::MemoryPiece>;
 
 } // namespace lv2check

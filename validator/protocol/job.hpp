@@ -98,8 +98,13 @@ enum class LeakSearch : std::uint8_t {
   growing, ///< Plays the script twice and checks. If there are leaks, plays and checks once more.
 };
 
-/// Which samples of the first instance go into the journal. "Everything" adds the audio inputs and the latency.
-enum class Capture : std::uint8_t { nothing, outputs, everything };
+/// What of the first instance goes into the journal.
+enum class Capture : std::uint8_t {
+  nothing,
+  outputs,    ///< The samples of its audio and CV outputs.
+  everything, ///< Also those of its audio inputs, and its latency.
+  sound       ///< For listening: its outputs, with MIDI, and its latency.
+};
 
 /// Sanitizers and valgrind write to this file in the scratch folder, with a dot and the player's id added.
 constexpr const char* tool_report_name = "tool-report";
@@ -125,6 +130,19 @@ struct HeapWatch {
   std::vector<WatchedBlocks> blocks{};
   bool records_stacks =
     false; ///< Of where blocks are allocated and freed. Otherwise only the innermost frame is known.
+};
+
+/// Bytes for one of the blocks that `seen::MemoryBlock` would list.
+struct MemoryPatch {
+  std::uint32_t block = 0;
+  std::uint64_t offset = 0;
+  std::string bytes{};
+};
+
+/// Just before a step, the plugin's memory is patched. With no patches, it is recorded.
+struct MemoryAccess {
+  std::uint32_t step = 0;
+  std::vector<MemoryPatch> patches{};
 };
 
 /// Everything the runner needs for a task, so that it reads no Turtle.
@@ -160,6 +178,7 @@ struct Job {
   bool may_resume = false;      ///< The instance may be a copy of one that an earlier job made.
   bool grants_refusals = false; ///< What the sandbox refuses is stood in for, inside it.
   HeapWatch heap_watch{};
+  std::optional<MemoryAccess> memory_access{};
   std::optional<Instrumentation> instrumentation{};
 };
 

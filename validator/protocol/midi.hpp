@@ -2,16 +2,62 @@
 
 #include <algorithm>
 #include <array>
+#include <bitset>
 #include <cstdint>
 #include <span>
 
 // What the MIDI extension demands of an event, for those that we send and those that a plugin does.
 namespace lv2check::midi {
 
+constexpr std::uint8_t note_off = 0x80;
 constexpr std::uint8_t note_on = 0x90;
 constexpr std::uint8_t controller = 0xB0;
+constexpr std::uint8_t program = 0xC0;
+constexpr std::uint8_t pressure = 0xD0;
+constexpr std::uint8_t pitch_bend = 0xE0;
 constexpr std::uint8_t exclusive = 0xF0;
 constexpr std::uint8_t end_of_exclusive = 0xF7;
+
+// Controllers.
+constexpr std::uint8_t pedal = 64;
+constexpr std::uint8_t all_sound_off = 120;
+constexpr std::uint8_t all_notes_off = 123;
+
+/// The status without its channel, or 0 for no bytes.
+constexpr std::uint8_t kind_of(std::span<const std::uint8_t> bytes)
+{
+  return static_cast<std::uint8_t>(bytes.empty() ? 0 : bytes.front() & 0xF0U);
+}
+
+/// The keys that a stream of messages has left down.
+class HeldNotes {
+public:
+  void take(std::span<const std::uint8_t> bytes)
+  {
+    if (bytes.size() < 3) {
+      return;
+    }
+    std::bitset<128>& keys = channels_[bytes[0] & 0x0FU];
+    const std::uint8_t kind = kind_of(bytes);
+    if (kind == note_on || kind == note_off) {
+      keys[bytes[1] & 0x7FU] = kind == note_on && bytes[2] > 0;
+    } else if (kind == controller && (bytes[1] == all_sound_off || bytes[1] >= all_notes_off)) {
+      keys.reset();
+    }
+  }
+
+  std::size_t count() const
+  {
+    std::size_t sum = 0;
+    for (const std::bitset<128>& keys : channels_) {
+      sum += keys.count();
+    }
+    return sum;
+  }
+
+private:
+  std::array<std::bitset<128>, 16> channels_{};
+};
 
 /// 0 for a status that starts no message of a fixed size.
 constexpr std::size_t message_size(unsigned status)

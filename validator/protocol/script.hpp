@@ -83,6 +83,7 @@ struct HostSetup {
   bool withholds_features = false;     ///< Passes none, which a host may not do, to see that the plugin refuses.
   bool ignores_plugin_threads = false; ///< Calls do not wait for the plugin's own threads to come to rest.
   HeapLayout heap = HeapLayout::ordinary;
+  bool is_free_wheeling = false; ///< It exports a song, and says so on the port for that.
 
   bool operator==(const HostSetup&) const = default;
 };

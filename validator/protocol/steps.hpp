@@ -29,7 +29,22 @@ constexpr std::string_view name_of(BufferType value)
 }
 
 /// What the audio inputs carry.
-enum class Signal : std::uint8_t { tone, silence, noise, impulses, dc, full_scale, denormals };
+enum class Signal : std::uint8_t {
+  tone,
+  silence,
+  noise,
+  impulses,
+  dc,
+  full_scale,
+  denormals,
+  faint, ///< Noise as it is when it has all but faded away.
+  // These are described in phrase.hpp.
+  sine,
+  low_sine,
+  chord,
+  burst,
+  phrase
+};
 
 constexpr std::string_view name_of(Signal value)
 {
@@ -41,6 +56,12 @@ constexpr std::string_view name_of(Signal value)
   case Signal::dc: return "dc";
   case Signal::full_scale: return "full-scale";
   case Signal::denormals: return "denormals";
+  case Signal::faint: return "faint";
+  case Signal::sine: return "sine";
+  case Signal::low_sine: return "low-sine";
+  case Signal::chord: return "chord";
+  case Signal::burst: return "burst";
+  case Signal::phrase: return "phrase";
   }
   return {};
 }

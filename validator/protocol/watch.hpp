@@ -2,7 +2,9 @@
 
 #include "validator/protocol/job.hpp"
 
+#include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace lv2check {
@@ -35,6 +37,15 @@ struct Watch {
   bool checks_leaks_once = false;   ///< What the library loses while it sets itself up then counts too.
   std::uint32_t round = 0;          ///< An outcome is reused only for the same round.
   std::vector<Probe> probes{};      ///< For the search.
+  std::optional<MemoryAccess> memory_access{};
+  bool captures_only_last_run = false;
 };
+
+inline std::uint32_t first_captured_step(const Script& script, const Watch& watch)
+{
+  const auto last_run = std::find_if(script.steps.rbegin(), script.steps.rend(), is_a<step::Run>);
+  const bool is_last_run = watch.captures_only_last_run && last_run != script.steps.rend();
+  return is_last_run ? static_cast<std::uint32_t>(script.steps.rend() - last_run - 1) : watch.first_captured_step;
+}
 
 } // namespace lv2check

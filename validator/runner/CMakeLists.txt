@@ -19,7 +19,7 @@ set_source_files_properties(monitors/interceptors.cpp monitors/file_interceptors
   heap/copy_interceptors.cpp host/x_display.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(runner PUBLIC -fno-exceptions -fasynchronous-unwind-tables -fno-sanitize=all -U_FORTIFY_SOURCE)
 # At -O2, GCC leaves the loops over samples as they are, and those are a tenth of the time of a light plugin.
-target_compile_options(runner PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
+target_compile_options(runner PRIVATE -ftree-vectorize)
 target_compile_definitions(runner PUBLIC _FILE_OFFSET_BITS=64)
 target_link_options(runner PUBLIC
   -fno-sanitize=all -static-libstdc++ -static-libgcc LINKER:--as-needed,--exclude-libs,ALL,-z,now

@@ -16,6 +16,13 @@ inline bool is_settling(const Step& step)
   return run != nullptr && std::uint64_t{run->frames} * run->blocks >= settling_frames;
 }
 
+/// What shrinking may change in a script.
+enum class Shrinking {
+  everything,
+  inputs, ///< Settings and events may go. The host, the signal and the runs stay, as time has to pass.
+  none
+};
+
 /// A script, and what skips call it.
 struct Scenario {
   std::string name;

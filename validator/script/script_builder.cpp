@@ -133,9 +133,7 @@ ScriptBuilder& ScriptBuilder::set_within(const Port& port, float fraction)
 {
   const ControlRange range = control_range(port, host().sample_rate);
   const float value = range.at(fraction);
-  const bool is_stepped = port.has_property(LV2_CORE__integer) || port.has_property(LV2_CORE__enumeration) ||
-                          port.has_property(LV2_CORE__toggled);
-  const bool is_rounded = is_stepped && range.is_ordinary(std::round(value));
+  const bool is_rounded = is_stepped(port) && range.is_ordinary(std::round(value));
   return port.is_designated(LV2_CORE__enabled) ? *this : set(port, is_rounded ? std::round(value) : value);
 }
 

@@ -211,7 +211,9 @@ void Mutator::move_transport(Input& input)
 
 void Mutator::change_signal(Input& input)
 {
-  insert(input, {step::SetSignal{static_cast<Signal>(random_.below(names_of<Signal>().size()))}, step::Run{64}});
+  // Those that follow take longer to unfold than a searching script lasts.
+  constexpr auto signals = static_cast<std::size_t>(Signal::faint);
+  insert(input, {step::SetSignal{static_cast<Signal>(random_.below(signals))}, step::Run{64}});
 }
 
 std::uint32_t Mutator::block_length(HostSetup& host)

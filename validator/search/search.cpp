@@ -207,6 +207,24 @@ std::vector<Script> Search::corpus() const
   return scripts;
 }
 
+std::vector<Situation> Search::situations() const
+{
+  std::vector<Situation> found;
+  for (const Entry& entry : corpus_) {
+    if (entry.reaches_code) {
+      found.push_back(situation_after(plugin_, entry.input.body, entry.input.host.sample_rate));
+    }
+  }
+  // A file, a preset or a mode by itself is what a musician is likeliest to meet.
+  const auto rank = [](const Situation& situation) {
+    const std::vector<Step>& settings = situation.settings;
+    return std::pair{std::all_of(settings.begin(), settings.end(), is_a<step::SetControl>), settings.size()};
+  };
+  std::stable_sort(found.begin(), found.end(),
+                   [&](const Situation& left, const Situation& right) { return rank(left) < rank(right); });
+  return found;
+}
+
 std::vector<Script> Search::tours(std::uint64_t work, Ledger& ledger) const
 {
   std::vector<const Input*> waiting;

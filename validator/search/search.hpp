@@ -1,6 +1,7 @@
 #pragma once
 
 #include "validator/budgets/ledger.hpp"
+#include "validator/script/situation.hpp"
 #include "validator/search/coverage.hpp"
 #include "validator/search/mutator.hpp"
 #include "validator/search/work.hpp"
@@ -57,6 +58,9 @@ public:
   /// Those that reached new code, one after the other on one instance, in as many short scripts as `work` pays for.
   /// There is at least one.
   std::vector<Script> tours(std::uint64_t work, Ledger& ledger) const;
+
+  /// The settings of those that reached new code, with the fewest first.
+  std::vector<Situation> situations() const;
 
 private:
   struct Entry {

@@ -30,16 +30,25 @@ bool is_life_step(const Step& step)
   return has_role(step, {Role::stage, Role::closing});
 }
 
-/// The positions of the steps that are inputs rather than calls of the instance's life.
-std::vector<std::size_t> loose_steps(const Script& script)
+bool is_input(const Step& step)
 {
-  std::vector<std::size_t> positions;
-  for (std::size_t position = 0; position < script.steps.size(); ++position) {
-    if (!is_life_step(script.steps[position])) {
-      positions.push_back(position);
+  return has_role(step, {Role::setting, Role::event, Role::call}) && !is_a<step::SetSignal>(step);
+}
+
+/// Runs of one length that follow each other become one step.
+void join_runs(Script& script)
+{
+  std::vector<Step> steps;
+  for (Step& step : script.steps) {
+    const auto* run = std::get_if<step::Run>(&step);
+    auto* last = run != nullptr && !steps.empty() ? std::get_if<step::Run>(&steps.back()) : nullptr;
+    if (last != nullptr && last->frames == run->frames) {
+      last->blocks += run->blocks;
+    } else {
+      steps.push_back(std::move(step));
     }
   }
-  return positions;
+  script.steps = std::move(steps);
 }
 
 /// All inputs first, and then as many blocks as before, each of the longest length, in one step.
@@ -149,7 +158,30 @@ public:
     return best_;
   }
 
+  Script run_on_inputs()
+  {
+    may_go_ = is_input;
+    attempt([](Script& script) { erase_all<step::SetControl>(script.steps); });
+    attempt([](Script& script) { erase_all<step::SendMidi>(script.steps); });
+    attempt([](Script& script) { erase_all<step::Send>(script.steps); });
+    remove_loose_steps();
+    attempt(join_runs);
+    return best_;
+  }
+
 private:
+  /// The positions of the steps that may be left out one by one.
+  std::vector<std::size_t> loose_steps() const
+  {
+    std::vector<std::size_t> positions;
+    for (std::size_t position = 0; position < best_.steps.size(); ++position) {
+      if (may_go_(best_.steps[position])) {
+        positions.push_back(position);
+      }
+    }
+    return positions;
+  }
+
   template<class Change>
   bool attempt(Change change)
   {
@@ -174,9 +206,9 @@ private:
   /// Halves first, then quarters, and so on down to single steps.
   void remove_loose_steps()
   {
-    for (std::size_t chunk = (loose_steps(best_).size() + 1) / 2; chunk > 0 && budget_ > 0;
+    for (std::size_t chunk = (loose_steps().size() + 1) / 2; chunk > 0 && budget_ > 0;
          chunk = chunk == 1 ? 0 : (chunk + 1) / 2) {
-      std::vector<std::size_t> positions = loose_steps(best_);
+      std::vector<std::size_t> positions = loose_steps();
       const std::size_t count = positions.size();
       for (std::size_t first = 0; first < positions.size() && budget_ > 0;) {
         const bool is_removed = attempt([&](Script& script) {
@@ -184,7 +216,7 @@ private:
             script.steps.erase(script.steps.begin() + static_cast<std::ptrdiff_t>(positions[index]));
           }
         });
-        positions = is_removed ? loose_steps(best_) : positions;
+        positions = is_removed ? loose_steps() : positions;
         first += is_removed ? 0 : chunk;
       }
       if (positions.size() == count && count / chunk >= parts_of_a_bulky_fault) {
@@ -306,15 +338,16 @@ private:
   Script best_;
   const std::function<bool(const Script&)>& still_fails_;
   int budget_;
+  bool (*may_go_)(const Step&) = [](const Step& step) { return !is_life_step(step); };
 };
 
 } // namespace
 
 Script shrink(const Plugin& plugin, Script script, const std::function<bool(const Script&)>& still_fails,
-              std::uint64_t tries, Ledger& ledger)
+              std::uint64_t tries, Ledger& ledger, Shrinking shrinking)
 {
   Shrinker shrinker{plugin, std::move(script), still_fails, static_cast<int>(tries)};
-  Script small = shrinker.run();
+  Script small = shrinking == Shrinking::inputs ? shrinker.run_on_inputs() : shrinker.run();
   if (shrinker.has_run_out()) {
     ledger.note(budget::shrinking, tries);
   }

@@ -2,7 +2,7 @@
 
 #include "validator/budgets/ledger.hpp"
 #include "validator/model/plugin.hpp"
-#include "validator/protocol/script.hpp"
+#include "validator/script/scenario.hpp"
 
 #include <functional>
 
@@ -12,6 +12,6 @@ namespace lv2check {
 ///
 /// `still_fails` sees only legal scripts, and at most `tries` of them, beside a few that try a more ordinary host.
 Script shrink(const Plugin& plugin, Script script, const std::function<bool(const Script&)>& still_fails,
-              std::uint64_t tries, Ledger& ledger);
+              std::uint64_t tries, Ledger& ledger, Shrinking shrinking = Shrinking::everything);
 
 } // namespace lv2check

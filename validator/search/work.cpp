@@ -37,9 +37,9 @@ void WorkMeter::calibrate(const Coverage& coverage, const Outcome& outcome)
   set_up_effort_ = cost_of_effort(outcome);
 }
 
-std::uint64_t WorkMeter::cost_in_fresh_process(const Script& script) const
+std::uint64_t WorkMeter::cost_in_fresh_process(const Script& script, const seen::Effort& effort) const
 {
-  return cost_of(script, {}) + static_cast<std::uint64_t>(set_up_effort_);
+  return cost_of(script, {}) + static_cast<std::uint64_t>(std::max(set_up_effort_, cost_of_effort({{{effort}}})));
 }
 
 std::uint64_t WorkMeter::cost_of(const Script& script, const Outcome& outcome) const

@@ -24,8 +24,8 @@ public:
 
   std::uint64_t cost_of(const Script& script, const Outcome& outcome) const;
 
-  /// A forecast, which takes setting up an instance to cost what it did in the first script.
-  std::uint64_t cost_in_fresh_process(const Script& script) const;
+  /// A forecast, which takes the script to need at least the effort that the first one did.
+  std::uint64_t cost_in_fresh_process(const Script& script, const seen::Effort& effort = {}) const;
 
   /// How much audio the long scenarios can afford in all.
   std::uint64_t spare_frames() const;

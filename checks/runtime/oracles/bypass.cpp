@@ -83,9 +83,12 @@ void judge_bypass(const Playback& playback, const Bench& /*bench*/, Findings& fi
         at_end(findings.add(bypass_rule, symbol_place(*outputs[channel]), "in bypass, {} is not {} unchanged",
                             outputs[channel]->label(), inputs[channel]->label()),
                playback.script);
-      const std::size_t shift = input.size() >= judged_frames + delay ? delay : 0;
-      measure_difference(*outputs[channel], playback.script.host.sample_rate, std::span{output}.last(judged_frames),
-                         std::span{input}.last(judged_frames + shift), draft);
+      // The second half, by when any fade is over.
+      const auto half = std::ssize(output) / 2;
+      const auto shift = std::min(static_cast<std::ptrdiff_t>(delay), half);
+      const std::uint32_t rate = playback.script.host.sample_rate;
+      measure_difference(*outputs[channel], {rate, {{output.end() - half, output.end()}}},
+                         {rate, {{input.end() - half - shift, input.end() - shift}}}, draft);
     }
   }
 }
@@ -97,7 +100,7 @@ const Oracle oracle::bypass{
   .watch = {.capture = Capture::everything},
   .scenarios = bypass_scenarios,
   .judge = judge_bypass,
-  .can_shrink = false,
+  .shrinking = Shrinking::none,
 };
 
 } // namespace lv2check

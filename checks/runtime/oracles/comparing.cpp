@@ -13,10 +13,16 @@ constexpr int rounds_with_threads = 6;
 
 } // namespace
 
-Draft& Difference::describe(Draft& draft, const Script& script) const
+Draft& Difference::describe(Draft& draft, const Script& script, std::string carrier_verb) const
 {
-  const std::uint32_t index = port.index.value_or(0);
-  measure_difference(port, script.host.sample_rate, subject.at(index), reference.at(index), draft);
+  const std::uint32_t rate = script.host.sample_rate;
+  measure_difference(port, sound_of(plugin, subject, port, rate), sound_of(plugin, reference, port, rate), draft);
+  Comparison& comparison = *draft.comparison;
+  comparison.subject.script = script;
+  comparison.subject.first_step = reference_script.first_step_of_subject;
+  comparison.reference.script = reference_script.script;
+  comparison.reference.first_step = reference_script.first_step;
+  comparison.carrier_verb = std::move(carrier_verb);
   return at_end(draft, script);
 }
 
@@ -53,7 +59,7 @@ std::optional<Difference> Comparer::against(const Rendering& reference) const
   if (port == nullptr) {
     return std::nullopt;
   }
-  Difference difference{*port, std::move(subject), std::move(*expected)};
+  Difference difference{playback_.plugin, *port, std::move(subject), std::move(*expected), reference};
   const int rounds = playback_.outcome.has_any<seen::OwnThreads>() ? rounds_with_threads : 1;
   for (int round = 0; bench_.needs_proof && round < rounds; ++round) {
     if (!recurs(reference, first_step, difference)) {
@@ -90,6 +96,7 @@ void Comparer::look_for_leak(const Rendering& muted, Difference& difference) con
   // What leaks is told apart from what only differs.
   if (leaking_port && leaking_port == difference.port.index) {
     difference.reference = std::move(*quiet);
+    difference.reference_script = muted;
   }
 }
 

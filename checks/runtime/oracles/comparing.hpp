@@ -18,13 +18,15 @@ struct Rendering {
 
 /// An output on which a playback differs from its reference.
 struct Difference {
+  const Plugin& plugin;
   const Port& port;
   Render subject;
   Render reference;
+  Rendering reference_script;
   bool does_sound_leak = false;
 
-  /// Makes a finding one about this difference.
-  Draft& describe(Draft& draft, const Script& script) const;
+  /// Makes a finding one about this difference. With `carrier_verb`, the members that carry it are looked for.
+  Draft& describe(Draft& draft, const Script& script, std::string carrier_verb = {}) const;
 };
 
 /// Plays further scripts beside a playback. Whatever keeps two renders from being compared is listed as a skip.

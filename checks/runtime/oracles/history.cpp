@@ -1,5 +1,10 @@
 #include "checks/runtime/oracles/comparing.hpp"
 #include "checks/shared/evidence.hpp"
+#include "validator/base/containers.hpp"
+#include "validator/base/text.hpp"
+#include "validator/protocol/midi.hpp"
+#include "validator/script/host/abilities.hpp"
+#include "validator/script/host/hosting.hpp"
 #include "validator/script/script_builder.hpp"
 
 #include <lv2/core/lv2.h>
@@ -18,15 +23,25 @@ const Rule history_rule{{
   .summary = "activate() clears all that depends on earlier processing",
   .help = "hosts reactivate a plugin to silence it; clear delay lines, filters, envelopes and held notes in activate()",
   .details = "Sound from before the reactivation is an error. Any other difference from a fresh instance may be only a "
-             "noise source, so it is a note.",
+             "noise source, so it is a note. A MIDI controller that outlasts it is a warning, unless it is part of the "
+             "saved state.",
   .traits = {Trait::keeps_history},
-  .follows_from = [](const Draft& own,
-                     const Draft& other) { return other.rule == own.rule && other.is_error() && !own.is_error(); },
+  .follows_from =
+    [](const Draft& own, const Draft& other) {
+      return other.rule == own.rule && other.is_error() && own.finding.severity == Severity::note;
+    },
 }};
 
-Script with_a_past(const Plugin& plugin)
+constexpr std::string_view keeps_its_value = "keeps its value through activate()";
+
+Script with_a_past(const Plugin& plugin, const Situation& situation)
 {
-  return ScriptBuilder{plugin}.start().notes_on().run(256, 16).deactivate().activate().run(256, 8).finish();
+  ScriptBuilder script{plugin};
+  script.instantiate();
+  for (const Step& setting : situation.settings) {
+    script.add(setting);
+  }
+  return script.connect_all().activate().notes_on().run(256, 16).deactivate().activate().run(256, 8).finish();
 }
 
 std::vector<Scenario> history_scenarios(const Plugin& plugin)
@@ -34,13 +49,17 @@ std::vector<Scenario> history_scenarios(const Plugin& plugin)
   if (!has_samples(plugin, Direction::output)) {
     return {};
   }
-  return {{"history after reactivation", with_a_past(plugin)}};
+  std::vector<Scenario> scenarios{{"history after reactivation", with_a_past(plugin, {})}};
+  if (const Situation moved = off_default_but_toggles(plugin); !moved.is_default()) {
+    scenarios.push_back({"history with the controls moved", with_a_past(plugin, moved)});
+  }
+  return scenarios;
 }
 
 /// Messages and states are left out: a program or a parameter that they choose rightly outlasts the reactivation.
 std::vector<Scenario> history_tours(const Plugin& plugin, const Script& tour)
 {
-  if (history_scenarios(plugin).empty()) {
+  if (!has_samples(plugin, Direction::output)) {
     return {};
   }
   ScriptBuilder script{plugin, tour.host};
@@ -132,7 +151,7 @@ void judge_history(const Playback& playback, const Bench& bench, Findings& findi
     const Port& port = difference->port;
     difference->describe(findings.add(history_rule, symbol_place(port),
                                       "{} still depends on what was played before the reactivation", port.label()),
-                         script);
+                         script, std::string{keeps_its_value});
     return;
   }
   if (difference) {
@@ -144,7 +163,98 @@ void judge_history(const Playback& playback, const Bench& bench, Findings& findi
   bench.follow_up({"a long history", with_a_long_past(playback.plugin)});
 }
 
+/// What a player moves, each far from where it rests. Programs are settings, and rightly stay.
+std::vector<Scenario> controller_scenarios(const Plugin& plugin)
+{
+  if (!has_samples(plugin, Direction::output) || std::none_of(plugin.ports.begin(), plugin.ports.end(), accepts_midi)) {
+    return {};
+  }
+  ScriptBuilder script{plugin};
+  script.start().feed(Signal::silence);
+  for (const auto& [number, value] :
+       {std::pair<std::uint8_t, std::uint8_t>{1, 127}, {7, 20}, {10, 0}, {11, 20}, {midi::pedal, 127}}) {
+    script.midi(0, {midi::controller, number, value});
+  }
+  script.midi(0, {midi::pitch_bend, 0, 0x7F}).midi(0, {midi::pressure, 127}).run(256, 2);
+  if (has_state(plugin)) {
+    script.add(step::Save{});
+  }
+  script.deactivate().activate().feed(Signal::tone).run(256).notes_on().run(256, 16).notes_off().run(256, 16);
+  return {{"controllers before a reactivation", script.finish()}};
+}
+
+std::string controller_name(const std::vector<std::uint8_t>& bytes)
+{
+  if (midi::kind_of(bytes) == midi::controller) {
+    return fmt::format("MIDI controller {}", bytes[1]);
+  }
+  return midi::kind_of(bytes) == midi::pitch_bend ? "the pitch wheel" : "channel pressure";
+}
+
+/// The script with only those messages in its past that have one of the names.
+Rendering keeping_controllers(const Script& script, const std::vector<std::string>& names)
+{
+  std::vector<Step> past;
+  std::ranges::copy_if(past_of(script), std::back_inserter(past), [&](const Step& step) {
+    return !is_a<step::SendMidi>(step) || contains(names, controller_name(std::get<step::SendMidi>(step).bytes));
+  });
+  return with_other_past(script, std::move(past));
+}
+
+std::vector<std::uint64_t> saved_digests(const Outcome& outcome)
+{
+  std::vector<std::uint64_t> digests;
+  outcome.each<seen::Stored>(
+    [&](seen::Stored property, const Observation& /*observation*/) { digests.push_back(property.digest); });
+  return digests;
+}
+
+void judge_controllers(const Playback& playback, const Bench& bench, Findings& findings)
+{
+  const Script& script = playback.script;
+  const Comparer comparer{playback, oracle::controllers, bench, findings};
+  const Rendering untouched = keeping_controllers(script, {});
+  const std::optional<Difference> difference = comparer.against(untouched);
+  if (!difference) {
+    return;
+  }
+  const std::vector<std::uint64_t> usual_state = saved_digests(bench.play(untouched.script, {}));
+  std::vector<std::string> sent;
+  std::vector<std::string> kept;
+  for (const Step& step : past_of(script)) {
+    const auto* midi = std::get_if<step::SendMidi>(&step);
+    if (midi == nullptr || contains(sent, controller_name(midi->bytes))) {
+      continue;
+    }
+    const Rendering single = keeping_controllers(script, {sent.emplace_back(controller_name(midi->bytes))});
+    const Outcome outcome = bench.play(single.script, oracle::controllers.watch);
+    if (find_difference(read_render(outcome, single.first_step), difference->reference) &&
+        saved_digests(outcome) == usual_state) {
+      kept.push_back(sent.back());
+    }
+  }
+  if (kept == sent) {
+    Draft& draft =
+      findings.add(history_rule, symbol_place(difference->port), "{} still follows {} from before the reactivation",
+                   difference->port.label(), listed(kept));
+    difference->describe(draft, script, std::string{keeps_its_value})
+      .lowered_to(Severity::warning)
+      .advising(
+        "a host that stops and starts the plugin expects the wheels and pedals at rest; reset them in activate()");
+  } else if (!kept.empty()) {
+    bench.follow_up({"controllers before a reactivation", keeping_controllers(script, kept).script});
+  }
+}
+
 } // namespace
+
+const Oracle oracle::controllers{
+  .name = "controllers",
+  .watch = {.capture = Capture::outputs},
+  .scenarios = controller_scenarios,
+  .judge = judge_controllers,
+  .shrinking = Shrinking::none,
+};
 
 const Oracle oracle::history{
   .name = "history",

@@ -74,6 +74,33 @@ Script with_silent_second_instance(const Script& script)
   return muted;
 }
 
+Script with_only_silence(const Script& script)
+{
+  Script quiet{script.host};
+  for (const Step& step : script.steps) {
+    if (!has_role(step, {Role::event}) && !is_a<step::SetSignal>(step)) {
+      quiet.steps.push_back(step);
+    }
+    if (is_a<step::Instantiate>(step)) {
+      quiet.steps.emplace_back(step::SetSignal{Signal::silence});
+    }
+  }
+  return quiet;
+}
+
+/// The other instance's settings decide how many numbers it draws from a noise source that both share. Then the first
+/// gets other noise, which sounds the same, and does so with no input at all.
+bool only_shares_noise(const Comparer& comparer, const Script& script, const Difference& difference)
+{
+  const Script quiet = with_only_silence(script);
+  const std::optional<Render> beside = comparer.render({quiet}, Part::control);
+  const std::optional<Render> alone = comparer.render({without_second_instance(quiet)}, Part::control);
+  const std::uint32_t port = difference.port.index.value_or(0);
+  const auto track_of = [&](const Render& render) { return Track{render.at(port), script.host.sample_rate}; };
+  return beside && alone && find_difference(*beside, *alone) &&
+         !find_steady_gap(track_of(difference.subject), track_of(difference.reference), {.decibels = 1, .depth = 10});
+}
+
 void judge_instances(const Playback& playback, const Bench& bench, Findings& findings)
 {
   const Script& script = playback.script;
@@ -90,7 +117,7 @@ void judge_instances(const Playback& playback, const Bench& bench, Findings& fin
   }
   comparer.look_for_leak({with_silent_second_instance(script)}, *difference);
   const Port& port = difference->port;
-  if (!difference->does_sound_leak) {
+  if (!difference->does_sound_leak || only_shares_noise(comparer, script, *difference)) {
     Draft& draft =
       findings.add(instances_rule, symbol_place(port), "{} changes when there is another instance", port.label());
     difference->describe(draft, script).lowered_to(Severity::warning);

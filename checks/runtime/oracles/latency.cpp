@@ -108,7 +108,7 @@ const Oracle oracle::latency{
   .watch = {.capture = Capture::everything},
   .scenarios = latency_scenarios,
   .judge = judge_latency,
-  .can_shrink = false,
+  .shrinking = Shrinking::none,
 };
 
 } // namespace lv2check

@@ -4,6 +4,7 @@
 #include "validator/findings/findings.hpp"
 #include "validator/protocol/watch.hpp"
 #include "validator/script/scenario.hpp"
+#include "validator/script/situation.hpp"
 
 #include <array>
 #include <functional>
@@ -14,11 +15,18 @@ namespace lv2check {
 
 using Play = std::function<Outcome(const Script&, const Watch&)>;
 
+struct Budget;
+struct Oracle;
+
 /// What an oracle can ask for while it judges.
 struct Bench {
   Play play;
-  /// Has the oracle tried on another script later, when this one leaves the question open. Each name is tried once.
+  /// Has the oracle tried on another script later, when this one leaves the question open. Each is tried once.
   std::function<void(Scenario)> follow_up;
+  /// The same for a question that is another oracle's.
+  std::function<void(Scenario, const Oracle&)> refer;
+  /// As `Ledger::note`.
+  std::function<void(const Budget&, std::uint64_t done, std::uint64_t wanted)> note_limit;
   /// Whether the verdict is to stand. If not, it only makes a suspect, and need not be repeated.
   bool needs_proof = false;
 };
@@ -33,9 +41,11 @@ struct Oracle {
   std::vector<Scenario> (*scenarios)(const Plugin& plugin) = nullptr;
   /// The same, made from a script that goes through what the search reached, and is not closed yet.
   std::vector<Scenario> (*on_tour)(const Plugin& plugin, const Script& tour) = nullptr;
+  /// Further ones with these settings, for as long as there is work to spare. The defaults are among them.
+  std::vector<Scenario> (*in_situation)(const Plugin& plugin, const Situation& situation) = nullptr;
   /// With the plain runtime, it is asked only about a script that got to its end.
   void (*judge)(const Playback& playback, const Bench& bench, Findings& findings) = nullptr;
-  bool can_shrink = true; ///< If not, it relies on the shape of its scenarios.
+  Shrinking shrinking = Shrinking::everything;
 };
 
 namespace oracle {
@@ -50,6 +60,7 @@ extern const Oracle instances;
 extern const Oracle shared_data;
 extern const Oracle uninitialised;
 extern const Oracle history;
+extern const Oracle controllers;
 extern const Oracle connection;
 extern const Oracle in_place;
 extern const Oracle latency;
@@ -57,8 +68,24 @@ extern const Oracle bypass;
 extern const Oracle timing;
 
 /// Those that bring their own scripts, in the order in which they are tried.
-inline constexpr std::array comparing{&state,      &instances, &shared_data, &uninitialised, &history,
+inline constexpr std::array comparing{&state,      &instances, &shared_data, &uninitialised, &history, &controllers,
                                       &connection, &in_place,  &latency,     &bypass,        &timing};
+
+// These are in checks/runtime/listening.
+extern const Oracle block_length;
+extern const Oracle sample_rate;
+extern const Oracle event_timing;
+extern const Oracle stuck_note;
+extern const Oracle stale_control;
+extern const Oracle click;
+extern const Oracle exporting;
+extern const Oracle beat;
+extern const Oracle growth;
+extern const Oracle silence;
+
+/// Those that are tried in each situation.
+inline constexpr std::array listening{&block_length,  &sample_rate, &event_timing, &stuck_note,
+                                      &stale_control, &click,       &exporting,    &beat};
 
 } // namespace oracle
 

@@ -52,9 +52,24 @@ Clip in_eight_bits(const std::vector<float>& samples)
 
 } // namespace
 
-void measure_difference(const Port& port, std::uint32_t sample_rate, std::span<const float> output,
-                        std::span<const float> expected, Draft& draft)
+Sound sound_of(const Plugin& plugin, const Render& render, const Port& port, std::uint32_t rate)
 {
+  Sound sound{rate, {render.at(port.index.value_or(0))}};
+  const std::vector<const Port*> outputs = audio_ports(plugin, render, Direction::output);
+  const auto place = static_cast<std::size_t>(std::find(outputs.begin(), outputs.end(), &port) - outputs.begin());
+  if (const std::size_t other = place ^ 1U; place < outputs.size() && other < outputs.size()) {
+    sound.channels.push_back(render.at(outputs[other]->index.value_or(0)));
+    sound.channels.back().resize(sound.channels.front().size());
+  }
+  return sound;
+}
+
+void measure_difference(const Port& port, Sound subject, Sound reference, Draft& draft)
+{
+  draft.comparison = std::make_shared<Comparison>(
+    Comparison{port.index.value_or(0), {"Output", std::move(subject)}, {"Expected", std::move(reference)}});
+  const auto [output, sample_rate] = draft.comparison->subject.sound.track();
+  const std::span expected = draft.comparison->reference.sound.track().samples;
   // It starts where it is first within 60 dB of its peak.
   constexpr double share_at_start = 1e-3;
   constexpr std::size_t lead_in = 64;
@@ -92,7 +107,8 @@ void measure_difference(const Port& port, std::uint32_t sample_rate, std::span<c
 
 void tell_size_of_difference(Draft& draft)
 {
-  if (const std::optional<SoundDifference>& sound = draft.finding.sound) {
+  const std::optional<SoundDifference>& sound = draft.finding.sound;
+  if (sound && !draft.comparison->witness) {
     draft.finding.message +=
       fmt::format("; the difference starts at frame {1} and peaks at {0}",
                   sound->decibels ? fmt::format("{:.1f} dBFS", *sound->decibels) : "infinity", sound->start);

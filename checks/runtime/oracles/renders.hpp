@@ -1,5 +1,6 @@
 #pragma once
 
+#include "validator/findings/comparison.hpp"
 #include "validator/findings/findings.hpp"
 #include "validator/model/plugin.hpp"
 #include "validator/protocol/observation.hpp"
@@ -29,9 +30,11 @@ constexpr float repeatability = 10;
 /// The frames that a finding keeps of a difference: a twentieth of a second at 48 kHz.
 constexpr std::uint32_t clip_frames = 2400;
 
-/// Gives a finding the size of a difference, its start and a clip of it.
-void measure_difference(const Port& port, std::uint32_t sample_rate, std::span<const float> output,
-                        std::span<const float> expected, Draft& draft);
+/// A port's samples, and then those of the other one of its stereo pair.
+Sound sound_of(const Plugin& plugin, const Render& render, const Port& port, std::uint32_t rate);
+
+/// Gives a finding the two sounds, the size of their difference, its start and a clip of it.
+void measure_difference(const Port& port, Sound subject, Sound reference, Draft& draft);
 
 /// Adds the size and the start of its difference, if it has one, to the message of a finding.
 void tell_size_of_difference(Draft& draft);

@@ -33,6 +33,7 @@ const Rule round_trip{{
   .help = "the session reopens differently; store and restore every setting that has no control port",
   .details =
     "Equal bytes are not promised, so this is a warning. Properties that change by themselves are not compared.",
+  .traits = {Trait::judges_state},
   .follows_from =
     [](const Draft& own, const Draft& other) {
       if (loses_path(other) || own.cause != sound_of_state) {
@@ -231,7 +232,7 @@ void judge_reopening(const Playback& playback, const Bench& bench, Findings& fin
   const Port& port = difference->port;
   Draft& draft = findings.add(round_trip, symbol_place(port), "{} sounds different after restoring into a new instance",
                               port.label());
-  difference->describe(draft, playback.script)
+  difference->describe(draft, playback.script, "is not restored")
     .caused_by(sound_of_state)
     .about(single_out_parameter(playback.script, bench));
 }

@@ -62,7 +62,7 @@ const Oracle oracle::timing{
   .watch = {.measures_time = true, .needs_own_process = true},
   .scenarios = timing_scenarios,
   .judge = judge_timing,
-  .can_shrink = false,
+  .shrinking = Shrinking::none,
 };
 
 } // namespace lv2check

@@ -22,6 +22,7 @@ const Rule uninitialised_rule{{
   .details =
     "Output that changes with what was in fresh heap memory, or in the output buffers, is an error. What valgrind "
     "reports is a warning, since optimised code can mislead it.",
+  .traits = {Trait::reads_junk},
 }};
 
 /// A plugin that sets itself up when a control changes misses one that starts at what it remembers: mostly zero.

@@ -49,7 +49,7 @@ typedef struct {
 
 typedef enum { ROOMY, GUARDED_END, GUARDED_START } Layout;
 typedef enum { AFTER_RUN, AT_ONCE, DELAYED, FULL } WorkerMode;
-typedef enum { TONE, SILENCE, NOISE, IMPULSES, DC, FULL_SCALE, DENORMALS } Signal;
+typedef enum { TONE, SILENCE, NOISE, IMPULSES, DC, FULL_SCALE, DENORMALS, FAINT, SINE, LOW_SINE, CHORD, BURST, PHRASE } Signal;
 enum { APART = 0, IN_PLACE = 1, CROSSED = 2, WITHOUT_OPTIONAL = 4 };
 
 // A list of these ends with a key of 0.
@@ -59,3 +59,14 @@ typedef struct {
   const void* value;
   uint32_t flags;
 } Property;
+//#if comparison
+
+static bool is_reference; // Which of the two renders is being made.
+//#end
+//#if listening
+
+// A stretch of time in seconds, and a band in hertz.
+typedef struct {
+  double from, to, low, high;
+} Cell;
+//#end

@@ -121,8 +121,10 @@ static LV2_Options_Option options[6];
 
 static void set_up_options(void)
 {
-  static const float rate = SAMPLE_RATE;
-  static const int32_t lengths[] = {MIN_BLOCK, MAX_BLOCK, NOMINAL_BLOCK, SEQUENCE_SIZE};
+  static float rate;
+  static int32_t lengths[4];
+  rate = SAMPLE_RATE;
+  memcpy(lengths, (int32_t[]){MIN_BLOCK, MAX_BLOCK, NOMINAL_BLOCK, SEQUENCE_SIZE}, sizeof lengths);
   const char* const keys[] = {LV2_BUF_SIZE__minBlockLength, LV2_BUF_SIZE__maxBlockLength,
                               LV2_BUF_SIZE__nominalBlockLength, LV2_BUF_SIZE__sequenceSize};
   options[0] = (LV2_Options_Option){LV2_OPTIONS_INSTANCE, 0, urid(LV2_PARAMETERS__sampleRate), 4, urid(LV2_ATOM__Float), &rate};

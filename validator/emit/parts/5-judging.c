@@ -146,7 +146,7 @@ static void record(uint32_t port, const float* samples, uint32_t frames)
   }
 }
 
-static float magnitude(float value)
+__attribute__((unused)) static float magnitude(float value)
 {
   return value < 0 ? -value : value;
 }
@@ -159,6 +159,42 @@ static void compare_from_here(void)
     tracks[port].length = 0;
   }
 }
+//#end
+//#if listening
+
+// The track of a MIDI output is the number of notes that are on, with a blip for any other message of a channel.
+static void record_notes(uint32_t port, const LV2_Atom_Sequence* sequence, uint32_t frames)
+{
+  static bool held[COUNT(PORTS)][16][128];
+  static float count[COUNT(PORTS)];
+  uint32_t frame = 0;
+  float blip = 0;
+  const bool is_sequence = sequence->atom.type == urid(LV2_ATOM__Sequence) && sequence->atom.size <= PORTS[port].capacity;
+  for (const LV2_Atom_Event* event = lv2_atom_sequence_begin(&sequence->body);; event = lv2_atom_sequence_next(event)) {
+    const bool is_end = !is_sequence || lv2_atom_sequence_is_end(&sequence->body, sequence->atom.size, event);
+    for (; frame < frames && (is_end || frame < event->time.frames); ++frame, blip = 0) {
+      record(port, &(float){count[port] + blip}, 1);
+    }
+    if (is_end) {
+      return;
+    }
+    const uint8_t *const bytes = (const uint8_t*)(event + 1), kind = bytes[0] & 0xF0;
+    if (event->body.type != urid(LV2_MIDI__MidiEvent) || event->body.size < 2 || kind == 0xF0) {
+      continue;
+    }
+    blip = kind > 0x90 ? 0.25f : blip;
+    for (int key = 0; key < 128; ++key) {
+      bool* const is_held = &held[port][bytes[0] & 15][key];
+      if ((kind <= 0x90 && key == bytes[1]) || (kind == 0xB0 && (bytes[1] == 120 || bytes[1] >= 123))) {
+        count[port] -= *is_held;
+        *is_held = kind == 0x90 && bytes[2];
+        count[port] += *is_held;
+      }
+    }
+  }
+}
+//#end
+//#if same-samples
 
 // Up to -80 dB, and -60 dB of the peak, two outputs count as the same.
 static void compare(const Port* port, const Track* subject, const Track* reference)
@@ -243,6 +279,10 @@ static void judge_latency(void)
 }
 //#end
 
+//#if realtime/denormals
+static bool has_met_subnormal; // In the last block.
+
+//#end
 static void judge_output(const Port* port, const Buffer* buffer, uint32_t frames)
 {
   (void)port, (void)buffer, (void)frames;
@@ -264,6 +304,11 @@ static void judge_output(const Port* port, const Buffer* buffer, uint32_t frames
       FAULT("%s is not written at frame %u", port->symbol, frame);
     }
 //#end
+  }
+//#end
+//#if realtime/denormals
+  for (uint32_t frame = 0; port->type == AUDIO && frame < frames; ++frame) {
+    has_met_subnormal |= fpclassify(((const float*)buffer->address)[frame]) == FP_SUBNORMAL;
   }
 //#end
 //#if audio/unwritten

@@ -139,9 +139,15 @@ __attribute__((unused)) static void connect_all(int connection, int misalignment
 static void reseed(const Instance* instance)
 {
   (void)instance;
-//#if comparison
+//#if same-samples
   srand(instance->runs_since_activation + 1);
   srand48(instance->runs_since_activation + 1);
+//#end
+//#if listening
+  if (instance->runs_since_activation == 0) {
+    srand(1);
+    srand48(1);
+  }
 //#end
 }
 
@@ -178,6 +184,50 @@ __attribute__((unused)) static void set(uint32_t port, float value)
   }
 }
 
+//#if phrase
+// These signals go by seconds and hertz. Each repeats after a tenth of a second, and is read from one cycle of a sine.
+static float tones(const uint32_t* frequencies, size_t count, float amplitude, uint64_t position)
+{
+  static float cycle[38400];
+  const size_t length = SAMPLE_RATE / 10;
+  if (cycle[1] == 0) {
+    const double angle = 2 * 3.14159265358979323846 / length, square = angle * angle;
+    const double step_sine = angle * (1 - square / 6 * (1 - square / 20)), step_cosine = 1 - square / 2 * (1 - square / 12);
+    double sine = 0, cosine = 1;
+    for (size_t place = 0; place < length; ++place) {
+      const double next = sine * step_cosine + cosine * step_sine;
+      cycle[place] = (float)sine;
+      cosine = cosine * step_cosine - sine * step_sine;
+      sine = next;
+    }
+  }
+  float sum = 0;
+  for (size_t tone = 0; tone < count && frequencies[tone] / 10 < length / 2; ++tone) {
+    sum += amplitude * cycle[(length * (tone * tone * tone % 29) / 29 + position * (frequencies[tone] / 10)) % length];
+  }
+  return sum;
+}
+
+// A phrase is a burst of the chord, a pause, the sine, and then the chord.
+static float sample_of_phrase(Signal signal, uint64_t position)
+{
+  static const uint32_t chord[] = {50,  60,  80,   100,  120,  160,  200,  240,  320,  400,  480,  640,
+                                   800, 960, 1280, 1600, 1920, 2560, 3200, 3840, 5120, 6400, 7680, 10240};
+  const uint64_t rate = SAMPLE_RATE, burst = 100 * rate / 1000, burst_end = 110 * rate / 1000;
+  if (signal == CHORD || (signal == PHRASE && position >= 750 * rate / 1000)) {
+    return tones(chord, COUNT(chord), 0.03f, position);
+  }
+  if (signal == SINE || (signal == PHRASE && position >= 450 * rate / 1000)) {
+    return tones(&(uint32_t){440}, 1, 0.25f, position);
+  }
+  if (signal == LOW_SINE) {
+    return tones(&(uint32_t){100}, 1, 0.5f, position);
+  }
+  const float share = (float)(position - burst) / (float)(burst_end - burst);
+  return position >= burst && position < burst_end ? tones(chord, COUNT(chord), 0.03f, position) * (8 * share * (1 - share)) : 0;
+}
+
+//#end
 // Each channel has its own pitch and its own noise.
 static float sample_of(Signal signal, uint32_t channel, uint64_t position)
 {
@@ -192,6 +242,10 @@ static float sample_of(Signal signal, uint32_t channel, uint64_t position)
   case DC: return 0.5f;
   case FULL_SCALE: return tone < 0 ? -1 : 1;
   case DENORMALS: return position % 2 == 0 ? 1e-40f : -1.4e-45f;
+  case FAINT: return (float)(int32_t)(bits >> 32) / 4294967296.0f * 1e-35f;
+//#if phrase
+  case SINE ... PHRASE: return sample_of_phrase(signal, position) * (channel % 2 ? 0.5f : 1);
+//#end
   default: return 0;
   }
 }
@@ -241,7 +295,18 @@ static void prepare_run(Instance* instance, uint32_t frames)
 
 static void* call_run(void* instance)
 {
+//#if realtime/denormals
+  has_met_subnormal = false;
+#ifdef __x86_64__
+  __builtin_ia32_ldmxcsr(__builtin_ia32_stmxcsr() & ~2u); // The flag for a subnormal operand.
+#endif
+//#end
   AUDIO_CALL(descriptor->run(((Instance*)instance)->handle, ((Instance*)instance)->frames));
+//#if realtime/denormals
+#ifdef __x86_64__
+  has_met_subnormal = __builtin_ia32_stmxcsr() & 2;
+#endif
+//#end
   return NULL;
 }
 
@@ -273,6 +338,11 @@ static void finish_run(Instance* instance)
       record(port, buffer->address, instance->frames);
     }
 //#end
+//#if listening
+    if (!(flags & INPUT) && PORTS[port].type == EVENTS) {
+      record_notes(port, buffer->address, instance->frames);
+    }
+//#end
   }
 }
 
@@ -283,6 +353,13 @@ __attribute__((unused)) static void run(uint32_t frames, uint32_t blocks)
     call_run(current);
     pause_for_threads(blocks < 100 ? 20000 : 100);
     finish_run(current);
+//#if realtime/denormals
+    static uint64_t frames_in_a_row;
+    frames_in_a_row = has_met_subnormal && current->signal == SILENCE ? frames_in_a_row + frames : 0;
+    if (frames_in_a_row >= SAMPLE_RATE / 2) {
+      FAULT("run() has computed with subnormal numbers for half a second of silence");
+    }
+//#end
   }
 }
 //#if run-together

@@ -5,7 +5,9 @@ static Track* render(void (*play)(void), int junk)
   int status = 0;
   tracks = new_tracks();
   heap_junk = junk;
+  is_reference = play != script;
   if (fork() == 0) {
+    set_up_options();
     load_library();
     play();
     _exit(0);
@@ -36,10 +38,22 @@ int main(int count, char** arguments)
   watch_plugin();
 //#if comparison
   const Track* const subject = render(script, HEAP_JUNK);
+//#end
+//#if reference
   const Track* const expected = render(reference, REFERENCE_HEAP_JUNK);
+//#end
+//#if same-samples
   for (size_t port = 0; port < COUNT(PORTS); ++port) {
     compare(&PORTS[port], &subject[port], &expected[port]);
   }
+//#end
+//#if listening
+//#if reference
+  listen_to(&subject[HEARD_PORT], &expected[HEARD_PORT]);
+//#end
+//#if no-reference
+  listen_to(&subject[HEARD_PORT], NULL);
+//#end
 //#end
 //#if audio/bypass audio/latency
   tracks = new_tracks();

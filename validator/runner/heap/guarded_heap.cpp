@@ -57,6 +57,7 @@ HeapLayout heap_layout = HeapLayout::ordinary;
 bool is_loading_library = false;
 std::array<WatchedBlocks, 8> watched_blocks{};
 Counts counts;
+std::uint64_t last_serial = 0;
 std::uint64_t live_slots = 0;
 std::uint64_t live_library_slots = 0;
 std::uint32_t shutting_call = 0;
@@ -141,6 +142,7 @@ void* allocate_in_slot(std::size_t size, std::size_t alignment, bool needs_zeros
   }
   slot->block = is_at_start ? slot->begin : slot->end() - body;
   slot->size = size;
+  slot->serial = ++last_serial;
   slot->site = number_of(site);
   slot->state = Slot::State::live;
   slot->is_tail_busy = false;

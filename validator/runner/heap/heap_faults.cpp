@@ -22,18 +22,6 @@ constexpr std::byte fence_byte{0xF5};
 /// The C library reads strings in steps of up to four vectors, which never leave the page.
 constexpr std::size_t widest_read = 256;
 
-Backtrace backtrace_of(const ReturnAddresses* addresses, std::uintptr_t only_one = 0)
-{
-  Backtrace backtrace;
-  if (addresses == nullptr && only_one != 0) {
-    backtrace.add(only_one - 1);
-  }
-  for (std::size_t index = 0; addresses != nullptr && index < addresses->size() && (*addresses)[index] != 0; ++index) {
-    backtrace.add((*addresses)[index]);
-  }
-  return backtrace;
-}
-
 void record_fault(const Slot& slot, seen::HeapFault fault, const ucontext_t* interrupted)
 {
   const Site& site = site_numbered(slot.site);
@@ -87,6 +75,18 @@ bool breach(Slot& slot, std::uintptr_t address, Access access, const ucontext_t*
 }
 
 } // namespace
+
+Backtrace backtrace_of(const ReturnAddresses* addresses, std::uintptr_t only_one)
+{
+  Backtrace backtrace;
+  if (addresses == nullptr && only_one != 0) {
+    backtrace.add(only_one - 1);
+  }
+  for (std::size_t index = 0; addresses != nullptr && index < addresses->size() && (*addresses)[index] != 0; ++index) {
+    backtrace.add((*addresses)[index]);
+  }
+  return backtrace;
+}
 
 void put_up(const Fences& fences)
 {

@@ -3,12 +3,16 @@
 #include "validator/protocol/facts.hpp"
 #include "validator/runner/heap/sites.hpp"
 #include "validator/runner/heap/slots.hpp"
+#include "validator/runner/monitors/backtrace.hpp"
 
 #include <cstddef>
 #include <span>
 
 // What the guarded heap tells of its blocks. `take_heap_fault` and its neighbours are defined beside these.
 namespace lv2check::runner {
+
+/// Of a stack that was kept, or else of the one return address that is known.
+Backtrace backtrace_of(const ReturnAddresses* addresses, std::uintptr_t only_one = 0);
 
 /// The bytes on each side of a block that nothing may write to.
 struct Fences {

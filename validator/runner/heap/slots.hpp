@@ -27,6 +27,7 @@ struct Slot {
   Slot* next_spare = nullptr;
   ReturnAddresses* allocation = nullptr; ///< Null if only the site is known.
   ReturnAddresses* release = nullptr;
+  std::uint64_t serial = 0; ///< Later blocks have higher ones.
   std::uint32_t trap_call = 0;
   std::uint16_t site = 0;
   std::uint8_t traps = 0;

@@ -4,10 +4,12 @@
 #include "validator/runner/monitors/recorder.hpp"
 
 #include <lv2/atom/atom.h>
+#include <lv2/midi/midi.h>
 
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <limits>
 #include <utility>
 
 namespace lv2check::runner {
@@ -28,7 +30,7 @@ std::uint32_t bits_of(float value)
 
 PortBuffers::PortBuffers(const Job& job, std::uint32_t instance, UridMap& urids)
   : job_{job}, instance_{instance}, sequence_type_{urids.map(LV2_ATOM__Sequence)},
-    chunk_type_{urids.map(LV2_ATOM__Chunk)}, old_events_{urids}
+    chunk_type_{urids.map(LV2_ATOM__Chunk)}, urids_{urids}, old_events_{urids}
 {
   for (const PortSpec& spec : job.ports) {
     ports_.push_back({spec,
@@ -110,7 +112,7 @@ void PortBuffers::fill(std::uint32_t index, std::uint32_t frames, std::uint32_t 
                   [&](const Event& event) { return !port.spec.is_input || event.frame >= std::max(frames, 1U); });
     size = fill_events(port, port.events);
   } else if (port.spec.is_input && port.spec.type == BufferType::audio) {
-    generate(signal_, channel, position_, samples);
+    generate(signal_, job_.script.host.sample_rate, channel, position_, samples);
   } else if (port.spec.is_input || !memory_->is_shared(index)) {
     std::fill(samples.begin(), samples.end(),
               port.spec.is_input ? port.value : unwritten_sample(job_.script.host.heap_junk));
@@ -146,10 +148,28 @@ const std::vector<std::uint32_t>& PortBuffers::prepare_run(std::uint32_t frames)
   return moved_ports_;
 }
 
+bool PortBuffers::is_captured() const
+{
+  return job_.capture != Capture::nothing && instance_ == 0 && current_step() >= job_.first_captured_step;
+}
+
 void PortBuffers::capture(std::uint32_t index, std::span<const float> samples) const
 {
-  if (instance_ == 0 && current_step() >= job_.first_captured_step) {
+  if (is_captured()) {
     record(seen::Samples{index}, {reinterpret_cast<const char*>(samples.data()), samples.size_bytes()});
+  }
+}
+
+void PortBuffers::capture_midi(std::uint32_t index, const Port& port) const
+{
+  if (job_.capture != Capture::sound || !is_captured()) {
+    return;
+  }
+  for (const Event& event : port.events) {
+    const char* const type = urids_.unmap(event.type);
+    if (type != nullptr && std::strcmp(type, LV2_MIDI__MidiEvent) == 0) {
+      record(seen::MidiOutput{index, position_ + event.frame}, event.body);
+    }
   }
 }
 
@@ -197,6 +217,15 @@ void PortBuffers::inspect_output(std::uint32_t index, Port& port, std::span<floa
     unwritten += bits_of(sample) == untouched ? 1U : 0U;
   }
   follow_growth(index, port, peak);
+  if (peak > 0 && peak < bits_of(std::numeric_limits<float>::min())) {
+    const auto zeros =
+      std::count_if(samples.begin(), samples.end(), [](float sample) { return bits_of(sample) << 1U == 0; });
+    subnormal_samples_ += static_cast<std::uint32_t>(std::ssize(samples) - zeros);
+  }
+  if (port.spec.type == BufferType::audio && peak > bits_of(1e-5F) && unwritten == 0 && !has_sounded_) {
+    record(seen::Sounded{});
+    has_sounded_ = true;
+  }
 
   const auto first = [&](auto matches) {
     return static_cast<std::uint32_t>(std::find_if(samples.begin(), samples.end(), matches) - samples.begin());
@@ -212,14 +241,12 @@ void PortBuffers::inspect_output(std::uint32_t index, Port& port, std::span<floa
   if (is_no_chance && !memory_->is_shared(index) && !std::exchange(port.was_unwritten, true)) {
     record(seen::Unwritten{index, unwritten, static_cast<std::uint32_t>(samples.size())});
   }
-  if (job_.capture != Capture::nothing) {
-    capture(index, samples);
-  }
+  capture(index, samples);
 }
 
 void PortBuffers::finish_run(std::uint32_t frames)
 {
-  position_ += frames;
+  subnormal_samples_ = 0;
   for (std::uint32_t index = 0; index < ports_.size(); ++index) {
     Port& port = ports_[index];
     auto* samples = static_cast<float*>(port.address);
@@ -228,11 +255,12 @@ void PortBuffers::finish_run(std::uint32_t frames)
     } else if (port.address != nullptr && port.spec.type == BufferType::control) {
       port.value = *samples;
       port.frames_connected += frames;
-      if (port.spec.is_latency && job_.capture == Capture::everything) {
+      if (port.spec.is_latency && job_.capture != Capture::outputs) {
         capture(index, {samples, 1});
       }
     } else if (port.address != nullptr && port.spec.type == BufferType::sequence) {
       port.events = port.inspector.read_output(port.address, port.spec, frames);
+      capture_midi(index, port);
     } else if (port.address != nullptr && port.spec.type == BufferType::event) {
       old_events_.inspect_output(port.address, port.spec, frames, index, port.inspector);
     } else if (port.address != nullptr) {
@@ -242,6 +270,7 @@ void PortBuffers::finish_run(std::uint32_t frames)
       port.value = port.spec.initial_value;
     }
   }
+  position_ += frames;
   has_new_input_ = false;
 }
 

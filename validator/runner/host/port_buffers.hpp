@@ -31,6 +31,10 @@ public:
     has_new_input_ = true;
   }
   Signal signal() const { return signal_; }
+  /// Whether the next block brings neither sound nor anything new.
+  bool is_input_silent() const { return signal_ == Signal::silence && !has_new_input_; }
+  /// In the outputs of the last block that held nothing larger.
+  std::uint32_t subnormal_samples() const { return subnormal_samples_; }
 
   /// Puts an event into the next block, after any others of its frame.
   void queue(std::uint32_t port, Event event);
@@ -75,7 +79,9 @@ private:
   void follow_growth(std::uint32_t index, Port& port, std::uint32_t peak) const;
   void inspect_input(std::uint32_t index, Port& port);
   void inspect_output(std::uint32_t index, Port& port, std::span<float> samples);
+  bool is_captured() const;
   void capture(std::uint32_t index, std::span<const float> samples) const;
+  void capture_midi(std::uint32_t index, const Port& port) const;
 
   const Job& job_;
   std::uint32_t instance_;
@@ -84,9 +90,12 @@ private:
   std::vector<std::uint32_t> moved_ports_;
   Signal signal_ = Signal::tone;
   std::uint64_t position_ = 0;
+  std::uint32_t subnormal_samples_ = 0;
   bool has_new_input_ = false;
+  bool has_sounded_ = false;
   LV2_URID sequence_type_;
   LV2_URID chunk_type_;
+  UridMap& urids_;
   OldEvents old_events_;
 };
 

@@ -1,5 +1,7 @@
 #include "validator/runner/host/test_signals.hpp"
 
+#include "validator/runner/host/phrase_signals.hpp"
+
 #include <algorithm>
 #include <initializer_list>
 #include <limits>
@@ -24,7 +26,7 @@ float noise(std::uint32_t channel, std::uint64_t position)
 
 } // namespace
 
-void generate(Signal signal, std::uint32_t channel, std::uint64_t position, std::span<float> block)
+void generate(Signal signal, std::uint32_t rate, std::uint32_t channel, std::uint64_t position, std::span<float> block)
 {
   // With the signal known, each loop can use the processor's vectors.
   const auto fill = [&](auto sample_at) {
@@ -42,6 +44,12 @@ void generate(Signal signal, std::uint32_t channel, std::uint64_t position, std:
     fill([](std::uint64_t at) { return at % 2 == 0 ? 1e-40F : -std::numeric_limits<float>::denorm_min(); });
     break;
   case Signal::silence: std::fill(block.begin(), block.end(), 0.0F); break;
+  case Signal::faint: fill([&](std::uint64_t at) { return noise(channel, at) * 1e-35F; }); break;
+  case Signal::sine:
+  case Signal::low_sine:
+  case Signal::chord:
+  case Signal::burst:
+  case Signal::phrase: generate_phrase(signal, rate, channel, position, block); break;
   }
 }
 

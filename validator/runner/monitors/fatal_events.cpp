@@ -8,6 +8,7 @@
 #include "validator/runner/monitors/breakpoints.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 #include "validator/runner/monitors/static_data.hpp"
+#include "validator/runner/monitors/subnormals.hpp"
 #include "validator/runner/monitors/tool_reports.hpp"
 #include "validator/runner/processors/processor.hpp"
 #include "validator/runner/processors/single_step.hpp"
@@ -69,7 +70,12 @@ bool take_staged_fault(std::uintptr_t address, ucontext_t& context)
 bool is_own_doing(int number, std::uintptr_t address, ucontext_t& context)
 {
   if (number == SIGTRAP) {
-    return finish_single_step() || take_breakpoint(context);
+    const bool was_stepping = finish_single_step();
+    resume_subnormal_traps(context);
+    return was_stepping || take_breakpoint(context);
+  }
+  if (number == SIGFPE) {
+    return take_subnormal_trap(context);
   }
   return number == SIGSEGV && address != 0 && take_staged_fault(address, context);
 }

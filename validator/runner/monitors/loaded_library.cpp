@@ -1,10 +1,30 @@
 #include "validator/runner/monitors/loaded_library.hpp"
 
+#include "validator/runner/monitors/pages.hpp"
+
 #include <dlfcn.h>
 
+#include <algorithm>
 #include <cstdint>
 
 namespace lv2check::runner {
+
+std::span<std::byte> LoadedLibrary::variables() const
+{
+  std::size_t begin = 0;
+  std::size_t end = 0;
+  std::size_t end_of_constants = 0;
+  for (const ElfW(Phdr) & segment : segments) {
+    if (segment.p_type == PT_LOAD && segment.p_flags == (PF_R | PF_W)) {
+      begin = segment.p_vaddr;
+      end = segment.p_vaddr + segment.p_memsz;
+    } else if (segment.p_type == PT_GNU_RELRO) {
+      end_of_constants = segment.p_vaddr + segment.p_memsz;
+    }
+  }
+  begin = std::max(begin, end_of_constants) / page_size() * page_size();
+  return {base + begin, std::max(begin, end) - begin};
+}
 
 LoadedLibrary locate_library(void* handle)
 {

@@ -86,20 +86,7 @@ void set_static_data_closed(bool is_closed)
 
 void watch_static_data(void* library)
 {
-  const LoadedLibrary loaded = locate_library(library);
-  std::size_t begin = 0;
-  std::size_t end = 0;
-  std::size_t end_of_constants = 0;
-  for (const ElfW(Phdr) & segment : loaded.segments) {
-    if (segment.p_type == PT_LOAD && segment.p_flags == (PF_R | PF_W)) {
-      begin = segment.p_vaddr;
-      end = segment.p_vaddr + segment.p_memsz;
-    } else if (segment.p_type == PT_GNU_RELRO) {
-      end_of_constants = segment.p_vaddr + segment.p_memsz;
-    }
-  }
-  begin = std::max(begin, end_of_constants) / page_size() * page_size();
-  static_data = {loaded.base + begin, std::max(begin, end) - begin};
+  static_data = locate_library(library).variables();
 }
 
 void set_static_data_writer(std::uint32_t instance)

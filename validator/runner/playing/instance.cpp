@@ -3,6 +3,7 @@
 #include "validator/base/containers.hpp"
 #include "validator/runner/host/handles.hpp"
 #include "validator/runner/monitors/anomalies.hpp"
+#include "validator/runner/monitors/debugger.hpp"
 #include "validator/runner/monitors/leak_check.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 
@@ -32,6 +33,7 @@ Instance::Instance(const Job& job, std::uint32_t number, const LV2_Descriptor& d
                              {LV2_STATE__freePath, path_features_.free_feature()},
                              {LV2_EVENT_URI, buffers_.old_events().feature()},
                              {LV2_RESIZE_PORT__resize, &resize_}})},
+    subnormals_{job.script.host.sample_rate, !job.is_under_tool && !is_under_debugger()},
     min_block_{job.script.host.min_block}, max_block_{job.script.host.max_block}
 {}
 
@@ -88,12 +90,15 @@ void Instance::connect(const step::Connect& connection)
 }
 
 /// The C library's generators belong to the process. How far they have got is no part of an instance's past, or of what
-/// another instance does to it, so renders that are compared start each call from the same point.
+/// another instance does to it, so renders that are compared start each call from the same point. Those that are
+/// listened to may be cut into other blocks, so they start only each activation so, and a control run gets other noise.
 void Instance::reseed() const
 {
-  if (job_.capture != Capture::nothing) {
-    std::srand(runs_ + 1);
-    srand48(static_cast<long>(runs_) + 1);
+  const bool is_listened_to = job_.capture == Capture::sound;
+  if (job_.capture != Capture::nothing && (!is_listened_to || runs_ == 0)) {
+    const unsigned seed = runs_ + (is_listened_to && job_.shifts_heap ? 2 : 1);
+    std::srand(seed);
+    srand48(static_cast<long>(seed));
   }
 }
 
@@ -135,8 +140,14 @@ void Instance::finish_run()
 void Instance::run(std::uint32_t frames)
 {
   prepare_run(frames);
-  call_run();
+  {
+    const PluginCall call{Call::run};
+    subnormals_.begin_run(frames_, buffers_.is_input_silent());
+    descriptor_.run(handle_, frames_);
+    subnormals_.end_run();
+  }
   finish_run();
+  subnormals_.finish_block(buffers_.subnormal_samples());
 }
 
 /// No run may follow to deliver the responses, so what this work allocates may be lost by the host.

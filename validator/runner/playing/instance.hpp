@@ -5,6 +5,7 @@
 #include "validator/runner/host/port_buffers.hpp"
 #include "validator/runner/host/state_calls.hpp"
 #include "validator/runner/host/worker.hpp"
+#include "validator/runner/monitors/subnormals.hpp"
 
 #include <lv2/core/lv2.h>
 #include <lv2/resize-port/resize-port.h>
@@ -28,7 +29,7 @@ public:
   void deactivate();
   void cleanup();
 
-  // The three parts of `run`.
+  // The three parts of `run`, for another thread to make the call.
   void prepare_run(std::uint32_t frames);
   void call_run();
   void finish_run();
@@ -71,6 +72,7 @@ private:
   PortBuffers buffers_;
   LV2_Resize_Port_Resize resize_;
   FeatureList features_;
+  SubnormalWatch subnormals_;
   std::deque<Saving> savings_;
   std::deque<Restoring> restorings_;
   std::optional<step::Connect> connection_;

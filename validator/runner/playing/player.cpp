@@ -2,6 +2,7 @@
 
 #include "validator/protocol/wire.hpp"
 #include "validator/runner/heap/guarded_heap.hpp"
+#include "validator/runner/heap/memory_access.hpp"
 #include "validator/runner/heap/tails.hpp"
 #include "validator/runner/host/comma_locale.hpp"
 #include "validator/runner/monitors/breakpoints.hpp"
@@ -95,6 +96,9 @@ public:
       set_position(position_, 0);
       if (!is_a<step::Run>(job_.script.steps[position_])) {
         tell_debugger_of_step(position_, job_.script.steps[position_], *descriptor_);
+      }
+      if (job_.memory_access && job_.memory_access->step == position_) {
+        access_memory(*job_.memory_access, handle_);
       }
       std::visit(*this, job_.script.steps[position_]);
       if (position_ == 0 && can_go_on_) {

@@ -25,6 +25,7 @@ std::string describe_host(const Plugin& plugin, const HostSetup& host)
     text += fmt::format(", worker {}", name_of(host.worker));
   }
   text += host.heap != HeapLayout::ordinary ? ", guarded heap" : "";
+  text += host.is_free_wheeling ? ", free-wheeling" : "";
   text += host.has_tight_outputs ? ", smallest event outputs" : "";
   text += host.ignores_plugin_threads ? ", with no pause between calls" : "";
   if (host.max_block != usual_host(plugin).max_block) {

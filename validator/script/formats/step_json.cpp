@@ -241,6 +241,7 @@ struct FieldList {
     fields.flag("tight_outputs", host.has_tight_outputs);
     fields.flag("hasty", host.ignores_plugin_threads);
     fields.flag("withhold_features", host.withholds_features);
+    fields.flag("free_wheeling", host.is_free_wheeling);
   }
 };
 

@@ -21,12 +21,18 @@ std::optional<float> as_float(std::optional<double> value, double scale)
   return static_cast<float>(*value * scale);
 }
 
+} // namespace
+
 bool is_free_wheeling(const Port& port)
 {
   return port.is_designated(LV2_CORE__freeWheeling) || port.has_property(LV2_CORE__freeWheeling);
 }
 
-} // namespace
+bool is_stepped(const Port& port)
+{
+  return port.has_property(LV2_CORE__integer) || port.has_property(LV2_CORE__enumeration) ||
+         port.has_property(LV2_CORE__toggled);
+}
 
 ControlRange control_range(const Port& port, std::uint32_t sample_rate)
 {

@@ -26,7 +26,11 @@ struct ControlRange {
 
 ControlRange control_range(const Port& port, std::uint32_t sample_rate);
 
-/// Whether a script may set the port. Free-wheeling stays off, as it would release the plugin from real time.
+bool is_free_wheeling(const Port& port);
+/// Whether it is a toggle, a menu or an integer.
+bool is_stepped(const Port& port);
+
+/// Whether a script may set the port. Free-wheeling is the host's to set, as it releases the plugin from real time.
 bool is_settable(const Port& port);
 
 std::vector<const Port*> settable_ports(const Plugin& plugin);

@@ -73,6 +73,11 @@ Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script
     ports.push_back(port_spec(plugin, plugin.ports[index], script.host));
   }
   job.ports = ports;
+  for (std::size_t index = 0; index < ports.size() && script.host.is_free_wheeling; ++index) {
+    if (is_free_wheeling(plugin.ports[index])) {
+      job.ports[index].initial_value = 1;
+    }
+  }
   // A plugin with no sign of a worker is not asked for one, as some answer every URI with the same struct.
   job.has_worker = contains(script.host.features, LV2_WORKER__schedule) && has_worker(plugin);
   if (!known_data.default_state) {

@@ -26,6 +26,14 @@ Script sound_then_silence(const Plugin& plugin, std::uint32_t blocks_of_sound, s
     .finish();
 }
 
+/// The end of a fade, without the minutes that a reverb would take to get there.
+Script faint_then_silence(const Plugin& plugin)
+{
+  ScriptBuilder script{plugin, usual_host(plugin, block)};
+  script.start().feed(Signal::faint).run(block, 4);
+  return script.feed(Signal::silence).run(block, 36).finish();
+}
+
 /// A filter that is only just unstable takes a while to show it.
 Script at_high_rate(const Plugin& plugin, std::uint32_t rate, std::uint64_t frames)
 {
@@ -49,7 +57,8 @@ std::vector<Scenario> endurance_scenarios(const Plugin& plugin, std::uint64_t sp
   const std::uint32_t silence = in_blocks(spare_frames / 4, 0.94, seconds_of_silence);
   const std::uint32_t rate = HostSetup{}.sample_rate;
   ledger.note(budget::long_play, ((sound + silence) * block + rate / 2) / rate, budget::long_play.amount);
-  std::vector<Scenario> scenarios{{"long play", sound_then_silence(plugin, sound, silence)},
+  std::vector<Scenario> scenarios{{"the end of a fade", faint_then_silence(plugin)},
+                                  {"long play", sound_then_silence(plugin, sound, silence)},
                                   {"long at 96000 Hz", at_high_rate(plugin, 96000, spare_frames / 12)},
                                   {"long at 192000 Hz", at_high_rate(plugin, 192000, spare_frames / 24)}};
   // A call costs as much as some dozens of frames.

@@ -205,7 +205,9 @@ Script loading_a_file(const Plugin& plugin, const std::vector<std::string>& prop
     script.patch(message::Set{.property = properties[index], .type = ValueType::path, .text = path, .file = file});
   }
   // A convolver may be a few blocks late with its first sound.
-  return script.run(256, 2).notes_on().run(256, 8).finish();
+  script.run(256, 2).notes_on().run(256, 8);
+  // Some controls act on what is loaded.
+  return script.set_all(1).run(64).set_all(0).run(64).finish();
 }
 
 void note_parameter_limits(const Plugin& plugin, Ledger& ledger)

@@ -24,11 +24,12 @@ constexpr std::size_t few_values = 75;
 
 Script guarded_buffers(const Plugin& plugin, BufferFit fit)
 {
-  HostSetup host = usual_host(plugin, 1024);
+  // A plugin that works through long blocks in parts may take the last part for a whole one.
+  HostSetup host = usual_host(plugin, 2048);
   host.buffers = fit;
   ScriptBuilder script{plugin, host};
   script.start().run(64).notes_on();
-  for (const std::uint32_t frames : {256U, 1U, 3U, 33U, 1023U, 0U, 64U}) {
+  for (const std::uint32_t frames : {256U, 1U, 3U, 33U, 1023U, 1100U, 0U, 64U}) {
     script.run(frames);
   }
   // A few events in a block, late ones included, move the offsets at which a plugin renders.
@@ -68,8 +69,14 @@ Script at_rate(const Plugin& plugin, std::uint32_t rate)
   host.buffers = BufferFit::guarded_end;
   ScriptBuilder script{plugin, host};
   script.start().notes_on().run(1024, 2);
-  // Each rate gets about a twentieth of a second.
-  return script.set_all(1).notes_on().run(1024, std::max(4U, rate / 20 / 1024)).set_all(0).run(1024).finish();
+  // The switches come last, since one of them may be a bypass. Each rate gets about a twentieth of a second.
+  for (const Port* port : settable_ports(plugin)) {
+    if (!port->has_property(LV2_CORE__toggled)) {
+      script.set_within(*port, 1);
+    }
+  }
+  script.notes_on().run(1024, std::max(4U, rate / 20 / 1024));
+  return script.set_all(1).run(1024).set_all(0).run(1024).finish();
 }
 
 Script with_features(const Plugin& plugin, std::vector<std::string> features)
@@ -127,17 +134,21 @@ Script each_marked_value(const Plugin& plugin, Random& random, Ledger& ledger)
 }
 
 /// Any two controls differ in some bit of their positions, so a row for each bit and its opposite pairs all extremes.
-Script pairs_of_extremes(const Plugin& plugin)
+Script pairs_of_extremes(const Plugin& plugin, std::uint32_t max_block)
 {
   const std::vector<const Port*> ports = settable_ports(plugin);
-  ScriptBuilder script{plugin};
+  ScriptBuilder script{plugin, usual_host(plugin, max_block)};
   script.start();
-  for (std::size_t bit = 1; bit < ports.size(); bit *= 2) {
+  // The last bit is in no position, and gives the rows in which all are alike.
+  for (std::size_t bit = 1; bit < 2 * ports.size(); bit *= 2) {
     for (const bool is_inverted : {false, true}) {
       for (std::size_t position = 0; position < ports.size(); ++position) {
         script.set_within(*ports[position], ((position & bit) != 0) == is_inverted ? 0 : 1);
       }
-      script.notes_on().run(256);
+      script.notes_on().run(max_block, 256 / max_block);
+      if (max_block < 256) {
+        script.run(max_block - 1, 256 / max_block);
+      }
     }
   }
   return script.finish();
@@ -246,7 +257,9 @@ std::vector<Scenario> sweeps(const Plugin& plugin, Random& random, Ledger& ledge
   add_feature_scenarios(plugin, scenarios);
   if (has_port(plugin, is_settable)) {
     scenarios.push_back({"scale points and integer steps", each_marked_value(plugin, random, ledger)});
-    scenarios.push_back({"pairs of extremes", pairs_of_extremes(plugin)});
+    scenarios.push_back({"pairs of extremes", pairs_of_extremes(plugin, 256)});
+    // Windows and tables are often sized by the block, as a device with low latency has it.
+    scenarios.push_back({"pairs of extremes in short blocks", pairs_of_extremes(plugin, 32)});
   }
   if (settable_ports(plugin).size() > 2) {
     scenarios.push_back({"random sets of extremes", random_corners(plugin, random, ledger)});
