@@ -8,7 +8,7 @@
 namespace lv2check {
 namespace {
 
-const Rule buffer_type{{
+const Rule buffer_type_rule{{
   .id = "atom/buffer-type",
   .severity = Severity::error,
   .spec = LV2_ATOM__bufferType,
@@ -29,15 +29,16 @@ void check_buffer_types(const Ontology& ontology, const Port& port, Findings& fi
   const Statements types = port.resource.all(LV2_ATOM__bufferType);
   if (types.empty()) {
     point_at_misspelt_property(
-      findings.add(buffer_type, port.resource.place(), "{} has no atom:bufferType", port.label()), port.resource,
+      findings.add(buffer_type_rule, port.resource.place(), "{} has no atom:bufferType", port.label()), port.resource,
       LV2_ATOM__bufferType);
   }
   for (const Statement* type : types) {
     const std::string_view uri = type->object.text();
     const bool is_known = ontology.find(uri) != nullptr || find_misspelling(ontology, uri);
     if (!type->object.is_uri() || (is_known && !ontology.is_subclass(uri, LV2_ATOM__Atom))) {
-      point_at_misspelt_value(findings.add(buffer_type, type->place(), "{} is no type of atom", type->object.shown()),
-                              port.resource, LV2_ATOM__bufferType, LV2_ATOM__Sequence);
+      point_at_misspelt_value(
+        findings.add(buffer_type_rule, type->place(), "{} is no type of atom", type->object.shown()), port.resource,
+        LV2_ATOM__bufferType, LV2_ATOM__Sequence);
     }
   }
 }

@@ -88,7 +88,7 @@ bool is_advisory(std::string_view term)
 }
 
 template<class Names>
-std::string listed(const Names& names, std::string_view separator)
+std::string listed_terms(const Names& names, std::string_view separator)
 {
   std::vector<std::string> parts;
   parts.reserve(names.size());
@@ -156,8 +156,9 @@ private:
   {
     for (const ClassChoice* choice : axioms.domains) {
       if (!fits_any(types, *choice)) {
-        Draft& draft = findings_.add(domain, statement.predicate_place(), "{} belongs on {}, not on {}",
-                                     statement.predicate.shown(), listed(*choice, " or "), listed(types, " and "));
+        Draft& draft =
+          findings_.add(domain, statement.predicate_place(), "{} belongs on {}, not on {}", statement.predicate.shown(),
+                        listed_terms(*choice, " or "), listed_terms(types, " and "));
         settle(draft, statement, Severity::note);
         if (reasoner_.fits_class(types, LV2_CORE_PREFIX "Parameter") &&
             fits_any({LV2_CORE__ControlPort, LV2_CORE__Port}, *choice)) {
@@ -209,7 +210,8 @@ private:
     for (const ClassChoice* choice : axioms.ranges) {
       if (!fits_any(types, *choice) && !contains(*choice, LV2_ATOM__URID)) {
         return settle(findings_.add(range, statement.place(), "{} takes {}, but {} is {}", statement.predicate.shown(),
-                                    listed(*choice, " or "), statement.object.shown(), listed(types, " and ")),
+                                    listed_terms(*choice, " or "), statement.object.shown(),
+                                    listed_terms(types, " and ")),
                       statement, Severity::note);
       }
     }

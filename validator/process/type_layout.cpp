@@ -105,7 +105,7 @@ Descent descend(Descent start, std::uint64_t offset, const TypeNamer& name_of_ty
                 static_cast<std::uint32_t>(number_of(&*part, DW_AT_decl_line)),
                 base,
                 size_of(part_type)};
-      way = way.empty() ? member.name : way + "." + name;
+      way += way.empty() ? member.name : std::string{"."} + name;
     }
     type = part_type;
   }

@@ -228,11 +228,12 @@ std::vector<Situation> Search::situations() const
 std::vector<Script> Search::tours(std::uint64_t work, Ledger& ledger) const
 {
   std::vector<const Input*> waiting;
-  for (auto entry = corpus_.rbegin(); entry != corpus_.rend(); ++entry) {
-    if (entry->reaches_code) {
-      waiting.push_back(&entry->input);
+  for (const auto& entry : corpus_) {
+    if (entry.reaches_code) {
+      waiting.push_back(&entry.input);
     }
   }
+  std::reverse(waiting.begin(), waiting.end());
   const std::size_t wanted = waiting.size();
   const Input empty{usual_host(plugin_, 1024)};
   std::vector<Script> scripts;

@@ -27,6 +27,10 @@ const Rule click_rule{{
   .details =
     "A thump is sound of over -40 dBFS from an instance that has had no input, and then falls quiet. A step in "
     "the output when a continuous control moves is a note.",
+  .follows_from =
+    [](const Draft& own, const Draft& other) {
+      return own.finding.identity.detail == "activate" && other.has(Trait::reads_junk) && other.is_error();
+    },
 }};
 
 constexpr std::string_view thump_help = "the thump comes each time that a session is opened or the plugin is added; "

@@ -167,7 +167,10 @@ private:
     return score.seconds_at(score.frames) - ending_.last_event;
   }
 
-  std::uint32_t spans_waited() const { return static_cast<std::uint32_t>(seconds_waited() / span_seconds + 0.5); }
+  std::uint32_t spans_waited() const
+  {
+    return static_cast<std::uint32_t>(std::lround(seconds_waited() / span_seconds));
+  }
 
   bool ends_in(const Script& script, const Port& port) const
   {

@@ -232,11 +232,11 @@ void choose_heap(HeapLayout layout, const HeapWatch& watch)
   const std::lock_guard lock{heap_lock};
   // Backwards, so that the same calls get the same slots again.
   const std::span<Slot> slots = all_slots();
-  for (auto slot = slots.rbegin(); slot != slots.rend(); ++slot) {
-    if (slot->state == Slot::State::freed && (slot->breach == Slot::Breach::none || mend(*slot))) {
-      give_back(*slot);
+  std::for_each(slots.rbegin(), slots.rend(), [](Slot& slot) {
+    if (slot.state == Slot::State::freed && (slot.breach == Slot::Breach::none || mend(slot))) {
+      give_back(slot);
     }
-  }
+  });
   heap_layout = layout;
   watched_blocks = {};
   std::copy_n(watch.blocks.begin(), std::min(watch.blocks.size(), watched_blocks.size()), watched_blocks.begin());

@@ -107,7 +107,7 @@ public:
   HostWork();
   HostWork(const HostWork&) = delete;
   HostWork& operator=(const HostWork&) = delete;
-  ~HostWork();
+  ~HostWork(); // NOLINT(performance-trivially-destructible): only the stand-in of a test is trivial
 
   bool interrupts_realtime_code() const { return interrupted_ == Code::realtime; }
 

@@ -125,8 +125,8 @@ Script each_marked_value(const Plugin& plugin, Random& random, Ledger& ledger)
     }
   }
   // A host that smooths its controls passes through the values between the steps.
-  for (std::size_t index = 0; index < marks.size(); ++index) {
-    if (const auto& [port, values] = marks[index]; values.size() > 1) {
+  for (const auto& [port, values] : marks) {
+    if (values.size() > 1) {
       script.set(*port, std::midpoint(values[0], values[1]));
     }
   }
