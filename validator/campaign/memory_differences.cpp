@@ -84,8 +84,9 @@ private:
       return false;
     }
     const std::optional<std::size_t> target = subject_.block_at(others);
-    return !target || pairs_[*target] != reference_.block_at(others) ||
-           subject_.blocks[*target].address != reference_.blocks[*pairs_[*target]].address;
+    const std::optional<std::size_t> counterpart = reference_.block_at(others);
+    return !target || !counterpart || pairs_[*target] != counterpart ||
+           subject_.blocks[*target].address != reference_.blocks[*counterpart].address;
   }
 
   /// Returns where to go on.

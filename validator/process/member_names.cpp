@@ -49,7 +49,7 @@ public:
     for (Dwarf_Die* unit = nullptr; (unit = dwfl_module_nextcu(info_.module(), unit, &bias)) != nullptr;) {
       index_scope(*unit, 0);
     }
-    if (!has_debug_info()) {
+    if (!has_debug_info() || blocks_.empty()) {
       return;
     }
     for (std::size_t block = 1; block < blocks_.size(); ++block) {
