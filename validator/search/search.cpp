@@ -197,6 +197,12 @@ void Search::conclude_experiment(const Feedback& feedback, const Outcome& outcom
   }
 }
 
+/// For one that was not played, and so has reached nothing.
+void Search::abandon_experiment()
+{
+  conclude_experiment({}, {{{seen::Abandoned{}}}});
+}
+
 /// One whose outcome is waited for: a step of a bisection, or a smaller form of an entry.
 std::optional<Candidate> Search::next_experiment()
 {
@@ -233,8 +239,7 @@ Candidate Search::next(bool has_time_to_spare)
 {
   has_begun_ = true;
   for (;;) {
-    // The last one may not have been played.
-    conclude_experiment({}, {});
+    abandon_experiment();
     last_lead_ = CodeMap::none;
     if (std::optional<Candidate> experiment = next_experiment()) {
       if (!find_violation(plugin_, experiment->script)) {
@@ -254,7 +259,7 @@ Candidate Search::next(bool has_time_to_spare)
 
 bool Search::begin_guessing()
 {
-  conclude_experiment({}, {});
+  abandon_experiment();
   entries_before_guessing_ = corpus_.entries().size();
   leads_.clear();
   bisections_.clear();
@@ -263,11 +268,15 @@ bool Search::begin_guessing()
   return mutator_.allow_guesses();
 }
 
+std::span<const Corpus::Entry> Search::entries_without_guesses() const
+{
+  return std::span{corpus_.entries()}.first(entries_before_guessing_.value_or(corpus_.entries().size()));
+}
+
 std::vector<Script> Search::corpus() const
 {
   std::vector<Script> scripts;
-  const std::span entries{corpus_.entries()};
-  for (const Corpus::Entry& entry : entries.first(entries_before_guessing_.value_or(entries.size()))) {
+  for (const Corpus::Entry& entry : entries_without_guesses()) {
     if (Script script = to_script(plugin_, entry.input); !find_violation(plugin_, script)) {
       scripts.push_back(std::move(script));
     }
@@ -288,8 +297,7 @@ std::vector<Script> Search::replaced_scripts() const
 std::vector<const Input*> Search::discovering_inputs() const
 {
   std::vector<const Input*> inputs;
-  const std::span entries{corpus_.entries()};
-  for (const Corpus::Entry& entry : entries.first(entries_before_guessing_.value_or(entries.size()))) {
+  for (const Corpus::Entry& entry : entries_without_guesses()) {
     if (entry.reaches_code) {
       inputs.push_back(&entry.input);
     }

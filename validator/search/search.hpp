@@ -13,6 +13,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <unordered_set>
 #include <vector>
@@ -85,6 +86,8 @@ private:
   void consider_bisection(const Input& input, const Probe& probe);
   void follow(std::vector<Input> inputs, std::uint32_t probe);
   void conclude_experiment(const Feedback& feedback, const Outcome& outcome);
+  void abandon_experiment();
+  std::span<const Corpus::Entry> entries_without_guesses() const;
   std::optional<Candidate> next_experiment();
   Input mutated_input(bool has_time_to_spare);
   std::vector<const Input*> discovering_inputs() const;

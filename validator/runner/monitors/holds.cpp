@@ -2,6 +2,7 @@
 
 #include "validator/runner/heap/guarded_heap.hpp"
 #include "validator/runner/heap/slots.hpp"
+#include "validator/runner/host/spin_lock.hpp"
 #include "validator/runner/monitors/pages.hpp"
 #include "validator/runner/monitors/plugin_threads.hpp"
 #include "validator/runner/monitors/recorder.hpp"
@@ -14,6 +15,7 @@
 #include <array>
 #include <atomic>
 #include <cerrno>
+#include <mutex>
 #include <utility>
 
 namespace lv2check::runner {
@@ -38,9 +40,11 @@ struct Stage {
 };
 
 Stage stage;
+/// A thread of the plugin's opens all pages for its system calls, which must not interleave with closing one.
+SpinLock pages_lock;
 std::atomic<bool> is_any_page_closed{false};
 std::atomic<bool> has_closed_pages{false};
-/// A thread of the plugin's may open the pages while they are being closed, and one of them then stays closed.
+/// A thread of the plugin's may get the signal for a fault only when the race is long over.
 std::atomic<bool> has_ever_closed_pages{false};
 /// True on the main thread inside the call, but not while it is held.
 thread_local bool can_be_held = false;
@@ -72,9 +76,11 @@ bool watches_static_writes()
 
 void open_pages()
 {
-  if (!is_any_page_closed.exchange(false)) {
+  if (!is_any_page_closed) {
     return;
   }
+  const std::lock_guard lock{pages_lock};
+  is_any_page_closed = false;
   std::for_each(all_slots().begin(), all_slots().end(), open_slot);
   if (watches_static_writes()) {
     set_access(stage.static_data.data(), stage.static_data.size(), PROT_READ | PROT_WRITE);
@@ -96,6 +102,7 @@ void close_pages()
   if (!are_pages_watched() || is_other_call_under_way || !await_sleep_of_other_threads()) {
     return;
   }
+  const std::lock_guard lock{pages_lock};
   is_any_page_closed = has_closed_pages = has_ever_closed_pages = true;
   const std::uint64_t most = stage.holding == Holding::never ? UINT64_MAX : budget::held_blocks.amount;
   std::uint64_t wanted = 0;
@@ -105,8 +112,6 @@ void close_pages()
       set_access(slot.begin, slot.capacity, PROT_NONE);
     }
   }
-  // Another thread may have cleared it meanwhile.
-  is_any_page_closed = true;
   if (wanted > most && stage.hold_count == 0) {
     record_limit(budget::held_blocks, most, wanted);
   }
@@ -150,6 +155,7 @@ std::byte* page_around(std::uintptr_t address)
 void finish_access(void* page)
 {
   const bool is_in_a_loop = !hold_at(stage.stepped_place) && ++stage.idle_traps > idle_traps_of_a_loop;
+  const std::lock_guard lock{pages_lock};
   if (!is_in_a_loop && is_any_page_closed && are_pages_watched() && spend_traps(1)) {
     const Slot* const slot = slot_around(reinterpret_cast<std::uintptr_t>(page));
     if (slot == nullptr || slot->is_closed_for_holds) {

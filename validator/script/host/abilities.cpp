@@ -153,4 +153,9 @@ std::vector<Parameter> reachable_parameters(const Plugin& plugin)
   return parameters.empty() || message_input(plugin) != nullptr ? parameters : std::vector<Parameter>{};
 }
 
+bool has_port(const Plugin& plugin, bool (*matches)(const Port&))
+{
+  return std::any_of(plugin.ports.begin(), plugin.ports.end(), matches);
+}
+
 } // namespace lv2check

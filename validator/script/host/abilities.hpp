@@ -45,4 +45,6 @@ struct Parameter {
 /// Empty if the plugin has no input for their messages.
 std::vector<Parameter> reachable_parameters(const Plugin& plugin);
 
+bool has_port(const Plugin& plugin, bool (*matches)(const Port&));
+
 } // namespace lv2check

@@ -73,15 +73,12 @@ void add_midi_gestures(std::vector<Gesture>& gestures)
 
 std::vector<Gesture> gestures_for(const Plugin& plugin, bool has_dear_ones)
 {
-  const auto has_port = [&](bool (*matches)(const Port&)) {
-    return std::any_of(plugin.ports.begin(), plugin.ports.end(), matches);
-  };
   std::vector<Gesture> gestures;
-  if (has_port(accepts_midi)) {
+  if (has_port(plugin, accepts_midi)) {
     add_midi_gestures(gestures);
   }
   using message::Position;
-  for (const Position& position : has_port(accepts_position)
+  for (const Position& position : has_port(plugin, accepts_position)
                                     ? std::vector<Position>{{0, 1, 999}, {5000, 0}, {96000, 1, 10, 7, 8}}
                                     : std::vector<Position>{}) {
     gestures.emplace_back(
@@ -118,8 +115,7 @@ HostSetup host_for(const Plugin& plugin, const Row& row)
   }
   host.sample_rate = row.rate;
   host.worker = has_worker(plugin) ? row.worker : host.worker;
-  host.is_free_wheeling =
-    row.way == Way::exporting && std::any_of(plugin.ports.begin(), plugin.ports.end(), is_free_wheeling);
+  host.is_free_wheeling = row.way == Way::exporting && has_port(plugin, is_free_wheeling);
   host.has_small_stack = host.worker != WorkerMode::at_once;
   host.fills_stack = true;
   host.buffers = row.way == Way::exporting ? BufferFit::roomy : BufferFit::guarded_end;

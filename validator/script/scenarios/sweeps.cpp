@@ -259,11 +259,6 @@ Script all_controls_beyond(const Plugin& plugin, Choose values_for)
   return script.finish();
 }
 
-bool has_port(const Plugin& plugin, bool (*matches)(const Port&))
-{
-  return std::any_of(plugin.ports.begin(), plugin.ports.end(), matches);
-}
-
 } // namespace
 
 std::vector<Scenario> sweeps(const Plugin& plugin, Random& random, Ledger& ledger)
