@@ -5,10 +5,13 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${LV2CHECK_BUILD:-$root/build}
 library_packages=(lv2-dev libserd-dev libsord-dev libsratom-dev liblilv-dev libdw-dev libelf-dev libseccomp-dev libfmt-dev
   libcli11-dev nlohmann-json3-dev libre2-dev libexpat1-dev libtomlplusplus-dev libcapstone-dev libx11-dev
-  libkissfft-dev libogg-dev libsndfile1-dev nettle-dev)
+  libxcb1-dev libpng-dev libkissfft-dev libogg-dev libsndfile1-dev nettle-dev)
 # What it takes to build the runners for ARM plugins, and to start them.
 # shellcheck disable=SC2034 # It is for the caller.
 arm_packages=(g++-aarch64-linux-gnu g++-arm-linux-gnueabihf qemu-user)
+# What --ui takes: a display, OpenGL in software, a font, and suil for the UIs of toolkits.
+# shellcheck disable=SC2034 # It is for the caller.
+ui_packages=(xvfb libgl1-mesa-dri fonts-dejavu-core libsuil-0-0)
 
 # Runs a command, and shows what it printed only if it fails.
 quietly() {
@@ -61,7 +64,7 @@ make_sysroot() {
 configure() {
   local packages=(g++ cmake ninja-build pkg-config "${library_packages[@]}")
   [[ ${CXX:-} != clang++ ]] || packages+=(clang)
-  [[ $* != *-DLV2CHECK_TESTS=ON* ]] || packages+=(libgtest-dev libvalijson-dev)
+  [[ $* != *-DLV2CHECK_TESTS=ON* ]] || packages+=(libgl-dev libgtest-dev libvalijson-dev)
   install_packages "${packages[@]}"
   local generator=(-G Ninja)
   [[ ! -f $build/CMakeCache.txt ]] || generator=()

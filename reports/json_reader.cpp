@@ -80,6 +80,16 @@ std::string base64_field(const Json& json, const char* key)
   return std::move(*bytes);
 }
 
+/// It becomes a file of a site, and must be nothing else there.
+std::string optional_png_field(const Json& json, const char* key)
+{
+  std::string bytes = json.contains(key) ? base64_field(json, key) : "";
+  if (!bytes.empty() && !bytes.starts_with("\x89PNG\r\n")) {
+    throw Failure{"\"{}\" is no PNG", key};
+  }
+  return bytes;
+}
+
 Clip read_clip(const Json& json)
 {
   const std::string bytes = base64_field(json, "samples");
@@ -159,6 +169,7 @@ Finding read_finding(const Json& json)
   finding.framework = optional_text_field(json, "framework");
   finding.sound = json.contains("sound") ? std::optional{read_sound(json["sound"])} : std::nullopt;
   finding.carriers = read_list(json, "carriers", read_carrier);
+  finding.picture = optional_png_field(json, "picture");
   finding.is_intermittent = flag_field(json, "intermittent");
   if (json.contains("recurrence")) {
     finding.recurrence = {number_field(json["recurrence"], "failed"), number_field(json["recurrence"], "played")};
@@ -228,6 +239,19 @@ CodeCoverage read_coverage(const Json& json)
           })};
 }
 
+UiUse read_ui(const Json& json)
+{
+  return {text_field(json, "uri"),
+          number_field(json, "width"),
+          number_field(json, "height"),
+          json.contains("open_seconds") ? std::optional{real_field(json, "open_seconds")} : std::nullopt,
+          number_field(json, "gestures"),
+          read_texts(json, "moved"),
+          read_texts(json, "unmoved"),
+          json.contains("coverage") ? std::optional{read_coverage(json["coverage"])} : std::nullopt,
+          optional_png_field(json, "screenshot")};
+}
+
 Cost read_cost(const Json& json)
 {
   return {text_field(json, "setting"),
@@ -288,7 +312,9 @@ PluginReport read_plugin_report(const Json& json)
           read_needs(json, "ui_needs"),
           read_provenance(json),
           flag_field(json, "reused"),
-          flag_field(json, "incomplete")};
+          flag_field(json, "incomplete"),
+          false,
+          read_list(json, "uis", read_ui)};
 }
 
 BundleReport read_bundle_report(const Json& json)

@@ -136,6 +136,7 @@ Json finding_json(const Finding& finding)
   if (!finding.carriers.empty()) {
     json["carriers"] = array_of(finding.carriers, carrier_json);
   }
+  set_if_known(json, "picture", to_base64(finding.picture));
   set_if_known(json, "output", finding.output);
   if (finding.is_intermittent) {
     json["intermittent"] = true;
@@ -228,6 +229,25 @@ Json development_json(const Development& development)
           {"fixed", development.fixed_findings}};
 }
 
+Json rounded(double value)
+{
+  return Json::parse(fmt::format("{:.3g}", value));
+}
+
+Json ui_json(const UiUse& ui)
+{
+  Json json{{"uri", ui.uri},           {"width", ui.width}, {"height", ui.height},
+            {"gestures", ui.gestures}, {"moved", ui.moved}, {"unmoved", ui.unmoved}};
+  if (ui.open_seconds) {
+    json["open_seconds"] = rounded(*ui.open_seconds);
+  }
+  if (ui.coverage) {
+    json["coverage"] = {{"blocks", ui.coverage->blocks}, {"reached", ui.coverage->reached}};
+  }
+  set_if_known(json, "screenshot", to_base64(ui.screenshot));
+  return json;
+}
+
 Json plugin_json(const PluginReport& plugin, bool is_shard)
 {
   Json json{{"uri", plugin.uri},
@@ -247,7 +267,6 @@ Json plugin_json(const PluginReport& plugin, bool is_shard)
                          })}};
   }
   if (const std::optional<Cost>& cost = plugin.cost) {
-    const auto rounded = [](double value) { return Json::parse(fmt::format("{:.3g}", value)); };
     json["cost"] = {{"setting", cost->setting},
                     {"sample_rate", cost->sample_rate},
                     {"block", cost->block},
@@ -262,6 +281,9 @@ Json plugin_json(const PluginReport& plugin, bool is_shard)
                      {"loose", sound->loose},
                      {"tolerance_db", sound->tolerance},
                      {"leeway_db", sound->leeway}};
+  }
+  if (!plugin.uis.empty()) {
+    json["uis"] = array_of(plugin.uis, ui_json);
   }
   if (plugin.protections) {
     json["sandbox"] = *plugin.protections;

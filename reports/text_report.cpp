@@ -241,6 +241,11 @@ private:
         if (plugin.cost && style_.is_verbose) {
           line("{} <{}>: {}", paint(bold, "cost:"), inert(plugin.uri), inert(cost_text(*plugin.cost)));
         }
+        for (const UiUse& ui : plugin.uis) {
+          constexpr std::size_t names_shown = 8;
+          line("{} <{}>: {}", paint(bold, "ui:"), inert(plugin.uri),
+               inert(use_text(ui, style_.is_verbose ? ui.moved.size() : names_shown)));
+        }
         if (plugin.sound && style_.is_verbose) {
           line("{} <{}>: {}", paint(bold, "sound:"), inert(plugin.uri), comparison_text(*plugin.sound));
         }

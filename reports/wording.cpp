@@ -262,6 +262,20 @@ std::string cost_text(const Cost& cost)
                      1000 * cost.instantiate_seconds, (cost.heap_bytes + 1023) / 1024);
 }
 
+std::string use_text(const UiUse& ui, std::size_t most_names)
+{
+  std::vector<std::string> names(ui.moved.begin(),
+                                 ui.moved.begin() + static_cast<std::ptrdiff_t>(std::min(ui.moved.size(), most_names)));
+  if (names.size() < ui.moved.size()) {
+    names.push_back(fmt::format("{} more", ui.moved.size() - names.size()));
+  }
+  return fmt::format(
+    "{}; {} moved {} of {}{}{}", ui.open_seconds ? fmt::format("opened in {:.2f} s", *ui.open_seconds) : "stayed blank",
+    counted(ui.gestures, "gesture"), ui.moved.size(), counted(ui.moved.size() + ui.unmoved.size(), "control"),
+    names.empty() ? "" : fmt::format(" ({})", listed(names)),
+    ui.coverage ? fmt::format(", and reached {}% of its code", ui.coverage->percent()) : "");
+}
+
 std::string comparison_text(const SoundSummary& sound)
 {
   return fmt::format("{} of {} are as recorded, to within {:.3g} dB{}",

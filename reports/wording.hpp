@@ -74,4 +74,7 @@ std::string comparison_text(const SoundSummary& sound);
 /// A member's name and where it is declared, or else its offset and where its block was allocated.
 std::string carrier_text(const Carrier& carrier);
 
+/// How long a UI took to open, and what was done with it.
+std::string use_text(const UiUse& ui, std::size_t most_names);
+
 } // namespace lv2check

@@ -1,5 +1,11 @@
 #include "checks/runtime/runtime_checks.hpp"
 
+#include "validator/model/contents.hpp"
+#include "validator/picture/picture.hpp"
+#include "validator/script/host/uis.hpp"
+
+#include <algorithm>
+
 namespace lv2check {
 namespace {
 
@@ -12,7 +18,38 @@ void list_omissions(const Outcome& outcome, Findings& findings)
   }
 }
 
+/// The UI's library, unless the plugin's own code has ended the script.
+std::string library_at_fault(const Playback& playback)
+{
+  const step::OpenUi* opening = first_opening(playback.script);
+  const Observation* ending = playback.outcome.find<seen::Crash>();
+  const std::string& own = playback.plugin.binary;
+  const bool is_own =
+    ending != nullptr && ending->moment.phase == Phase::other_thread
+      ? std::any_of(ending->stack.begin(), ending->stack.end(), [&](const Frame& frame) { return frame.module == own; })
+      : !is_ui_call(playback.outcome.last_moment.call);
+  return is_own || opening == nullptr ? own : linked_path(ui_binary(ui_opened_by(playback.plugin, *opening)));
+}
+
+/// The last one that was taken before the fault.
+void add_picture(const Outcome& outcome, Draft& draft)
+{
+  const auto last =
+    std::find_if(outcome.observations.rbegin(), outcome.observations.rend(), [&](const Observation& seen) {
+      return std::holds_alternative<seen::UiPicture>(seen.fact) && seen.moment.step <= draft.step.value_or(0);
+    });
+  if (std::optional<Picture> picture = last != outcome.observations.rend() ? picture_in(*last) : std::nullopt) {
+    draft.picture = std::make_shared<Picture>(std::move(*picture));
+  }
+}
+
 } // namespace
+
+const step::OpenUi* first_opening(const Script& script)
+{
+  const auto found = std::find_if(script.steps.begin(), script.steps.end(), is_a<step::OpenUi>);
+  return found != script.steps.end() ? &std::get<step::OpenUi>(*found) : nullptr;
+}
 
 void check_playback(const Playback& playback, Findings& findings)
 {
@@ -36,15 +73,18 @@ void check_playback(const Playback& playback, Findings& findings)
 }
 
 // Toolkits set the locale and signal handlers, as they would in a host, so the state of the process is not judged.
-void check_ui_playback(const Playback& playback, const std::string& library, Findings& findings)
+void check_ui_playback(const Playback& playback, Findings& findings)
 {
-  check_endings(is_ui_call(playback.outcome.last_moment.call) ? library : playback.plugin.binary, playback.outcome,
-                findings);
+  check_endings(library_at_fault(playback), playback.outcome, findings);
   check_memory(playback, findings);
   check_event_outputs(playback, findings);
   check_services(playback, findings);
   check_running_ui(playback, findings);
+  check_ui_writes(playback, findings);
   list_omissions(playback.outcome, findings);
+  for (Draft& draft : findings.drafts()) {
+    add_picture(playback.outcome, draft);
+  }
 }
 
 void check_memory_pass(const Playback& playback, Findings& findings)
@@ -52,11 +92,11 @@ void check_memory_pass(const Playback& playback, Findings& findings)
   check_memory(playback, findings);
   const Outcome& outcome = playback.outcome;
   // The checker costs time and memory, and ends the process itself when it has to, so only a crash is the plugin's.
-  const Observation* crash = outcome.find<seen::Crash>();
-  if (crash != nullptr && std::get<seen::Crash>(crash->fact).cause == seen::Crash::Cause::illegal_instruction) {
+  const Observation* ending = outcome.find<seen::Crash>();
+  if (ending != nullptr && std::get<seen::Crash>(ending->fact).cause == seen::Crash::Cause::illegal_instruction) {
     findings.skip("memory",
                   "the plugin uses an instruction that the memory checker cannot run; build it without -march=native");
-  } else if (crash != nullptr && outcome.last_moment.call != Call::leak_check) {
+  } else if (ending != nullptr && outcome.last_moment.call != Call::leak_check) {
     check_endings(playback.plugin.binary, outcome, findings);
     for (Draft& draft : findings.drafts()) {
       draft.needs_memory_checker = draft.has(Trait::ends_process);

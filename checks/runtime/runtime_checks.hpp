@@ -25,8 +25,8 @@ void check_playback(const Playback& playback, Findings& findings);
 /// What counts of a playback under a memory checker that the plugin was not built for.
 void check_memory_pass(const Playback& playback, Findings& findings);
 
-/// What counts of a playback with a UI, whose library is at this path.
-void check_ui_playback(const Playback& playback, const std::string& library, Findings& findings);
+/// What counts of a playback with a UI.
+void check_ui_playback(const Playback& playback, Findings& findings);
 
 /// Crashes, hangs and exits, for any job about the library at this path.
 void check_endings(const std::string& library, const Outcome& outcome, Findings& findings);
@@ -45,6 +45,10 @@ void check_event_outputs(const Playback& playback, Findings& findings);
 void check_services(const Playback& playback, Findings& findings);
 void check_saved_state(const Playback& playback, Findings& findings);
 void check_running_ui(const Playback& playback, Findings& findings);
+void check_ui_writes(const Playback& playback, Findings& findings);
+
+/// The first step that opens a UI. Null if there is none.
+const step::OpenUi* first_opening(const Script& script);
 
 /// All that counts of a playback in which the host withheld the required features.
 void check_withheld_features(const Playback& playback, Findings& findings);

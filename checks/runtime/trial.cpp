@@ -9,8 +9,8 @@ namespace lv2check {
 
 Trial trial_with_method(std::string_view method, Script script)
 {
-  std::vector<const Oracle*> all{&oracle::plain,  &oracle::sanitizer, &oracle::valgrind, &oracle::ui,
-                                 &oracle::growth, &oracle::silence,   &oracle::reopening};
+  std::vector<const Oracle*> all{&oracle::plain,     &oracle::sanitizer, &oracle::valgrind, &oracle::ui,
+                                 &oracle::ui_growth, &oracle::growth,    &oracle::silence,  &oracle::reopening};
   all.insert(all.end(), oracle::listening.begin(), oracle::listening.end());
   all.insert(all.end(), oracle::comparing.begin(), oracle::comparing.end());
   const std::string_view name = method.empty() ? oracle::plain.name : method;

@@ -56,6 +56,28 @@ const Rule ui_borrowed{{
   .help = "both belong to the host; copy the value inside port_event(), and pass the controller on untouched",
 }};
 
+const Rule ui_blank{{
+  .id = "ui/blank",
+  .severity = Severity::warning,
+  .spec = LV2_UI_PREFIX "UI",
+  .summary = "A UI draws something in its window",
+  .help = "a person sees an empty box; make the window a child of ui:parent, and draw it when it is exposed",
+  .details = "The window has to stay all one colour through 120 idle calls, which take over a second. A UI that uses "
+             "OpenGL needs Mesa's software driver here.",
+  .traits = {Trait::takes_time},
+  .follows_from = [](const Draft& /*own*/, const Draft& other) { return other.rule == &ui_widget; },
+}};
+
+const Rule ui_x_error{{
+  .id = "ui/x-error",
+  .severity = Severity::error,
+  .spec = LV2_UI__X11UI,
+  .summary = "A UI makes no request that the X server refuses",
+  .help = "Xlib's own handler and that of GTK 2 end the host at this; check that the window or pixmap still exists, "
+          "and that no size is 0",
+  .details = "An error that the UI traps with a handler of its own does not count.",
+}};
+
 const auto ui_anomalies = std::to_array<AnomalyRule>({
   {Anomaly::ui_no_widget, &ui_widget, "{call} does not set the widget"},
   {Anomaly::ui_widget_is_no_window, &ui_widget, "the UI's widget is no X11 window", Severity::warning},
@@ -81,6 +103,17 @@ void report_ui_refusal(const Playback& playback, const Observation& refusal, Fin
   with_output(as_seen_in(draft, refusal), playback.outcome).caused_by(opening->uri);
 }
 
+void check_picture(const Playback& playback, Findings& findings)
+{
+  // A gesture may well lead to an empty page.
+  const Observation* first = playback.outcome.find<seen::UiPicture>();
+  const step::OpenUi* opening = first_opening(playback.script);
+  if (first != nullptr && opening != nullptr && std::get<seen::UiPicture>(first->fact).is_blank) {
+    as_seen_in(findings.add(ui_blank, {}, "the window of the UI <{}> stays blank", opening->uri), *first)
+      .caused_by(opening->uri);
+  }
+}
+
 } // namespace
 
 void check_running_ui(const Playback& playback, Findings& findings)
@@ -88,6 +121,21 @@ void check_running_ui(const Playback& playback, Findings& findings)
   report_anomalies(ui_anomalies, playback, findings);
   if (const Observation* refusal = playback.outcome.find<seen::UiRefusal>()) {
     report_ui_refusal(playback, *refusal, findings);
+  }
+  check_picture(playback, findings);
+  // Xlib hears of an error some requests later, so its stack is exact only where it is confirmed.
+  playback.outcome.each<seen::XError>([&](const seen::XError& /*fact*/, const Observation& observation) {
+    as_seen_in(findings.add(ui_x_error, {}, "the UI causes the X error {}", observation.text), observation)
+      .about(observation.text);
+  });
+  for (Draft& draft : findings.drafts()) {
+    if (draft.has(Trait::stalls) && draft.call == name_of(Call::ui_idle)) {
+      draft.advising("the host's own windows stand still until idle() returns; show a menu with no loop of its own, "
+                     "and handle its events in later calls");
+    }
+  }
+  if (const Observation* obstacle = playback.outcome.find<seen::UiObstacle>()) {
+    findings.skip("ui", obstacle->text);
   }
   if (playback.outcome.has_any<seen::NoDescriptor>()) {
     findings.skip("ui", "a UI could not be loaded");

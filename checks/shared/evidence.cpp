@@ -68,6 +68,7 @@ std::string_view call_name(Call call)
   case Call::ui_instantiate: return "the UI's instantiate()";
   case Call::ui_port_event: return "the UI's port_event()";
   case Call::ui_idle: return "the UI's idle()";
+  case Call::ui_resize: return "the UI's ui_resize()";
   case Call::ui_cleanup: return "the UI's cleanup()";
   case Call::none: break;
   }

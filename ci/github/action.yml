@@ -16,6 +16,9 @@ inputs:
   sound:
     description: A folder that lv2check record has filled. Empty leaves it to lv2check.toml.
     default: ""
+  ui:
+    description: Whether each UI is used too, on a display of its own. What that needs is installed if it is missing.
+    default: "false"
   options:
     description: Further arguments, separated by spaces
     default: ""
@@ -91,6 +94,7 @@ runs:
         LV2CHECK_STRICT: ${{ inputs.strict }}
         LV2CHECK_BASELINE: ${{ inputs.baseline }}
         LV2CHECK_SOUND: ${{ inputs.sound }}
+        LV2CHECK_UI: ${{ inputs.ui }}
         LV2CHECK_OPTIONS: ${{ inputs.options }}
         LV2CHECK_REPORTS: ${{ inputs.report-folder }}
         LV2CHECK_KEEPS_CORPUS: ${{ inputs.keep-corpus }}

@@ -3,6 +3,7 @@
 # It sets no variables of its own, since a job's would override the pipeline's. It reads these:
 #   LV2CHECK_BUNDLES       Bundles, or folders of them, separated by spaces
 #   LV2CHECK_SOUND         A folder that lv2check record has filled, if lv2check.toml does not name it
+#   LV2CHECK_UI            Whether each UI is used too, on a display of its own; false by default
 #   LV2CHECK_OPTIONS       Further arguments
 #   LV2CHECK_ARCHIVE       The URL or path of an lv2check archive to use
 #   LV2CHECK_SHA256        Its checksum, if there is no SHA256SUMS beside it
@@ -55,6 +56,14 @@
         fi
       fi
     - mkdir -p lv2check-reports
+    - |
+      if [ "$LV2CHECK_UI" = true ]; then
+        packages="xvfb libgl1-mesa-dri fonts-dejavu-core libsuil-0-0"
+        if command -v dpkg >/dev/null && ! dpkg --status $packages >/dev/null 2>&1; then
+          apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $packages
+        fi
+        LV2CHECK_OPTIONS="--ui $LV2CHECK_OPTIONS"
+      fi
     - |
       # A corpus that the options name is the user's to keep. An installed lv2check may be too old to have one.
       case "$LV2CHECK_KEEPS_CORPUS $LV2CHECK_OPTIONS" in

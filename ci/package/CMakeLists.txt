@@ -27,7 +27,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_PROJECT_CONFIG_FILE ${CMAKE_CURRENT_BINARY_DIR}/packing.cmake)
 file(WRITE ${CPACK_PROJECT_CONFIG_FILE} "set(SHLIBDEPS_EXECUTABLE \"${CMAKE_CURRENT_SOURCE_DIR}/own-dependencies\")\n")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libasan8 | libasan6")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gdb, libstdc++6-arm64-cross, libstdc++6-armhf-cross, libx11-6, qemu-user, valgrind, xvfb")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gdb, libstdc++6-arm64-cross, libstdc++6-armhf-cross, libgl1-mesa-dri, libsuil-0-0, qemu-user, valgrind, xvfb")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
   "Checks the data of LV2 bundles, and fuzzes their plugins with legal host calls.")
 include(CPack)

@@ -55,13 +55,24 @@ std::string Links::file(const std::string& path, std::string_view media_type, st
   if (!is_single_file) {
     return root + path;
   }
-  return media_type.starts_with("audio/") ? fmt::format("data:{};base64,{}", media_type, to_base64(contents))
-                                          : fmt::format("data:{},{}", media_type, percent_encoded(contents));
+  return media_type.starts_with("audio/") || media_type == "image/png"
+           ? fmt::format("data:{};base64,{}", media_type, to_base64(contents))
+           : fmt::format("data:{},{}", media_type, percent_encoded(contents));
 }
 
 std::string Links::recording_path(const SiteEntry& entry, std::size_t finding_index, std::size_t number)
 {
   return fmt::format("sounds/{}-{}-{}.flac", entry.slug, finding_index + 1, number + 1);
+}
+
+std::string Links::screenshot_path(const SiteEntry& entry, std::size_t ui_index)
+{
+  return fmt::format("pictures/{}-ui{}.png", entry.slug, ui_index + 1);
+}
+
+std::string Links::picture_path(const SiteEntry& entry, std::size_t finding_index)
+{
+  return fmt::format("pictures/{}-{}.png", entry.slug, finding_index + 1);
 }
 
 std::string Links::reproducer_path(const SiteEntry& entry, std::size_t finding_index)

@@ -36,6 +36,8 @@ struct Links {
   static std::string badge_path(const SiteEntry& entry) { return "badges/" + entry.slug + ".svg"; }
   static std::string reproducer_path(const SiteEntry& entry, std::size_t finding_index);
   static std::string program_path(const SiteEntry& entry, std::size_t finding_index);
+  static std::string screenshot_path(const SiteEntry& entry, std::size_t ui_index);
+  static std::string picture_path(const SiteEntry& entry, std::size_t finding_index);
   static std::string recording_path(const SiteEntry& entry, std::size_t finding_index, std::size_t number);
 };
 

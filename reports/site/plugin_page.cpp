@@ -76,6 +76,14 @@ std::string download_link(const Links& links, const std::string& path, std::stri
                      label);
 }
 
+std::string picture_html(const Links& links, const std::string& path, const std::string& png,
+                         std::string_view description)
+{
+  return png.empty() || !links.has_clips
+           ? ""
+           : fmt::format(R"(<img class="screen" src="{}" alt="{}">)", links.file(path, "image/png", png), description);
+}
+
 std::string reproducer_html(const SiteEntry& entry, const Reproducer& reproducer, std::size_t index, const Links& links)
 {
   const std::string replay =
@@ -103,6 +111,8 @@ std::string finding_html(const SiteEntry& entry, const Finding& finding, std::si
   if (finding.reproducer) {
     facts += fact("After", reproducer_html(entry, *finding.reproducer, index, links));
   }
+  facts += fact("Picture", picture_html(links, Links::picture_path(entry, index), finding.picture,
+                                        "The UI before the fault, with a ring at each gesture"));
   facts += fact("Help", html(finding.help));
   if (const Rule* rule = find_rule(finding.rule)) {
     facts += fact("Rule", fmt::format(R"({}. <a href="{}" rel="noreferrer">Specification</a>)", html(rule->summary),
@@ -196,6 +206,20 @@ std::string about_html(const PluginReport& plugin)
   return facts.empty() ? "" : fmt::format(R"(<dl class="facts card">{}</dl>)", facts);
 }
 
+std::string uis_html(const SiteEntry& entry, const Links& links)
+{
+  std::string cards;
+  for (std::size_t index = 0; entry.plugin != nullptr && index < entry.plugin->uis.size(); ++index) {
+    const UiUse& ui = entry.plugin->uis[index];
+    cards += fmt::format(
+      R"(<dl class="facts card">{}{}{}{}</dl>)", fact("UI", fmt::format("<code>{}</code>", html(ui.uri))),
+      fact("Screenshot",
+           picture_html(links, Links::screenshot_path(entry, index), ui.screenshot, "The UI as it opens")),
+      fact("Use", html(use_text(ui, places_on_page))), fact("Not moved", html(shortened(join(ui.unmoved, ", "), 600))));
+  }
+  return cards.empty() ? "" : "<h2>User interface</h2>" + cards;
+}
+
 /// One file has no address for its badge. The script makes those of a site absolute.
 std::string badge_html(const SiteEntry& entry, const Links& links)
 {
@@ -252,7 +276,7 @@ std::string plugin_section(const Report& report, const SiteEntry& entry, const L
                      html(entry.plugin != nullptr ? entry.plugin->uri : "no plugin"),
                      html(file_name(entry.bundle.path)), badge_html(entry, links),
                      entry.plugin != nullptr ? about_html(*entry.plugin) + predictions_html(report, *entry.plugin) : "",
-                     findings_html(entry, links), coverage_html(report, entry));
+                     findings_html(entry, links) + uis_html(entry, links), coverage_html(report, entry));
 }
 
 } // namespace lv2check

@@ -79,6 +79,26 @@ std::string document(const Report& report, std::string_view title, const std::st
     report.is_static ? "with --static" : fmt::format("level {}, seed {}", html(report.level), report.seed), script);
 }
 
+void add_files_of_findings(const SiteEntry& entry, std::vector<SiteFile>& files)
+{
+  const std::vector<const Finding*> findings = entry.findings();
+  for (std::size_t index = 0; index < findings.size(); ++index) {
+    if (findings[index]->reproducer) {
+      files.push_back({Links::reproducer_path(entry, index), findings[index]->reproducer->json + "\n"});
+    }
+    if (findings[index]->reproducer && !findings[index]->reproducer->c_program.empty()) {
+      files.push_back({Links::program_path(entry, index), findings[index]->reproducer->c_program});
+    }
+    if (!findings[index]->picture.empty()) {
+      files.push_back({Links::picture_path(entry, index), findings[index]->picture});
+    }
+    std::vector<Recording> recordings = recordings_of(*findings[index]);
+    for (std::size_t number = 0; number < recordings.size(); ++number) {
+      files.push_back({Links::recording_path(entry, index, number), std::move(recordings[number].flac)});
+    }
+  }
+}
+
 } // namespace
 
 std::vector<SiteFile> site_files(const Report& report, const std::string& title)
@@ -90,18 +110,9 @@ std::vector<SiteFile> site_files(const Report& report, const std::string& title)
   const std::vector<SiteEntry> entries = list_entries(report);
   const Links from_plugin{.root = "../"};
   for (const SiteEntry& entry : entries) {
-    const std::vector<const Finding*> findings = entry.findings();
-    for (std::size_t index = 0; index < findings.size(); ++index) {
-      if (findings[index]->reproducer) {
-        files.push_back({Links::reproducer_path(entry, index), findings[index]->reproducer->json + "\n"});
-      }
-      if (findings[index]->reproducer && !findings[index]->reproducer->c_program.empty()) {
-        files.push_back({Links::program_path(entry, index), findings[index]->reproducer->c_program});
-      }
-      std::vector<Recording> recordings = recordings_of(*findings[index]);
-      for (std::size_t number = 0; number < recordings.size(); ++number) {
-        files.push_back({Links::recording_path(entry, index, number), std::move(recordings[number].flac)});
-      }
+    add_files_of_findings(entry, files);
+    for (std::size_t index = 0; entry.plugin != nullptr && index < entry.plugin->uis.size(); ++index) {
+      files.push_back({Links::screenshot_path(entry, index), entry.plugin->uis[index].screenshot});
     }
     files.push_back({Links::badge_path(entry), badge_image(entry)});
     files.push_back(

@@ -297,6 +297,54 @@ inline constexpr Budget timed_settings{"timed-settings",
                                        "the dearest setting was sought among {done} of {wanted}",
                                        true};
 
+// UIs.
+
+inline constexpr Budget ui_controls{"ui-controls",
+                                    "ui",
+                                    256,
+                                    "Controls that a UI is told other values of",
+                                    "a UI was told other values of only {done} of {wanted} controls",
+                                    true};
+inline constexpr Budget ui_places{
+  "ui-places",
+  "ui",
+  96,
+  "Places in a UI that are each dragged and clicked; 16 times as many at `deep`",
+  "only {done} of the {wanted} places in a UI that look like controls were tried; --level deep tries more",
+  true};
+inline constexpr Budget ui_gestures{
+  "ui-gestures",
+  "ui",
+  256,
+  "Further gestures at the places that answered; 16 times as many at `deep`",
+  "{left} of {wanted} further gestures in a UI were not tried; --level deep tries more",
+  true};
+inline constexpr Budget ui_endings{"ui-endings", "ui", 12, "Scripts of gestures that may end early",
+                                   "{done} scripts of gestures ended early, and the rest of that UI was not tried"};
+inline constexpr Budget ui_time{
+  "ui-time", "ui", 3, "Timeouts that the gestures in one UI may take by the clock; 16 times as many at `deep`",
+  "a UI is so slow that it got only {done} gestures; a longer --timeout gives it more"};
+inline constexpr Budget ui_breakpoints{
+  "ui-breakpoints",
+  "ui",
+  1,
+  "Scripts that may fail only with breakpoints in a UI, before there are none",
+  "a script ended early only with breakpoints in the UI, so later gestures were steered by its writes alone",
+  true};
+inline constexpr Budget ui_shrinking{"ui-shrinking",
+                                     "reproducers",
+                                     24,
+                                     "Scripts for shrinking a finding in a UI. Reaching it is reported as `shrinking`.",
+                                     "shrinking ran out of its {done} tries",
+                                     true};
+inline constexpr Budget ui_plays{
+  "ui-plays",
+  "reproducers",
+  2,
+  "What `steady-plays` and `rare-plays` are for a script with a UI. Reaching it is reported as those.",
+  "a script with a UI was played {done} more times",
+  true};
+
 // Following up.
 
 inline constexpr Budget searched_memory{
@@ -409,6 +457,14 @@ inline constexpr std::array all{&paged_blocks,
                                 &compared_plays,
                                 &counted_instructions,
                                 &timed_settings,
+                                &ui_controls,
+                                &ui_places,
+                                &ui_gestures,
+                                &ui_endings,
+                                &ui_time,
+                                &ui_breakpoints,
+                                &ui_shrinking,
+                                &ui_plays,
                                 &searched_memory,
                                 &carrier_plays,
                                 &retries,

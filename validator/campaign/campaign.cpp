@@ -10,6 +10,7 @@
 #include "validator/campaign/listening.hpp"
 #include "validator/campaign/samples.hpp"
 #include "validator/campaign/target_trials.hpp"
+#include "validator/campaign/ui_trials.hpp"
 #include "validator/model/contents.hpp"
 #include "validator/script/host/uis.hpp"
 #include "validator/script/legality/legality.hpp"
@@ -99,13 +100,13 @@ public:
     if (hunt_.has_reached_run() && !hunt_.is_stopped() && (!is_quick() || options_.max_load)) {
       record_.cost = measure_cost(executor_, search_.situations(), options_.max_load, findings_);
     }
-    play_uis();
     if (!is_quick()) {
       // What is reached after this is not held to real time.
       check_unreached_calls(plugin_, search_.coverage(), findings_);
       play_unusual_input();
       hunt_.seek_leaks();
     }
+    use_uis();
   }
 
   void play_in_blocks_of(std::uint32_t frames)
@@ -167,8 +168,7 @@ private:
 
   void play_all(const std::vector<Scenario>& scenarios, const Oracle& oracle = oracle::plain)
   {
-    const RuntimeKind runtime = oracle.watch.runtime;
-    const bool is_under_tool = runtime == RuntimeKind::sanitizer || runtime == RuntimeKind::valgrind;
+    const bool is_under_tool = is_under_checker(oracle.watch);
     for (const Scenario& scenario : scenarios) {
       hunt_.play(
         {is_under_tool ? fmt::format("{}: {}", oracle.name, scenario.name) : scenario.name, scenario.script, &oracle});
@@ -360,14 +360,15 @@ private:
     hunt_.seek_leaks();
   }
 
-  void play_uis()
+  void use_uis()
   {
+    const std::uint64_t factor = options_.level == Level::deep ? budget::deep_factor : 1;
     for (const Resource& ui : uis_of(plugin_)) {
       const std::string obstacle = options_.opens_uis ? obstacle_to_opening(ui) : "UIs are opened only with --ui";
-      if (obstacle.empty()) {
-        play_all(ui_scenarios(plugin_, ui), oracle::ui);
-      } else {
+      if (!obstacle.empty()) {
         findings_.skip("ui", obstacle);
+      } else if (std::optional<UiUse> use = use_ui(ui, hunt_, executor_, factor, options_.seed, findings_)) {
+        record_.uis.push_back(std::move(*use));
       }
     }
   }

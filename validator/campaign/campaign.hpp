@@ -42,6 +42,7 @@ struct RunRecord {
   std::optional<CodeCoverage> coverage{};
   std::optional<Cost> cost{};
   std::optional<SoundSummary> sound{};
+  std::vector<UiUse> uis{};
 };
 
 /// Plays all that the level has for a plugin whose library is worth loading: scenarios, the search and the oracles.

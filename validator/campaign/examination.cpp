@@ -22,12 +22,12 @@ const Draft* find_ending(const std::deque<Draft>& drafts, const Outcome& outcome
   return last_stray;
 }
 
-void add_suspects(const Trial& trial, const Outcome& outcome, const Findings& found, Examination& examination)
+void add_suspects(const Trial& trial, const Watch& watch, const Outcome& outcome, const Findings& found, Examination& examination)
 {
   const Draft* ending = find_ending(found.drafts(), outcome);
   for (const Draft& draft : found.drafts()) {
     if (!is_explained_by_input(trial.script, draft)) {
-      examination.suspects.push_back({trial, draft, &draft == ending, outcome.has_any<seen::Overtime>()});
+      examination.suspects.push_back({trial, draft, &draft == ending, outcome.has_any<seen::Overtime>(), watch.watches_static_data});
     }
   }
   examination.skips.add_skips_of(found);
@@ -40,16 +40,19 @@ void check_any_play(const Plugin& plugin, const Trial& trial, const Watch& watch
   if (!outcome.is_whole() && !examination.unfinished) {
     examination.unfinished = {trial.script, watch, outcome};
   }
-  if (watch.runtime != RuntimeKind::plain) {
+  if (is_under_checker(watch)) {
     return;
   }
   Findings found;
-  if (watch.watches_static_data) {
+  if (watch.runtime == RuntimeKind::display) {
+    check_ui_playback({plugin, trial.script, outcome}, found);
+  } else if (watch.watches_static_data) {
     check_endings(plugin.binary, outcome, found);
   } else {
     check_playback({plugin, trial.script, outcome}, found);
   }
-  add_suspects(trial, outcome, found, examination);
+  add_suspects({trial.name, trial.script, watch.runtime == RuntimeKind::display ? &oracle::ui : &oracle::plain}, watch,
+               outcome, found, examination);
 }
 
 } // namespace
@@ -96,7 +99,7 @@ Examination examine(const Plugin& plugin, const Trial& trial, const Play& play, 
   examination.outcome = play(trial.script, oracle.watch);
   const Outcome& outcome = examination.outcome;
   check_any_play(plugin, {trial.name, trial.script}, oracle.watch, outcome, examination);
-  if (oracle.judge == nullptr || (oracle.watch.runtime == RuntimeKind::plain && !outcome.is_whole())) {
+  if (oracle.judge == nullptr || (!is_under_checker(oracle.watch) && !outcome.is_whole())) {
     return examination;
   }
 
@@ -114,7 +117,7 @@ Examination examine(const Plugin& plugin, const Trial& trial, const Play& play, 
   };
   Findings judged;
   oracle.judge({plugin, trial.script, outcome}, {play_beside, follow_up, refer, note_limit, needs_proof}, judged);
-  add_suspects(trial, outcome, judged, examination);
+  add_suspects(trial, oracle.watch, outcome, judged, examination);
   return examination;
 }
 

@@ -95,6 +95,24 @@ void Hunt::play(Trial trial, const std::vector<Probe>& probes)
   }
 }
 
+std::optional<Examination> Hunt::play_once(Trial& trial, const std::vector<std::uint32_t>& ui_blocks)
+{
+  const auto play_with_breakpoints = [&](const Script& script, Watch watch) {
+    watch.ui_blocks = ui_blocks;
+    return executor_.play(script, watch, Purpose::hunt);
+  };
+  while (make_playable(trial)) {
+    Examination examination = examine(plugin_, trial, play_with_breakpoints, false);
+    has_grown_patient_ = false;
+    take(trial, examination);
+    if (!has_grown_patient_) {
+      finish(trial, examination);
+      return examination;
+    }
+  }
+  return std::nullopt;
+}
+
 void Hunt::keep_to_blocks_of(std::uint32_t frames)
 {
   concession_ = {.block_length = frames, .features = {LV2_BUF_SIZE__fixedBlockLength}};
@@ -169,10 +187,14 @@ void Hunt::settle(const Suspect& suspect)
   } else if (plugin_.ports.size() > ports_of_a_slow_plugin) {
     tries /= 5;
   }
+  if (suspect.trial.oracle->watch.runtime == RuntimeKind::display) {
+    tries = std::min(tries, budget::ui_shrinking.amount);
+  }
   const auto cost_of = [&](const Script& script, const seen::Effort& effort) {
     return search_.meter().cost_in_fresh_process(script, effort);
   };
   known_.count_triage(suspect.draft);
+  const auto start = std::chrono::steady_clock::now();
   Verdict verdict = triage(suspect, {plugin_, executor_, executor_.ledger(), findings_, tries,
                                      executor_.has_seen_threads(), executor_.is_patient(), cost_of});
   std::visit(Overloaded{[&](Confirmed& confirmed) { record(suspect, std::move(confirmed.proof), {}); },
@@ -187,6 +209,7 @@ void Hunt::settle(const Suspect& suspect)
                           }
                         }},
              verdict);
+  time_in_triage_ += std::chrono::steady_clock::now() - start;
 }
 
 void Hunt::record(const Suspect& suspect, Suspect proof, std::optional<Recurrence> recurrence)
@@ -195,6 +218,7 @@ void Hunt::record(const Suspect& suspect, Suspect proof, std::optional<Recurrenc
   Draft finding = with_reproducer(plugin_, executor_, executor_.ledger(), std::move(proof), bundle_path_, recurrence);
   // The samples are large, and the finding has its recordings.
   finding.comparison.reset();
+  finding.picture.reset();
   const KnownFault& fault = known_.add(suspect.draft, std::move(finding), std::move(script));
   if (suspect.is_fatal && !recurrence) {
     detours_.add(fault);

@@ -6,6 +6,7 @@
 #include "validator/script/host/concessions.hpp"
 #include "validator/search/search.hpp"
 
+#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <set>
@@ -23,6 +24,11 @@ public:
 
   /// A trial that ends early is played again without the cause, and then come its sequels.
   void play(Trial trial, const std::vector<Probe>& probes = {});
+
+  /// For a trial with a UI, whose caller knows better what to leave out. `ui_blocks` are watched in its library.
+  ///
+  /// `trial` becomes what was played. Empty if nothing was.
+  std::optional<Examination> play_once(Trial& trial, const std::vector<std::uint32_t>& ui_blocks);
 
   /// Plays the scripts that have kept memory so far under LeakSanitizer.
   void seek_leaks();
@@ -42,6 +48,8 @@ public:
   /// Adds the findings, and says what was left out.
   void conclude();
 
+  bool knows(const Draft& sight) const { return known_.find(sight) != nullptr; }
+  std::chrono::steady_clock::duration time_in_triage() const { return time_in_triage_; }
   bool is_stopped() const { return is_stopped_; }
   bool has_reached_run() const { return has_reached_run_; }
   /// The calls of run() in the trials that got to their end.
@@ -73,6 +81,7 @@ private:
   std::vector<std::pair<Draft, std::uint32_t>> vanished_; ///< With the number of plays in which each did not show.
   std::set<std::string> sequels_;
   std::vector<std::string> cut_short_;
+  std::chrono::steady_clock::duration time_in_triage_{};
   std::uint64_t played_ = 0;
   std::uint64_t unplayed_ = 0;
   std::uint64_t runs_ = 0;

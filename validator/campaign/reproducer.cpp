@@ -5,6 +5,7 @@
 #include "validator/campaign/carriers.hpp"
 #include "validator/findings/fingerprint.hpp"
 #include "validator/hosts/prediction.hpp"
+#include "validator/picture/picture.hpp"
 #include "validator/script/formats/script_json.hpp"
 #include "validator/script/formats/script_text.hpp"
 #include "validator/script/legality/legality.hpp"
@@ -86,6 +87,11 @@ Draft with_reproducer(const Plugin& plugin, Executor& executor, Ledger& ledger, 
   const std::size_t needed = std::max(draft.step.value_or(0) + std::size_t{1}, recurrence ? open_length(script) : 0);
   script.steps.resize(std::min(script.steps.size(), needed));
   weigh_input(plugin, script, draft);
+  if (draft.picture) {
+    Picture marked = *draft.picture;
+    mark_gestures(marked, script);
+    finding.picture = png_of(marked);
+  }
   if (draft.has(Trait::spreads_nan) && !finding.sound && finding.severity != Severity::note) {
     finding.carriers = first_non_finite_members(plugin, executor, finished(script));
     finding.message += carriers_text(finding.carriers, "is the first member not to be finite");

@@ -90,7 +90,8 @@ private:
   {
     return draft_.has(Trait::takes_time) ? Shrinking::inputs : suspect_.trial.oracle->shrinking;
   }
-  bool is_under_tool() const { return suspect_.trial.oracle->watch.runtime != RuntimeKind::plain; }
+  bool has_ui() const { return suspect_.trial.oracle->watch.runtime == RuntimeKind::display; }
+  bool is_under_tool() const { return is_under_checker(suspect_.trial.oracle->watch); }
 
   /// All that the guarded heap has not caught itself is to show on the heap of a real host, if that lets it get so far.
   std::vector<HeapLayout> layouts() const
@@ -182,7 +183,7 @@ private:
     // The few tries of a script with hardly any inputs would not pay for another runner.
     constexpr std::size_t steps_of_a_bare_script = 16;
     const bool is_bare = shrinking() == Shrinking::inputs && trial.script.steps.size() < steps_of_a_bare_script;
-    if (suspect_.is_fatal || is_under_tool() || is_bare) {
+    if (suspect_.is_fatal || is_under_tool() || has_ui() || is_bare) {
       return false;
     }
     if (trial.oracle != &oracle::plain) {
@@ -232,6 +233,9 @@ private:
   /// How many of the `wanted` plays of a script can be afforded. A cheap one costs little more than its process.
   std::uint32_t affordable(const Script& script, std::uint64_t wanted) const
   {
+    if (has_ui()) {
+      return static_cast<std::uint32_t>(std::min(wanted, budget::ui_plays.amount));
+    }
     constexpr std::uint64_t cost_of_a_process = 3000;
     constexpr std::uint64_t slowness_of_a_tool = 24;
     const std::uint64_t cost =
@@ -350,7 +354,7 @@ private:
     }
     // Without threads, a call that only sometimes outlasts the hunt's short timeout takes about so long.
     const bool is_borderline = !setting_.is_patient && !has_threads(cut.script);
-    if (suspect_.is_overtime || is_borderline || look(cut, Purpose::recheck)) {
+    if (suspect_.is_overtime || suspect_.is_slowed || is_borderline || look(cut, Purpose::recheck)) {
       return OnlySlow{};
     }
     return seek_rare(Purpose::confirm, 1);

@@ -176,7 +176,7 @@ void describe(CLI::App& app, CheckCommand& command)
                  "Offer this file, or those in this folder, to path parameters")
     ->check(CLI::ExistingPath);
   app.add_flag("--valgrind", options.uses_valgrind, "Also run each plugin under valgrind's memcheck");
-  app.add_flag("--ui", options.opens_uis, "Also open each X11 UI, on the display in DISPLAY");
+  app.add_flag("--ui", options.opens_uis, "Also use each UI as a person would, on a display of its own");
   app
     .add_option_function<std::string>(
       "--shard", [&options](const std::string& given) { options.shard = shard_in(given); },

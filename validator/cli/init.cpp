@@ -71,11 +71,15 @@ strict = {}
 }
 
 /// A baseline is committed, and should be the same on every machine.
-Report without_times(Report report)
+Report without_times_and_pictures(Report report)
 {
   for (BundleReport& bundle : report.bundles) {
     for (PluginReport& plugin : bundle.plugins) {
       plugin.cost.reset();
+      plugin.uis.clear();
+      for (Finding& finding : plugin.findings) {
+        finding.picture.clear();
+      }
     }
   }
   return report;
@@ -138,7 +142,7 @@ std::string start_gate(const InitCommand& command, const Report& report)
   }
   check_init_files();
   const std::string outer_config = find_config(".");
-  write_file(baseline_file_name, json_report(without_times(report)));
+  write_file(baseline_file_name, json_report(without_times_and_pictures(report)));
   try {
     write_file(config_file_name, first_config(command, report));
   } catch (const Failure&) {

@@ -191,8 +191,8 @@ Report check(const CheckOptions& options, const ProgressListener& on_progress)
   if (options.uses_valgrind && !options.is_static && !valgrind_runtime().missing.empty()) {
     throw Failure{"--valgrind needs valgrind, which is not on PATH"};
   }
-  if (options.opens_uis && !options.is_static && !has_display()) {
-    throw Failure{"--ui needs an X display, but DISPLAY is not set; xvfb-run provides one"};
+  if (options.opens_uis && !options.is_static && !obstacle_to_display().empty()) {
+    throw Failure{"--ui starts a display of its own, but {}", obstacle_to_display()};
   }
   if (!options.sound_folder.empty() && !options.is_static && file_kind(options.sound_folder) != FileKind::directory) {
     throw Failure{"there is no sound folder {}; lv2check record makes it", options.sound_folder};

@@ -3,6 +3,7 @@
 #include "validator/base/failure.hpp"
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
+#include "validator/base/virtual_display.hpp"
 #include "validator/commands/stored_trials.hpp"
 #include "validator/model/elf_file.hpp"
 #include "validator/process/programs.hpp"
@@ -97,11 +98,14 @@ std::string echoed(std::string_view text)
   return escaped;
 }
 
-std::string gdb_script(const DebugPlan& plan, const Launch& launch)
+std::string gdb_script(const DebugPlan& plan, const Launch& launch, bool has_display)
 {
-  std::string preloads;
+  std::string settings;
   for (const std::string& setting : launch.environment) {
-    preloads += setting.starts_with("LD_PRELOAD") ? " " + shell_word(setting) : "";
+    settings += setting.starts_with("LD_PRELOAD") ? " " + shell_word(setting) : "";
+  }
+  for (const char* setting : settings_for_uis) {
+    settings += has_display ? fmt::format(" {}", setting) : "";
   }
   return fmt::format(
     R"(set exec-wrapper env QT_QPA_PLATFORM=offscreen ASAN_OPTIONS={0}:detect_leaks=0 UBSAN_OPTIONS={0} TSAN_OPTIONS={0}{1}
@@ -129,7 +133,7 @@ else
   frame
 end
 )",
-    "halt_on_error=1:abort_on_error=1", preloads, echoed(plan.reason), plan.first_offset,
+    "halt_on_error=1:abort_on_error=1", settings, echoed(plan.reason), plan.first_offset,
     plan.last_offset - plan.first_offset, plan.inlined_frames);
 }
 
@@ -147,6 +151,7 @@ struct Session {
   std::string runner;
   std::string messages;
   std::string script;
+  bool needs_display = false;
 };
 
 /// All the processes that this starts have ended when it returns.
@@ -169,7 +174,8 @@ Session prepare_session(const ReplayOptions& options)
   Job job = replay.executor().job_for(trial.script);
   job.is_under_tool = runtime.tool != Runtime::Tool::none;
   const Launch launch = runtime.launch();
-  return {launch.command.front(), framed(job) + framed(plan.stop), gdb_script(plan, launch)};
+  return {launch.command.front(), framed(job) + framed(plan.stop), gdb_script(plan, launch, runtime.has_display),
+          runtime.has_display};
 }
 
 } // namespace
@@ -181,6 +187,14 @@ void replay_in_debugger(const ReplayOptions& options)
     throw Failure{"--gdb needs gdb, which is not on PATH"};
   }
   const Session session = prepare_session(options);
+  if (session.needs_display) {
+    // The script's gestures must not move the user's own pointer.
+    const std::string display = start_virtual_display(find_program("Xvfb"), ui_screen.width, ui_screen.height);
+    if (display.empty()) {
+      throw Failure{"the UI has no display to open on"};
+    }
+    setenv("DISPLAY", display.c_str(), 1);
+  }
   // The runner reads the job from its channel, which gdb passes on.
   if (dup2(file_with(session.messages), channel_descriptor) < 0) {
     throw Failure{"cannot hand the job to gdb: {}", error_text(errno)};

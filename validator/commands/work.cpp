@@ -125,7 +125,8 @@ PluginReport report_on(const PluginWork& work, const Bundle& bundle)
           .ui_needs = needs_of(bundle, ui_paths),
           .provenance = std::move(provenance),
           .is_incomplete = work.findings.is_incomplete(),
-          .is_unreadable = !bundle.is_whole(work.plugin->resource.term()) && !bundle.turtle_errors.empty()};
+          .is_unreadable = !bundle.is_whole(work.plugin->resource.term()) && !bundle.turtle_errors.empty(),
+          .uis = work.record.uis};
 }
 
 } // namespace

@@ -206,8 +206,11 @@ public:
   std::string operator()(const step::RunDuringState& /*step*/) const { return refuse("state calls during run()"); }
   std::string operator()(const step::Morph& /*step*/) const { return refuse("a port that morphs"); }
   std::string operator()(const step::OpenUi& /*step*/) const { return refuse("a UI"); }
-  std::string operator()(const step::IdleUi& /*step*/) const { return refuse("a UI"); }
-  std::string operator()(const step::CloseUi& /*step*/) const { return refuse("a UI"); }
+  template<class Kind>
+  requires(Kind::traits.needs.has(Need::open_ui)) std::string operator()(const Kind& /*step*/) const
+  {
+    return refuse("a UI");
+  }
   std::string operator()(const step::Interleave& /*step*/) const { return refuse("a call that is held for another"); }
 
 private:

@@ -154,7 +154,8 @@ struct Finding {
   std::vector<Carrier> carriers{};
   std::optional<Recurrence> recurrence{}; ///< For an intermittent one.
   std::string
-    former_rule{}; ///< Earlier releases may have reported it under this rule, and what they stored still applies.
+    former_rule{};       ///< Earlier releases may have reported it under this rule, and what they stored still applies.
+  std::string picture{}; ///< A PNG of the UI before the fault, with the gestures marked.
 };
 
 /// The author's own come before a framework's, and within each the worst first.

@@ -18,6 +18,7 @@
 namespace lv2check {
 
 struct Comparison;
+struct Picture;
 
 struct StrayAccess {
   std::uint64_t block = 0; ///< Tells apart the places that allocate blocks.
@@ -47,6 +48,7 @@ struct Draft {
   std::optional<StrayAccess> stray{};       ///< For what the guarded heap has caught.
   std::optional<Severity> severity_v1{};    ///< If it was another in the fingerprints of version 1.
   std::shared_ptr<Comparison> comparison{}; ///< For a finding about sound.
+  std::shared_ptr<const Picture> picture{}; ///< For one in a UI.
 
   /// Equal for two sights of the same fault.
   std::pair<const Rule*, std::string_view> key() const { return {rule, path.empty() ? cause : path}; }

@@ -109,6 +109,19 @@ struct SoundSummary {
   double leeway = 0;       ///< What the loose ones typically got beyond that.
 };
 
+/// How a UI was used.
+struct UiUse {
+  std::string uri{};
+  std::uint32_t width = 0;
+  std::uint32_t height = 0;
+  std::optional<double> open_seconds{}; ///< From loading it until it showed anything. Empty if it stayed blank.
+  std::uint64_t gestures = 0;
+  std::vector<std::string> moved{}; ///< The symbols of controls, and the URIs of parameters.
+  std::vector<std::string> unmoved{};
+  std::optional<CodeCoverage> coverage{};
+  std::string screenshot{}; ///< A PNG.
+};
+
 /// What a library asks of a system, with those that it links in its bundle. Whatever is empty is not needed.
 struct Needs {
   std::string glibc{};
@@ -148,6 +161,7 @@ struct PluginReport {
   bool is_reused = false; ///< It was taken over from an earlier report.
   bool is_incomplete = false;
   bool is_unreadable = false; ///< The error that says why is its bundle's.
+  std::vector<UiUse> uis{};
 };
 
 struct BundleReport {

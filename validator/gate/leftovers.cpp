@@ -31,7 +31,7 @@ bool was_looked_for(const Finding& finding, const Report& old, const Report& rep
   if (!finding.reproducer) {
     return true;
   }
-  const bool needs_an_option = finding.reproducer->json.find(R"("method":"ui")") != std::string::npos ||
+  const bool needs_an_option = finding.reproducer->json.find(R"("method":"ui)") != std::string::npos ||
                                finding.reproducer->json.find(R"("method":"valgrind")") != std::string::npos;
   return !finding.is_intermittent && !needs_an_option && report.seed == old.seed &&
          value_named<Level>(report.level) >= value_named<Level>(old.level);

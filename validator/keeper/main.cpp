@@ -1,9 +1,10 @@
 // The keeper runs one program in a scratch folder and a sandbox, and then removes every trace of it. It never runs
 // plugin code, and it cleans up even if lv2check itself is killed.
 //
-// Usage: lv2check-keeper sandbox|display|open BUNDLE [NAME=VALUE]... PROGRAM [ARGUMENT]...
+// Usage: lv2check-keeper sandbox|open BUNDLE [NAME=VALUE]... PROGRAM [ARGUMENT]...
 
 #include "validator/base/file_descriptor.hpp"
+#include "validator/base/virtual_display.hpp"
 #include "validator/keeper/descendants.hpp"
 #include "validator/keeper/sandbox.hpp"
 #include "validator/keeper/scratch_folder.hpp"
@@ -45,6 +46,18 @@ void volunteer_for_oom_killer()
   [[maybe_unused]] const ssize_t written = write(score.get(), "1000", 4);
 }
 
+void start_display()
+{
+  // Mesa asks the password file for the home folder, and not HOME.
+  setenv("XDG_CACHE_HOME", std::getenv("HOME"), 1);
+  const std::string name = start_virtual_display(std::getenv(x_server_variable), ui_screen.width, ui_screen.height);
+  if (name.empty()) {
+    _exit(EXIT_FAILURE);
+  }
+  unsetenv(x_server_variable);
+  setenv("DISPLAY", name.c_str(), 1);
+}
+
 [[noreturn]] void become_program(const std::string& scratch, std::span<char*> arguments)
 {
   const std::string_view mode = arguments[1];
@@ -68,10 +81,12 @@ void volunteer_for_oom_killer()
   for (; command.size() > 1 && command.front()[0] != '/'; command = command.subspan(1)) {
     putenv(command.front());
   }
+  const bool needs_display = std::getenv(x_server_variable) != nullptr;
   if (mode != "open") {
-    const std::string protections =
-      mode == "display" ? enter_sandbox_with_display(scratch) : enter_sandbox(scratch, arguments[2]);
-    setenv(protections_variable, protections.c_str(), 1);
+    setenv(protections_variable, enter_sandbox(scratch, arguments[2], needs_display ? start_display : nullptr).c_str(),
+           1);
+  } else if (needs_display) {
+    start_display();
   }
   if (chdir(scratch.c_str()) == 0) {
     execv(command.front(), command.data());

@@ -27,7 +27,8 @@ namespace {
 // Landlock's later additions, which older kernel headers lack.
 constexpr std::uint64_t access_refer = 1U << 13U;
 constexpr std::uint64_t access_truncate = 1U << 14U;
-constexpr std::uint64_t scope_abstract_sockets_and_signals = 3;
+constexpr std::uint64_t scope_abstract_sockets = 1;
+constexpr std::uint64_t scope_signals = 2;
 
 struct RulesetAttributes {
   std::uint64_t handled_file_access = 0;
@@ -106,7 +107,7 @@ void allow(const FileDescriptor& ruleset, const char* path, std::uint64_t access
   syscall(SYS_landlock_add_rule, ruleset.get(), LANDLOCK_RULE_PATH_BENEATH, &rule, 0);
 }
 
-bool confine_writes(const std::string& folder, bool has_private_shared_memory, bool has_display = false)
+bool confine_writes(const std::string& folder, bool has_private_shared_memory, bool has_server)
 {
   const long version = syscall(SYS_landlock_create_ruleset, nullptr, 0, LANDLOCK_CREATE_RULESET_VERSION);
   if (version < 1) {
@@ -119,16 +120,13 @@ bool confine_writes(const std::string& folder, bool has_private_shared_memory, b
                                    LANDLOCK_ACCESS_FS_MAKE_SOCK | LANDLOCK_ACCESS_FS_MAKE_FIFO |
                                    LANDLOCK_ACCESS_FS_MAKE_BLOCK | LANDLOCK_ACCESS_FS_MAKE_SYM;
   const RulesetAttributes attributes{all_writes, 0,
-                                     version >= 6 && !has_display ? scope_abstract_sockets_and_signals : 0};
+                                     version >= 6 ? scope_signals | (has_server ? 0 : scope_abstract_sockets) : 0};
   const FileDescriptor ruleset{
     static_cast<int>(syscall(SYS_landlock_create_ruleset, &attributes, sizeof attributes, 0))};
 
   allow(ruleset, folder.c_str(), all_writes);
-  if (has_private_shared_memory || has_display) {
+  if (has_private_shared_memory) {
     allow(ruleset, "/dev/shm", all_writes);
-  }
-  if (has_display) {
-    allow(ruleset, "/dev/dri", file_writes);
   }
   for (const char* path : {"/dev/null", "/dev/zero", "/dev/full"}) {
     allow(ruleset, path, file_writes);
@@ -144,20 +142,17 @@ std::string list_protections(bool has_namespaces, bool filters_sockets, bool con
 
 } // namespace
 
-std::string enter_sandbox(const std::string& writable_folder, std::string_view needed_folder)
+std::string enter_sandbox(const std::string& writable_folder, std::string_view needed_folder, void (*start_server)())
 {
   prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
   const bool has_namespaces = enter_namespaces();
   const bool filters_sockets = !has_namespaces && refuse_network_sockets();
   const bool has_private_shared_memory = has_namespaces && mount_private_shared_memory(writable_folder, needed_folder);
-  return list_protections(has_namespaces, filters_sockets, confine_writes(writable_folder, has_private_shared_memory));
-}
-
-std::string enter_sandbox_with_display(const std::string& writable_folder)
-{
-  prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
-  const bool filters_sockets = refuse_network_sockets();
-  return list_protections(false, filters_sockets, confine_writes(writable_folder, false, true));
+  if (start_server != nullptr) {
+    start_server();
+  }
+  return list_protections(has_namespaces, filters_sockets,
+                          confine_writes(writable_folder, has_private_shared_memory, start_server != nullptr));
 }
 
 } // namespace lv2check::keeper

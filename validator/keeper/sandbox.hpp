@@ -9,9 +9,8 @@ namespace lv2check::keeper {
 ///
 /// `needed_folder` is sure to stay readable. Returns the protections that took effect, separated by commas.
 /// This guards against accidents, not against malicious code.
-std::string enter_sandbox(const std::string& writable_folder, std::string_view needed_folder);
-
-/// The same, but leaves open what an X client needs: local sockets, shared memory and the graphics card.
-std::string enter_sandbox_with_display(const std::string& writable_folder);
+///
+/// `start_server` may be null. What it starts shares the network and the shared memory, and may write where it likes.
+std::string enter_sandbox(const std::string& writable_folder, std::string_view needed_folder, void (*start_server)());
 
 } // namespace lv2check::keeper

@@ -11,6 +11,8 @@ namespace {
 /// A call that outlasts this is a suspect. Only the whole timeout makes it a finding.
 constexpr double short_timeout_seconds = 1;
 constexpr double share_for_cornering = 0.03;
+/// Drawing with no graphics card is slow, so the short timeouts of a UI are longer.
+constexpr double slowness_of_drawing = 3;
 
 /// Whether a script shows the same in a process that plays others too, as far as can be told beforehand.
 bool can_share_process(const Script& script, const Watch& watch)
@@ -84,8 +86,10 @@ Outcome ProcessExecutor::play(const Script& script, const Watch& watch, Purpose 
     job.instrumentation->lists_uris = std::any_of(script.steps.begin(), script.steps.end(), sends_object);
   } else if (lane == Lane::sketches) {
     job.instrumentation = Instrumentation{.keeps_player = true};
+  } else if (!watch.ui_blocks.empty()) {
+    job.instrumentation = Instrumentation{.blocks = watch.ui_blocks};
   } else {
-    job.may_resume = purpose == Purpose::shrink || purpose == Purpose::sketch;
+    job.may_resume = (purpose == Purpose::shrink || purpose == Purpose::sketch) && !runtime.has_display;
     job.script.steps.resize(watch.omits_closing ? open_length(script) : script.steps.size());
   }
   Outcome outcome = supervise(std::move(job), runtime, lane, timeouts_for(script, watch, purpose));
@@ -142,11 +146,13 @@ ProcessExecutor::Lane ProcessExecutor::lane_for(const Script& script, const Watc
 
 TimeoutShares ProcessExecutor::timeouts_for(const Script& script, const Watch& watch, Purpose purpose) const
 {
+  const bool has_ui = watch.runtime == RuntimeKind::display;
+  const double slowness = has_ui ? slowness_of_drawing : 1;
   if (purpose == Purpose::corner) {
-    return {share_for_cornering, open_length(script) <= 1 ? share_for_cornering : 1};
+    return {share_for_cornering * slowness, open_length(script) <= 1 ? share_for_cornering * slowness : 1};
   }
-  const bool is_hasty = !is_patient_ && watch.runtime == RuntimeKind::plain;
-  return {is_hasty ? std::min(1.0, short_timeout_seconds / limits_.call_seconds) : 1};
+  const bool is_hasty = !is_patient_ && (watch.runtime == RuntimeKind::plain || has_ui);
+  return {is_hasty ? std::min(1.0, slowness * short_timeout_seconds / limits_.call_seconds) : 1};
 }
 
 Supervisor& ProcessExecutor::supervisor_for(const Runtime& runtime, Lane lane)

@@ -26,8 +26,8 @@ const Runtime& Runtimes::for_watch(const Watch& watch) const
 std::string Runtimes::obstacle(const Watch& watch) const
 {
   const RuntimeKind kind = watch.runtime;
-  if (kind == RuntimeKind::display && !has_display()) {
-    return "DISPLAY is not set";
+  if (kind == RuntimeKind::display && !obstacle_to_display().empty()) {
+    return obstacle_to_display();
   }
   if (own_.emulator && kind == RuntimeKind::sanitizer) {
     return "AddressSanitizer does not work under qemu";

@@ -114,8 +114,7 @@ pid_t spawn(std::vector<std::string> arguments, const std::vector<int>& descript
 
 ContainedProcess::ContainedProcess(const Launch& launch)
 {
-  std::vector<std::string> arguments{helper_path("lv2check-keeper"),
-                                     launch.is_sandboxed ? (launch.needs_display ? "display" : "sandbox") : "open",
+  std::vector<std::string> arguments{helper_path("lv2check-keeper"), launch.is_sandboxed ? "sandbox" : "open",
                                      launch.bundle};
   arguments.insert(arguments.end(), launch.environment.begin(), launch.environment.end());
   arguments.insert(arguments.end(), launch.command.begin(), launch.command.end());

@@ -14,7 +14,6 @@ struct Launch {
   std::vector<std::string> environment{}; ///< NAME=VALUE, beyond the few that every program gets.
   std::string bundle{};                   ///< The folder that the program is to read.
   bool is_sandboxed = true;
-  bool needs_display = false;
   int journal = -1;
 };
 

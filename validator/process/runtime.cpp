@@ -8,8 +8,6 @@
 #include <fmt/core.h>
 #include <glob.h>
 
-#include <cstdlib>
-
 namespace lv2check {
 namespace {
 
@@ -20,12 +18,6 @@ std::string last_match(const std::string& pattern)
   std::string path = glob(pattern.c_str(), 0, nullptr, &matches) == 0 ? matches.gl_pathv[matches.gl_pathc - 1] : "";
   globfree(&matches);
   return path;
-}
-
-std::string variable_or_empty(const char* name)
-{
-  const char* value = std::getenv(name);
-  return value != nullptr ? value : "";
 }
 
 /// `name` may be a pattern.
@@ -116,12 +108,8 @@ Launch Runtime::launch() const
     launch.environment.emplace_back("GLIBC_TUNABLES=glibc.malloc.hugetlb=1");
   }
   if (has_display) {
-    launch.needs_display = true;
-    const std::string cookies = !variable_or_empty("XAUTHORITY").empty() ? variable_or_empty("XAUTHORITY")
-                                                                         : variable_or_empty("HOME") + "/.Xauthority";
-    launch.environment.insert(launch.environment.end(),
-                              {"DISPLAY=" + variable_or_empty("DISPLAY"), "XAUTHORITY=" + absolute_path(cookies),
-                               "QT_QPA_PLATFORM=xcb", "GDK_BACKEND=x11"});
+    launch.environment.insert(launch.environment.end(), settings_for_uis.begin(), settings_for_uis.end());
+    launch.environment.push_back(fmt::format("{}={}", x_server_variable, find_program("Xvfb")));
   }
   if (!preloads.empty()) {
     launch.environment.push_back("LD_PRELOAD=" + join(preloads, ":"));
@@ -178,14 +166,14 @@ Runtime with_short_stacks(Runtime runtime)
 Runtime with_display(Runtime runtime)
 {
   runtime.has_display = true;
-  // Drawing with no graphics card is slow.
-  runtime.slowness *= 3;
   return runtime;
 }
 
-bool has_display()
+std::string obstacle_to_display()
 {
-  return !variable_or_empty("DISPLAY").empty();
+  return find_program("Xvfb").empty() ? "Xvfb is not on PATH; install the package xvfb (Debian, Ubuntu), "
+                                        "xorg-x11-server-Xvfb (Fedora) or xorg-server-xvfb (Arch)"
+                                      : "";
 }
 
 } // namespace lv2check

@@ -4,6 +4,7 @@
 #include "validator/process/contained_process.hpp"
 #include "validator/process/emulator.hpp"
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -37,13 +38,20 @@ Runtime stock_sanitizer_runtime(const BinaryFile& file);
 
 Runtime valgrind_runtime();
 
-/// The same runtime, with a way to the user's X display.
+/// The same runtime, with a fresh X display of its own for each job.
 Runtime with_display(Runtime runtime);
 
 /// The same runtime, but without the slow unwinding that tells where each block was allocated, and with less junk in
 /// large ones.
 Runtime with_short_stacks(Runtime runtime);
 
-bool has_display();
+/// What has to be installed for that, or "".
+std::string obstacle_to_display();
+
+/// They keep toolkits on that display and away from the desktop's services, and have Mesa draw on the calling thread.
+inline constexpr auto settings_for_uis = std::to_array<const char*>(
+  {"QT_QPA_PLATFORM=xcb", "GDK_BACKEND=x11", "DBUS_SESSION_BUS_ADDRESS=disabled:", "NO_AT_BRIDGE=1",
+   "GIO_USE_VFS=local", "GSETTINGS_BACKEND=memory", "LIBGL_ALWAYS_SOFTWARE=1", "LP_NUM_THREADS=0",
+   "MESA_SHADER_CACHE_DISABLE=true"});
 
 } // namespace lv2check

@@ -130,7 +130,8 @@ Outcome Supervisor::play_once(Job& job, const TimeoutShares& timeouts)
 
   const Ending ending = await_ending(job, timeouts);
   Outcome outcome{{}, runner_->take_output(), journal_.progress().moment()};
-  if (!ending.wait_status) {
+  // A UI leaves grabs and windows on its display, and settings in its home folder.
+  if (!ending.wait_status || runtime_.has_display) {
     runner_.reset();
   }
   outcome.observations = journal_.read();

@@ -26,7 +26,7 @@ struct TimeoutShares {
 
 inline bool is_set_up(Call call)
 {
-  return call == Call::load || call == Call::instantiate;
+  return call == Call::load || call == Call::instantiate || call == Call::ui_load || call == Call::ui_instantiate;
 }
 
 /// What an emulator adds to the plugin's own needs.

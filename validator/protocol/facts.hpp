@@ -1,6 +1,7 @@
 #pragma once
 
 #include "validator/protocol/anomaly.hpp"
+#include "validator/protocol/ui_steps.hpp"
 
 #include <cstdint>
 #include <string_view>
@@ -39,6 +40,7 @@ enum class Call : std::uint32_t {
   ui_instantiate,
   ui_port_event,
   ui_idle,
+  ui_resize,
   ui_cleanup,
 };
 
@@ -74,6 +76,7 @@ constexpr std::string_view name_of(Call value)
   case Call::ui_instantiate: return "ui-instantiate";
   case Call::ui_port_event: return "ui-port-event";
   case Call::ui_idle: return "ui-idle";
+  case Call::ui_resize: return "ui-resize";
   case Call::ui_cleanup: return "ui-cleanup";
   }
   return {};
@@ -423,6 +426,47 @@ struct LostResponses {};
 
 struct UiRefusal {};
 
+/// The text says what this machine lacks for opening a UI.
+struct UiObstacle {};
+
+/// What the UI's window shows. The text has three bytes for each pixel: red, green and blue.
+struct UiPicture {
+  std::uint32_t width = 0;
+  std::uint32_t height = 0;
+  double seconds = 0; ///< From loading the UI until it first showed anything.
+  bool is_blank = false;
+};
+
+/// A window inside the UI, or one that has popped up over it.
+struct UiWindow {
+  Area area{};
+  bool is_popup = false;
+};
+
+/// A UI has written to a control, or has set the parameter that the text names.
+struct UiWrite {
+  std::uint32_t port = 0;
+  float value = 0;
+  float told = 0;        ///< What the host last told it of that control, or was about to.
+  bool is_asked = false; ///< There has been a gesture since it was opened.
+};
+
+/// What the process holds, once a UI has been redrawn or closed.
+struct UiHoldings {
+  std::uint64_t bytes = 0; ///< With its pixmaps in the X server. It is 0 where a sanitizer has the heap.
+  std::uint32_t threads = 0;
+  std::uint32_t windows = 0; ///< On the screen's top level, or left in the host's.
+  std::uint32_t visible_windows = 0;
+};
+
+/// Its stack has allocated most of what was kept from one such point to the next but one.
+struct UiHoard {
+  std::uint64_t bytes = 0;
+};
+
+/// Xlib has called the host's handler. The text names the error and the request.
+struct XError {};
+
 /// An audio output has doubled many times over, far above full scale, while the inputs stayed as they were.
 struct Runaway {
   std::uint32_t port = 0;
@@ -502,6 +546,7 @@ using Fact = std::variant<
   seen::HeapEvent, seen::Reached, seen::Compared, seen::Effort, seen::SharedVariable, seen::SharedWrite,
   seen::NoLibraryDescriptor, seen::StateBytes, seen::ScratchFull, seen::KeptMemory, seen::LinkedCode, seen::MidiOutput,
   seen::Sounded, seen::Subnormals, seen::MemoryBlock, seen::MemoryPiece, seen::CallTime, seen::HeapInUse,
-  seen::Instructions, seen::ClockCall, seen::MappedUris, seen::Counters>;
+  seen::Instructions, seen::ClockCall, seen::MappedUris, seen::Counters, seen::UiObstacle, seen::UiPicture,
+  seen::UiWindow, seen::UiWrite, seen::UiHoldings, seen::UiHoard, seen::XError>;
 
 } // namespace lv2check

@@ -70,9 +70,12 @@ struct PresetState {
 struct UiSpec {
   std::string uri;
   std::string binary;
+  std::string type{}; ///< Its class, such as ui:X11UI.
   std::vector<std::string> required_features{};
   std::vector<std::uint32_t> notified_ports{};
   std::vector<std::string> port_symbols{};
+  std::vector<float> minimums{}; ///< By port. Those that are not stated are infinite.
+  std::vector<float> maximums{};
 };
 
 /// A URI that no plugin can support.
@@ -117,6 +120,9 @@ constexpr const char* protections_variable = "LV2CHECK_PROTECTIONS";
 constexpr const char* network_namespace_protection = "network-namespace";
 constexpr const char* socket_filter_protection = "socket-filter";
 constexpr const char* write_protection = "write-confinement";
+
+/// If this variable is set, it names the Xvfb that the keeper is to start for the runner.
+constexpr const char* x_server_variable = "LV2CHECK_XVFB";
 
 /// What a `SandboxRefusal` says for anything to do with it.
 constexpr const char* network_refusal = "the network";
@@ -200,7 +206,7 @@ struct Job {
   bool grants_refusals = false; ///< What the sandbox refuses is stood in for, inside it.
   HeapWatch heap_watch{};
   std::optional<MemoryAccess> memory_access{};
-  std::optional<Instrumentation> instrumentation{};
+  std::optional<Instrumentation> instrumentation{}; ///< In a job with a UI, it is for the library of that.
   Staging staging{};
 };
 

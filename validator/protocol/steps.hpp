@@ -1,7 +1,8 @@
 #pragma once
 
-#include "validator/base/flag_set.hpp"
 #include "validator/protocol/messages.hpp"
+#include "validator/protocol/step_traits.hpp"
+#include "validator/protocol/ui_steps.hpp"
 
 #include <bit>
 #include <cstdint>
@@ -78,27 +79,6 @@ constexpr std::string_view name_of(Signal value)
 
 /// The frames from one impulse to the next. Every signal starts anew on activation.
 constexpr std::uint32_t impulse_period = 16384;
-
-/// What a step is to the code that shrinks scripts, or derives one from another.
-enum class Role : std::uint8_t {
-  stage,   ///< Takes an instance or UI to another stage of its life, so it can go only with others.
-  closing, ///< The same, for the steps that a script ends with.
-  setting, ///< An input that lasts.
-  event,   ///< An input for the next block.
-  run,
-  call ///< Any other call that a script can do without.
-};
-
-/// What has to be there for a step to be played.
-enum class Need : std::uint8_t { instance, state, inactivity, closed_ui, second_thread };
-
-/// Every kind of step has these and a `name`, which is what reproducers call it.
-struct StepTraits {
-  constexpr StepTraits(Role own_role, FlagSet<Need> own_needs) : role{own_role}, needs{own_needs} {}
-
-  Role role;
-  FlagSet<Need> needs;
-};
 
 namespace step {
 
@@ -214,7 +194,7 @@ struct Run {
 /// Makes the steps that follow apply to this instance.
 struct Select {
   static constexpr std::string_view name = "select";
-  static constexpr StepTraits traits{Role::closing, {Need::closed_ui}};
+  static constexpr StepTraits traits{Role::closing, {}};
 
   std::uint32_t instance = 0;
   bool operator==(const Select&) const = default;
@@ -394,39 +374,14 @@ struct Morph {
   bool operator==(const Morph&) const = default;
 };
 
-/// Instantiates a UI and tells it the value of each control.
-struct OpenUi {
-  static constexpr std::string_view name = "open-ui";
-  static constexpr StepTraits traits{Role::stage, {}};
-
-  std::string uri{};
-  bool omits_optional = false; ///< It gets a parent, and otherwise only the features that it requires.
-
-  bool operator==(const OpenUi&) const = default;
-};
-
-struct IdleUi {
-  static constexpr std::string_view name = "idle-ui";
-  static constexpr StepTraits traits{Role::call, {}};
-
-  std::uint8_t rounds = 1;
-  bool operator==(const IdleUi&) const = default;
-};
-
-struct CloseUi {
-  static constexpr std::string_view name = "close-ui";
-  static constexpr StepTraits traits{Role::closing, {}};
-
-  bool operator==(const CloseUi&) const = default;
-};
-
 } // namespace step
 
 using Step = std::variant<step::Instantiate, step::RestoreDefaultState, step::Connect, step::Activate, step::Deactivate,
                           step::Cleanup, step::SetControl, step::SetSignal, step::SendMidi, step::Run, step::Select,
                           step::RunTogether, step::Reload, step::Send, step::Save, step::Restore, step::Reopen,
                           step::RunDuringState, step::GetOptions, step::SetBlockLength, step::Morph, step::OpenUi,
-                          step::IdleUi, step::CloseUi, step::Modulate, step::Interleave>;
+                          step::IdleUi, step::CloseUi, step::Modulate, step::Interleave, step::LookAtUi, step::RedrawUi,
+                          step::ResizeUi, step::HideUi, step::Click, step::Drag, step::Wheel, step::Type>;
 
 template<class Kind>
 bool is_a(const Step& step)
@@ -462,6 +417,25 @@ inline bool has_role(const Step& step, FlagSet<Role> roles)
 inline bool needs(const Step& step, Need need)
 {
   return traits_of(step).needs.has(need);
+}
+
+inline bool is_gesture(const Step& step)
+{
+  return needs(step, Need::hand);
+}
+
+/// Where a gesture begins.
+inline Point point_of(const Step& step)
+{
+  return std::visit(
+    []<class Kind>([[maybe_unused]] const Kind& kind) {
+      if constexpr (requires { kind.at; }) {
+        return kind.at;
+      } else {
+        return Point{};
+      }
+    },
+    step);
 }
 
 } // namespace lv2check

@@ -39,7 +39,13 @@ struct Watch {
   std::vector<Probe> probes{};      ///< For the search.
   std::optional<MemoryAccess> memory_access{};
   bool captures_only_last_run = false;
+  std::vector<std::uint32_t> ui_blocks{}; ///< Those of a UI's library that the search wants to hear of.
 };
+
+inline bool is_under_checker(const Watch& watch)
+{
+  return watch.runtime == RuntimeKind::sanitizer || watch.runtime == RuntimeKind::valgrind;
+}
 
 inline std::uint32_t first_captured_step(const Script& script, const Watch& watch)
 {

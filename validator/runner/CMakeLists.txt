@@ -2,7 +2,7 @@
 # It has no exception tables, so that what a plugin throws ends in std::terminate at the throw, as in a C host.
 file(GLOB_RECURSE runner_sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER runner_sources EXCLUDE REGEX "_test\\.cpp|heap_interceptors|copy_interceptors|host_heap|tool_start")
-add_library(runner OBJECT ${runner_sources} ../base/utf8.cpp)
+add_library(runner OBJECT ${runner_sources} ../base/child_processes.cpp ../base/utf8.cpp)
 # The runner links no library that could name a system call, so the names come from the compiler's own headers.
 execute_process(COMMAND ${CMAKE_CXX_COMPILER} -dM -E -include asm/unistd.h -x c++ /dev/null
   OUTPUT_VARIABLE macros COMMAND_ERROR_IS_FATAL ANY)
@@ -16,7 +16,7 @@ target_include_directories(runner SYSTEM PRIVATE ${X11_INCLUDE_DIRS} ${CMAKE_CUR
 # These redefine the C library, or bring in the macros of Xlib.
 set_source_files_properties(monitors/interceptors.cpp monitors/file_interceptors.cpp
   monitors/system_call_interceptors.cpp monitors/signal_interceptors.cpp heap/heap_interceptors.cpp
-  heap/copy_interceptors.cpp host/x_display.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  heap/copy_interceptors.cpp ui/xlib_errors.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(runner PUBLIC -fno-exceptions -fasynchronous-unwind-tables -fno-sanitize=all -U_FORTIFY_SOURCE)
 # At -O2, GCC leaves the loops over samples as they are, and those are a tenth of the time of a light plugin.
 target_compile_options(runner PRIVATE -ftree-vectorize)

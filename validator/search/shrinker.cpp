@@ -20,6 +20,8 @@ constexpr std::size_t parts_of_a_bulky_fault = 12;
 
 constexpr int tries_for_the_host = 32;
 
+constexpr std::ptrdiff_t most_gestures_of_a_short_fault = 4;
+
 template<class... Kinds>
 void erase_all(std::vector<Step>& steps)
 {
@@ -101,6 +103,13 @@ void gather_runs(Script& script)
   }
 }
 
+/// Each gesture is dear, and a fault seldom needs more than the last few.
+void keep_last_gestures(Script& script, std::ptrdiff_t count)
+{
+  std::ptrdiff_t spare = std::count_if(script.steps.begin(), script.steps.end(), is_gesture) - count;
+  std::erase_if(script.steps, [&](const Step& step) { return is_gesture(step) && spare-- > 0; });
+}
+
 Script with_longer_runs(Script script, std::uint32_t factor)
 {
   for (Step& step : script.steps) {
@@ -137,6 +146,9 @@ public:
     attempt([](Script& script) {
       std::erase_if(script.steps, [](const Step& step) { return guess_in(step) != Guess::none; });
     });
+    for (std::ptrdiff_t count = 1; count <= most_gestures_of_a_short_fault; count *= 2) {
+      attempt([&](Script& script) { keep_last_gestures(script, count); });
+    }
     // Once a script is as short as one rate allows, it may be too short for another.
     choose_ordinary_rate();
     attempt(keep_last_state);

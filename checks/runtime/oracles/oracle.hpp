@@ -43,7 +43,7 @@ struct Oracle {
   std::vector<Scenario> (*on_tour)(const Plugin& plugin, const Script& tour) = nullptr;
   /// Further ones with these settings, for as long as there is work to spare. The defaults are among them.
   std::vector<Scenario> (*in_situation)(const Plugin& plugin, const Situation& situation) = nullptr;
-  /// With the plain runtime, it is asked only about a script that got to its end.
+  /// Except under a memory checker, it is asked only about a script that got to its end.
   void (*judge)(const Playback& playback, const Bench& bench, Findings& findings) = nullptr;
   Shrinking shrinking = Shrinking::everything;
 };
@@ -54,6 +54,7 @@ extern const Oracle plain;
 extern const Oracle sanitizer;
 extern const Oracle valgrind;
 extern const Oracle ui;
+extern const Oracle ui_growth;
 
 extern const Oracle state;
 extern const Oracle instances;

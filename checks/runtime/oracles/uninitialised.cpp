@@ -43,7 +43,8 @@ Script starting_at_zero(const Plugin& plugin)
 Script playing_through_the_extremes(const Plugin& plugin)
 {
   ScriptBuilder script{plugin};
-  script.start().notes_on().run(256, 16);
+  // Vector code has its own way for the last few frames of an odd block, before anything has filled its buffers.
+  script.start().notes_on().run(61).run(256, 16);
   // With more controls than this, several are moved at once.
   constexpr std::size_t most_groups = 32;
   const std::vector<const Port*> ports = settable_ports(plugin);

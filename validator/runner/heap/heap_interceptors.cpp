@@ -2,6 +2,7 @@
 // The runner for sanitizers and valgrind, which have heap functions of their own, is built without this file.
 
 #include "validator/runner/heap/guarded_heap.hpp"
+#include "validator/runner/heap/hoards.hpp"
 #include "validator/runner/monitors/effort.hpp"
 #include "validator/runner/monitors/pages.hpp"
 #include "validator/runner/monitors/realtime_monitor.hpp"
@@ -51,8 +52,10 @@ void* allocate(const Caller& caller, std::size_t size, std::size_t alignment = 0
   if (void* block = allocate_guarded(size, alignment, needs_zeros, caller)) {
     return block;
   }
-  return needs_zeros ? __libc_calloc(1, size)
-                     : with_junk(alignment != 0 ? __libc_memalign(alignment, size) : __libc_malloc(size));
+  void* const block = needs_zeros ? __libc_calloc(1, size)
+                                  : with_junk(alignment != 0 ? __libc_memalign(alignment, size) : __libc_malloc(size));
+  note_new_block(block, size);
+  return block;
 }
 
 void* resize(const Caller& caller, void* block, std::size_t size)
@@ -62,7 +65,10 @@ void* resize(const Caller& caller, void* block, std::size_t size)
   }
   if (!is_guarded(block)) {
     const std::size_t old_size = ordinary_size(block);
-    return with_junk(__libc_realloc(block, size), old_size);
+    note_freed_block(block);
+    void* const resized = with_junk(__libc_realloc(block, size), old_size);
+    note_new_block(resized, size);
+    return resized;
   }
   void* const moved = size != 0 ? allocate(caller, size) : nullptr;
   if (moved != nullptr) {
@@ -156,6 +162,7 @@ void free(void* block) noexcept
     if (is_guarded(block)) {
       release_guarded(block);
     } else {
+      note_freed_block(block);
       __libc_free(block);
     }
   }

@@ -113,6 +113,16 @@ bool has_other_threads()
   return any_other_thread([](const FileDescriptor& /*tasks*/, const char* /*name*/) { return true; });
 }
 
+std::uint32_t count_other_threads()
+{
+  std::uint32_t count = 0;
+  any_other_thread([&](const FileDescriptor& /*tasks*/, const char* /*name*/) {
+    ++count;
+    return false;
+  });
+  return count;
+}
+
 bool is_asleep(pid_t thread)
 {
   return state_of(open_tasks(), std::to_string(thread).c_str()) == 'S';

@@ -2,6 +2,8 @@
 
 #include <sys/types.h>
 
+#include <cstdint>
+
 // A real host leaves time between its calls. Without that, the outcome would depend on how far the plugin's own threads
 // have got, so the player lets them come to rest.
 namespace lv2check::runner {
@@ -10,6 +12,7 @@ namespace lv2check::runner {
 void discount_emulators_thread();
 
 bool has_other_threads();
+std::uint32_t count_other_threads();
 bool is_asleep(pid_t thread);
 /// Returns false if one is still at work after some milliseconds.
 bool await_sleep_of_other_threads();

@@ -167,6 +167,12 @@ Call current_call()
   return phase == Phase::in_call ? own_call : Call::none;
 }
 
+Call call_of_main_thread()
+{
+  const Moment moment = journal->progress.moment();
+  return moment.phase == Phase::in_call ? moment.call : Call::none;
+}
+
 std::uintptr_t innermost_call_frame()
 {
   return call_frame;

@@ -36,6 +36,8 @@ void become_side_thread();
 
 /// The call into the plugin that this thread is in, or none.
 Call current_call();
+/// The same for the main thread, from any other.
+Call call_of_main_thread();
 /// An address in the stack frame that has made that call.
 std::uintptr_t innermost_call_frame();
 bool is_main_thread();

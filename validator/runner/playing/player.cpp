@@ -25,7 +25,7 @@
 #include "validator/runner/playing/interleaving.hpp"
 #include "validator/runner/playing/library.hpp"
 #include "validator/runner/playing/survey.hpp"
-#include "validator/runner/playing/ui_instance.hpp"
+#include "validator/runner/ui/desk.hpp"
 
 #include <unistd.h>
 
@@ -78,7 +78,7 @@ public:
     if (job_.script.steps.empty()) {
       record(seen::LinkedCode{linked_code_bytes(handle_)});
     }
-    if (job_.instrumentation) {
+    if (job_.instrumentation && job_.uis.empty()) {
       instrument(handle_, *job_.instrumentation);
     }
     descriptor_ = library_.emplace(handle_, job_.bundle_path, library_features_.get()).find(job_.plugin_uri);
@@ -95,6 +95,7 @@ public:
   bool play()
   {
     selected_ = 0;
+    desk_.select(selected_);
     saved_.reset();
     for (position_ = 0; position_ < job_.script.steps.size() && can_go_on_; ++position_) {
       set_position(position_, 0);
@@ -141,8 +142,8 @@ public:
   void operator()(const step::SetControl& step)
   {
     instance().buffers().set_control(step);
-    if (ui_ != nullptr) {
-      ui_->notify(step.port);
+    if (desk_.ui() != nullptr) {
+      desk_.ui()->notify(step.port);
     }
   }
 
@@ -152,6 +153,7 @@ public:
   void operator()(const step::Select& step)
   {
     selected_ = step.instance;
+    desk_.select(selected_);
     set_static_data_writer(selected_);
   }
 
@@ -169,8 +171,8 @@ public:
         tell_debugger_of_step(position_, step, *descriptor_);
       }
       instance().run(step.frames);
-      if (ui_ != nullptr) {
-        ui_->notify_of_outputs();
+      if (desk_.ui() != nullptr) {
+        desk_.ui()->notify_of_outputs();
       }
     }
     if (job_.measures_time) {
@@ -283,13 +285,11 @@ public:
   void operator()(const step::OpenUi& step)
   {
     Instance* plugin = current_[selected_];
-    ui_ = &uis_.emplace_back(job_, step, host_, *descriptor_,
-                             plugin != nullptr && plugin->handle() != nullptr ? plugin : nullptr);
-    can_go_on_ = ui_->open();
+    can_go_on_ = desk_.open(step, *descriptor_, plugin != nullptr && plugin->handle() != nullptr ? plugin : nullptr);
   }
 
-  void operator()(const step::IdleUi& step) { ui_->idle(step.rounds); }
-  void operator()(const step::CloseUi& /*step*/) { std::exchange(ui_, nullptr)->close(); }
+  template<class Kind>
+  requires(Kind::traits.needs.has(Need::open_ui)) void operator()(const Kind& step) { desk_.play(step); }
 
 private:
   Instance& instance() { return *current_[selected_]; }
@@ -319,8 +319,7 @@ private:
   std::deque<Instance> instances_;
   std::array<Instance*, instance_limit> current_{};
   std::optional<Snapshot> saved_;
-  std::deque<UiInstance> uis_;
-  UiInstance* ui_ = nullptr;
+  Desk desk_{job_, host_};
   std::uint32_t selected_ = 0;
   std::uint32_t position_ = 0;
   std::size_t last_run_ =

@@ -180,6 +180,19 @@ std::string describe_meeting(const step::Interleave& interleaving)
   return "work on both instances at once";
 }
 
+std::string describe_point(Point point, Modifier held = Modifier::none)
+{
+  return fmt::format("({}, {}){}", point.x, point.y,
+                     held != Modifier::none ? fmt::format(" with {}", name_of(held)) : "");
+}
+
+std::string describe_click(const step::Click& click)
+{
+  return fmt::format("{}{}click at {}", click.is_double ? "double " : "",
+                     click.button != Button::left ? fmt::format("{} ", name_of(click.button)) : "",
+                     describe_point(click.at, click.held));
+}
+
 } // namespace
 
 std::string describe_step(const Plugin& plugin, const HostSetup& host, const Step& step)
@@ -230,6 +243,21 @@ std::string describe_step(const Plugin& plugin, const HostSetup& host, const Ste
       },
       [](const step::IdleUi& idle) { return fmt::format("{} x idle", idle.rounds); },
       [](const step::CloseUi&) { return Text{"close the UI"}; },
+      [](const step::LookAtUi&) { return Text{"wait for it to draw"}; },
+      [](const step::RedrawUi& redrawing) { return fmt::format("{} x redraw", redrawing.times); },
+      [](const step::ResizeUi& size) { return fmt::format("resize to {} x {}", size.width, size.height); },
+      [](const step::HideUi&) { return Text{"hide and show"}; },
+      [](const step::Click& click) { return describe_click(click); },
+      [](const step::Drag& drag) {
+        return fmt::format("drag from {} to {}", describe_point(drag.at), describe_point(drag.to, drag.held));
+      },
+      [](const step::Wheel& wheel) {
+        return fmt::format("{} x wheel {} at {}", std::abs(wheel.notches), wheel.notches > 0 ? "up" : "down",
+                           describe_point(wheel.at));
+      },
+      [](const step::Type& typing) {
+        return fmt::format("press {} at {}", shortened(join(typing.keys, " "), 60), describe_point(typing.at));
+      },
       [](const step::Run& run) {
         return run.blocks == 1 ? fmt::format("run({})", run.frames)
                                : fmt::format("{} x run({})", run.blocks, run.frames);

@@ -59,6 +59,8 @@ struct FieldWriter {
     }
   }
 
+  void words(const char* key, const std::vector<std::string>& all) { json[key] = join(all, " "); }
+
   void text(const char* key, const std::string& value)
   {
     if (!value.empty()) {
@@ -116,6 +118,14 @@ struct FieldReader {
   void flag(const char* key, bool& value) const { value = flag_field(json, key); }
   void text(const char* key, std::string& value) const { value = optional_text_field(json, key); }
 
+  void words(const char* key, std::vector<std::string>& all) const
+  {
+    const std::string line = text_field(json, key);
+    for (const std::string_view word : split(line, ' ')) {
+      all.emplace_back(word);
+    }
+  }
+
   template<class... Kinds>
   void kind(const char* key, std::variant<Kinds...>& variant) const
   {
@@ -128,7 +138,9 @@ struct FieldReader {
     const std::string digits = field(json, key).is_string() ? text_field(json, key) : json[key].dump();
     if (const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
         error != std::errc{} || *end != '\0') {
-      throw Failure{"\"{}\" is no float", key};
+      throw Failure{"\"{}\" is no {}", key,
+                    std::is_integral_v<std::remove_reference_t<decltype(value)>> ? "whole number of a fitting size"
+                                                                                 : "float"};
     }
   }
 
@@ -313,6 +325,53 @@ struct FieldList {
     fields.flag("omit_optional", opening.omits_optional);
   }
 
+  void list_point(Point& point, const char* x = "x", const char* y = "y") const
+  {
+    fields.real(x, point.x);
+    fields.real(y, point.y);
+  }
+
+  void list_modifier(Modifier& held) const
+  {
+    if (fields.has("with", held != Modifier::none)) {
+      fields.choice("with", held);
+    }
+  }
+
+  void operator()(step::Click& click) const
+  {
+    list_point(click.at);
+    fields.choice("button", click.button);
+    fields.flag("double", click.is_double);
+    list_modifier(click.held);
+  }
+
+  void operator()(step::Drag& drag) const
+  {
+    list_point(drag.at);
+    list_point(drag.to, "to_x", "to_y");
+    list_modifier(drag.held);
+  }
+
+  void operator()(step::Wheel& wheel) const
+  {
+    list_point(wheel.at);
+    fields.real("notches", wheel.notches);
+  }
+
+  void operator()(step::Type& typing) const
+  {
+    list_point(typing.at);
+    fields.words("keys", typing.keys);
+  }
+
+  void operator()(step::ResizeUi& size) const
+  {
+    fields.count("width", size.width);
+    fields.count("height", size.height);
+  }
+
+  void operator()(step::RedrawUi& redrawing) const { fields.optional_count("times", redrawing.times); }
   void operator()(message::Get& get) const { fields.text("property", get.property); }
   void operator()(step::Select& selection) const { fields.count("instance", selection.instance); }
   void operator()(step::Reopen& reopening) const { fields.flag("decimal_comma", reopening.saves_with_decimal_comma); }

@@ -12,7 +12,6 @@
 #include <lv2/atom/atom.h>
 #include <lv2/morph/morph.h>
 #include <lv2/port-props/port-props.h>
-#include <lv2/ui/ui.h>
 #include <lv2/worker/worker.h>
 
 #include <algorithm>
@@ -93,7 +92,7 @@ Job playing_job(const Bundle& bundle, const Plugin& plugin, const Script& script
                restore != nullptr && restore->source == step::StateSource::preset) {
       add_preset_state(*restore, presets, job);
     } else if (const auto* opening = std::get_if<step::OpenUi>(&step)) {
-      job.uis.push_back(ui_spec(plugin, plugin.resource.follow(*plugin.resource.find(LV2_UI__ui, opening->uri))));
+      job.uis.push_back(ui_spec(plugin, ui_opened_by(plugin, *opening), script.host.sample_rate));
     }
   }
   return job;

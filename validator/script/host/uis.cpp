@@ -5,16 +5,26 @@
 #include "validator/model/uris.hpp"
 #include "validator/protocol/ui_features.hpp"
 #include "validator/script/host/controls.hpp"
-#include "validator/script/script_builder.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 
 namespace lv2check {
 namespace {
 
-constexpr std::size_t controls_shown_to_ui = 64;
+/// All but the first are for suil, which may not know them.
+constexpr std::array classes_of_uis{LV2_UI__X11UI, LV2_UI__GtkUI, LV2_UI__Gtk3UI,
+                                    LV2_UI__Qt4UI, LV2_UI__Qt5UI, LV2_UI_PREFIX "Qt6UI"};
+
+/// Null if the runner knows none of them.
+const char* class_of(const Resource& ui)
+{
+  const auto* found =
+    std::find_if(classes_of_uis.begin(), classes_of_uis.end(), [&](const char* type) { return ui.is_a(type); });
+  return found != classes_of_uis.end() ? *found : nullptr;
+}
 
 const Port* notified_port(const Plugin& plugin, const Resource& request)
 {
@@ -24,21 +34,6 @@ const Port* notified_port(const Plugin& plugin, const Resource& request)
   const std::int64_t index = request.value(LV2_UI__portIndex).integer().value_or(-1);
   return index >= 0 && index < std::ssize(plugin.ports) ? &plugin.ports[static_cast<std::size_t>(index)]
                                                         : plugin.find_port(request.value(LV2_CORE__symbol).text());
-}
-
-Script using_a_ui_twice(const Plugin& plugin, const step::OpenUi& opening)
-{
-  std::vector<const Port*> controls = settable_ports(plugin);
-  controls.resize(std::min(controls.size(), controls_shown_to_ui));
-  ScriptBuilder script{plugin};
-  script.start().run(256).add(opening).add(step::IdleUi{6}).notes_on().run(256, 4).add(step::IdleUi{2});
-  for (const float fraction : {1.0F, 0.0F}) {
-    for (const Port* port : controls) {
-      script.set_within(*port, fraction);
-    }
-    script.run(256).add(step::IdleUi{2});
-  }
-  return script.add(step::CloseUi{}).run(256).add(opening).add(step::IdleUi{2}).run(256).finish();
 }
 
 } // namespace
@@ -56,9 +51,9 @@ std::vector<Resource> uis_of(const Plugin& plugin)
 
 std::string obstacle_to_opening(const Resource& ui)
 {
-  if (!ui.is_a(LV2_UI__X11UI)) {
+  if (class_of(ui) == nullptr) {
     const Term type = ui.value(uri::rdf_type);
-    return type ? fmt::format("only X11 UIs are run, and not {}", short_uri(type.text()))
+    return type ? fmt::format("only X11, GTK and Qt UIs are run, and not {}", short_uri(type.text()))
                 : "a UI is not described in the plugin's bundle";
   }
   for (const Statement* feature : ui.all(LV2_CORE__requiredFeature)) {
@@ -81,9 +76,24 @@ bool requires_instance(const Resource& ui)
                      [](const Statement* feature) { return needs_instance(feature->object.text()); });
 }
 
-UiSpec ui_spec(const Plugin& plugin, const Resource& ui)
+bool is_resizable(const Resource& ui)
 {
-  UiSpec spec{std::string{ui.term().text()}, linked_path(ui_binary(ui))};
+  const auto lists = [&](const char* feature) {
+    return ui.find(LV2_CORE__requiredFeature, feature) != nullptr ||
+           ui.find(LV2_CORE__optionalFeature, feature) != nullptr;
+  };
+  return !lists(LV2_UI__fixedSize) && !lists(LV2_UI__noUserResize);
+}
+
+Resource ui_opened_by(const Plugin& plugin, const step::OpenUi& opening)
+{
+  return plugin.resource.follow(*plugin.resource.find(LV2_UI__ui, opening.uri));
+}
+
+UiSpec ui_spec(const Plugin& plugin, const Resource& ui, std::uint32_t sample_rate)
+{
+  constexpr float infinity = std::numeric_limits<float>::infinity();
+  UiSpec spec{std::string{ui.term().text()}, linked_path(ui_binary(ui)), class_of(ui)};
   for (const Statement* feature : ui.all(LV2_CORE__requiredFeature)) {
     spec.required_features.emplace_back(feature->object.text());
   }
@@ -98,25 +108,15 @@ UiSpec ui_spec(const Plugin& plugin, const Resource& ui)
     requested.push_back(notified_port(plugin, ui.follow(*request)));
   }
   for (const Port& port : plugin.ports) {
+    const ControlRange range = control_range(port, sample_rate);
     spec.port_symbols.push_back(port.symbol);
+    spec.minimums.push_back(range.minimum.value_or(-infinity));
+    spec.maximums.push_back(range.maximum.value_or(infinity));
     if ((port.is_input() && port.kind == PortKind::control) || contains(requested, &port)) {
       spec.notified_ports.push_back(port.index.value_or(0));
     }
   }
   return spec;
-}
-
-std::vector<Scenario> ui_scenarios(const Plugin& plugin, const Resource& ui)
-{
-  const step::OpenUi opening{std::string{ui.term().text()}};
-  const Script sparing =
-    ScriptBuilder{plugin}.start().add(step::OpenUi{opening.uri, true}).add(step::IdleUi{2}).finish();
-  std::vector<Scenario> scenarios{{"a UI, opened twice", using_a_ui_twice(plugin, opening)},
-                                  {"a UI with only its required features", sparing}};
-  if (!requires_instance(ui)) {
-    scenarios.push_back({"a UI with no instance", ScriptBuilder{plugin}.add(opening).add(step::IdleUi{2}).finish()});
-  }
-  return scenarios;
 }
 
 } // namespace lv2check

@@ -2,7 +2,6 @@
 
 #include "validator/model/bundle.hpp"
 #include "validator/protocol/job.hpp"
-#include "validator/script/scenario.hpp"
 
 #include <string>
 #include <vector>
@@ -17,8 +16,13 @@ std::string obstacle_to_opening(const Resource& ui);
 
 bool requires_instance(const Resource& ui);
 
-UiSpec ui_spec(const Plugin& plugin, const Resource& ui);
+/// Whether it leaves the host free to change its size.
+bool is_resizable(const Resource& ui);
 
-std::vector<Scenario> ui_scenarios(const Plugin& plugin, const Resource& ui);
+/// For a step of a legal script.
+Resource ui_opened_by(const Plugin& plugin, const step::OpenUi& opening);
+
+/// For a UI with no obstacle.
+UiSpec ui_spec(const Plugin& plugin, const Resource& ui, std::uint32_t sample_rate);
 
 } // namespace lv2check

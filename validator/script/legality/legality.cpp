@@ -127,23 +127,23 @@ Script finished(Script script)
   std::array<bool, instance_limit> exists{};
   std::array<bool, instance_limit> is_active{};
   std::uint32_t selected = 0;
-  bool has_ui = false;
+  std::array<bool, instance_limit> has_ui{};
   for (const Step& step : script.steps) {
     std::visit(Overloaded{[&](const step::Select& selection) { selected = selection.instance % instance_limit; },
                           [&](const step::Instantiate&) { exists[selected] = true; },
                           [&](const step::Cleanup&) { exists[selected] = false; },
                           [&](const step::Activate&) { is_active[selected] = true; },
                           [&](const step::Deactivate&) { is_active[selected] = false; },
-                          [&](const step::OpenUi&) { has_ui = true; }, [&](const step::CloseUi&) { has_ui = false; },
-                          [](const auto&) {}},
+                          [&](const step::OpenUi&) { has_ui[selected] = true; },
+                          [&](const step::CloseUi&) { has_ui[selected] = false; }, [](const auto&) {}},
                step);
   }
-  if (has_ui) {
-    script.steps.emplace_back(step::CloseUi{});
-  }
   for (const std::uint32_t instance : {selected, 1 - selected}) {
-    if (exists[instance] && instance != selected) {
+    if ((exists[instance] || has_ui[instance]) && instance != selected) {
       script.steps.emplace_back(step::Select{instance});
+    }
+    if (has_ui[instance]) {
+      script.steps.emplace_back(step::CloseUi{});
     }
     if (exists[instance] && is_active[instance]) {
       script.steps.emplace_back(step::Deactivate{});

@@ -81,8 +81,11 @@ Complaint Lifecycle::take(const Step& step)
   if (host_.withholds_features && !is_a<step::Instantiate>(step) && !is_a<step::Cleanup>(step)) {
     return "an instance that lacks its features may only be cleaned up";
   }
-  if (needs(step, Need::closed_ui) && has_ui_) {
+  if (needs(step, Need::closed_ui) && state().ui) {
     return "a UI is still open";
+  }
+  if (needs(step, Need::open_ui) && !state().ui) {
+    return "no UI is open";
   }
   if (needs(step, Need::instance) && !state().exists) {
     return "there is no instance";
@@ -318,17 +321,45 @@ Complaint Lifecycle::check(const step::OpenUi& step)
                      : requires_instance(plugin_.resource.follow(*link))) {
     return "a UI needs an instance that is ready to run, or none at all";
   }
-  return unless(!std::exchange(has_ui_, true), "a UI is open already");
-}
-
-Complaint Lifecycle::check(const step::IdleUi& /*step*/) const
-{
-  return unless(has_ui_, "no UI is open");
+  state().ui = {is_resizable(plugin_.resource.follow(*link))};
+  return nullptr;
 }
 
 Complaint Lifecycle::check(const step::CloseUi& /*step*/)
 {
-  return unless(std::exchange(has_ui_, false), "no UI is open");
+  state().ui.reset();
+  return nullptr;
+}
+
+Complaint Lifecycle::check(const step::LookAtUi& /*step*/)
+{
+  state().ui->has_been_seen = true;
+  return nullptr;
+}
+
+Complaint Lifecycle::check(const step::ResizeUi& step)
+{
+  if (!state().ui->is_resizable) {
+    return "the UI has a fixed size";
+  }
+  return step.width > 0 && step.height > 0 ? reach({step.width, step.height}) : "the size is empty";
+}
+
+Complaint Lifecycle::check(const step::Drag& step)
+{
+  return reach(step.at) != nullptr ? reach(step.at) : reach(step.to);
+}
+
+Complaint Lifecycle::check(const step::Type& step)
+{
+  const auto is_key = [](const std::string& word) { return keysym_of(word) != 0; };
+  return std::all_of(step.keys.begin(), step.keys.end(), is_key) ? reach(step.at) : "there is no such key";
+}
+
+Complaint Lifecycle::reach(Point point)
+{
+  return state().ui->has_been_seen ? unless(ui_screen.contains(point), "the place is not on the screen")
+                                   : "the UI has not been looked at";
 }
 
 Complaint Lifecycle::queue(std::uint32_t port, std::uint32_t frame, std::size_t bytes)

@@ -24,7 +24,7 @@ class Lifecycle {
 public:
   Lifecycle(const Plugin& plugin, const HostSetup& host) : plugin_{plugin}, host_{host} {}
 
-  bool exists() const { return states_[0].exists || states_[1].exists || has_ui_; }
+  bool exists() const { return states_[0].exists || states_[1].exists || states_[0].ui || states_[1].ui; }
 
   Complaint take(const Step& step);
 
@@ -32,6 +32,11 @@ private:
   struct Queue {
     std::uint32_t last_frame = 0;
     std::size_t bytes = 16;
+  };
+
+  struct UiState {
+    bool is_resizable = false;
+    bool has_been_seen = false;
   };
 
   struct InstanceState {
@@ -42,6 +47,7 @@ private:
     bool is_morphed = false;
     std::optional<std::uint32_t> block_length{}; ///< If it has been changed.
     std::map<std::uint32_t, Queue> queues{};
+    std::optional<UiState> ui{};
   };
 
   Complaint check(const step::Instantiate& step);
@@ -68,9 +74,18 @@ private:
   Complaint check(const step::SetBlockLength& step);
   Complaint check(const step::Morph& step);
   Complaint check(const step::OpenUi& step);
-  Complaint check(const step::IdleUi& step) const;
+  static Complaint check(const step::IdleUi& /*step*/) { return nullptr; }
+  static Complaint check(const step::RedrawUi& /*step*/) { return nullptr; }
+  static Complaint check(const step::HideUi& /*step*/) { return nullptr; }
   Complaint check(const step::CloseUi& step);
+  Complaint check(const step::LookAtUi& step);
+  Complaint check(const step::ResizeUi& step);
+  Complaint check(const step::Click& step) { return reach(step.at); }
+  Complaint check(const step::Drag& step);
+  Complaint check(const step::Wheel& step) { return reach(step.at); }
+  Complaint check(const step::Type& step);
 
+  Complaint reach(Point point);
   bool is_parameter(const message::Set& set);
   bool can_restore_during_runs() const;
   bool takes(const Port& port, const Message& message);
@@ -84,7 +99,6 @@ private:
   std::array<InstanceState, instance_limit> states_{};
   std::uint32_t selected_ = 0;
   bool has_saved_ = false;
-  bool has_ui_ = false;
 };
 
 } // namespace lv2check

@@ -32,6 +32,10 @@ Script restoring_at_any_time(const Plugin& plugin)
   ScriptBuilder script{plugin};
   script.instantiate().add(step::Save{}).add(step::Restore{}).connect_all().activate().notes_on().run(256, 2);
   script.set_parameters(0.5F).run(256, 2).add(step::Save{}).add(step::Restore{}).notes_on().run(256, 2);
+  if (!reachable_parameters(plugin).empty()) {
+    // As a UI does, which then has to be told what was restored.
+    script.patch(message::Get{}).run(256);
+  }
   return script.deactivate().add(step::Restore{}).activate().run(256, 2).finish();
 }
 

@@ -1,0 +1,99 @@
+#include "validator/runner/ui/dialogs.hpp"
+
+#include "validator/base/child_processes.hpp"
+#include "validator/base/containers.hpp"
+#include "validator/runner/host/spin_lock.hpp"
+#include "validator/runner/monitors/recorder.hpp"
+#include "validator/runner/ui/hand.hpp"
+#include "validator/runner/ui/ui_frame.hpp"
+
+#include <pthread.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+#include <mutex>
+#include <optional>
+#include <utility>
+
+namespace lv2check::runner {
+namespace {
+
+/// A call that is still under way after one or two of these may be waiting for a person.
+constexpr useconds_t patience_with_a_call = 150000;
+
+std::atomic<bool> is_closing_menus{false};
+SpinLock helpers_lock;
+std::optional<std::vector<pid_t>> own_helpers; ///< The UI's children from before the first gesture.
+
+bool is_dialog(const x::WindowInfo& window)
+{
+  return window.is_visible && !window.is_popup;
+}
+
+void end_launched_programs()
+{
+  const std::lock_guard lock{helpers_lock};
+  for (const pid_t child : own_helpers ? child_processes() : std::vector<pid_t>{}) {
+    if (!contains(*own_helpers, child)) {
+      kill(child, SIGKILL);
+    }
+  }
+}
+
+void free_the_call()
+{
+  for (const x::WindowInfo& window : other_windows()) {
+    const bool needs_escape = is_dialog(window) ? !x::ask_to_close(window.id) : window.is_visible && is_closing_menus;
+    if (needs_escape) {
+      move_pointer(window.area.centre());
+      press_key("Escape");
+    }
+  }
+  x::sync();
+  end_launched_programs();
+}
+
+void* watch_calls(void* /*unused*/)
+{
+  become_side_thread();
+  for (std::uint32_t calls = 0;; usleep(patience_with_a_call)) {
+    if (std::exchange(calls, calls_so_far()) == calls_so_far() && is_ui_call(call_of_main_thread())) {
+      free_the_call();
+    }
+  }
+}
+
+} // namespace
+
+bool close_dialogs()
+{
+  bool has_closed = false;
+  for (const x::WindowInfo& window : other_windows()) {
+    has_closed = (is_dialog(window) && x::ask_to_close(window.id)) || has_closed;
+  }
+  return has_closed;
+}
+
+void start_closing_blocking_dialogs(bool closes_menus)
+{
+  static bool has_started = false;
+  is_closing_menus = closes_menus;
+  if (pthread_t thread{};
+      !std::exchange(has_started, true) && pthread_create(&thread, nullptr, watch_calls, nullptr) != 0) {
+    give_up("cannot start a thread");
+  }
+}
+
+void expect_launches()
+{
+  const std::lock_guard lock{helpers_lock};
+  if (!own_helpers) {
+    own_helpers = child_processes();
+    // What a launched script has started in turn may hold the pipe that the UI reads.
+    prctl(PR_SET_CHILD_SUBREAPER, 1);
+  }
+}
+
+} // namespace lv2check::runner
