@@ -22,12 +22,14 @@ const Draft* find_ending(const std::deque<Draft>& drafts, const Outcome& outcome
   return last_stray;
 }
 
-void add_suspects(const Trial& trial, const Watch& watch, const Outcome& outcome, const Findings& found, Examination& examination)
+void add_suspects(const Trial& trial, const Watch& watch, const Outcome& outcome, const Findings& found,
+                  Examination& examination)
 {
   const Draft* ending = find_ending(found.drafts(), outcome);
   for (const Draft& draft : found.drafts()) {
     if (!is_explained_by_input(trial.script, draft)) {
-      examination.suspects.push_back({trial, draft, &draft == ending, outcome.has_any<seen::Overtime>(), watch.watches_static_data});
+      examination.suspects.push_back(
+        {trial, draft, &draft == ending, outcome.has_any<seen::Overtime>(), watch.watches_static_data});
     }
   }
   examination.skips.add_skips_of(found);

@@ -15,7 +15,7 @@ struct Suspect {
   Draft draft;
   bool is_fatal = false;    ///< It ended the play that showed it.
   bool is_overtime = false; ///< That play was too slow as a whole.
-  bool is_slowed = false; ///< Its oracle watched it in a way that takes time, which triage will not.
+  bool is_slowed = false;   ///< Its oracle watched it in a way that takes time, which triage will not.
 };
 
 /// A play that did not get to its end.

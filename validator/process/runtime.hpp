@@ -49,9 +49,10 @@ Runtime with_short_stacks(Runtime runtime);
 std::string obstacle_to_display();
 
 /// They keep toolkits on that display and away from the desktop's services, and have Mesa draw on the calling thread.
+/// Optimising its shaders would take longer than all that they draw.
 inline constexpr auto settings_for_uis = std::to_array<const char*>(
   {"QT_QPA_PLATFORM=xcb", "GDK_BACKEND=x11", "DBUS_SESSION_BUS_ADDRESS=disabled:", "NO_AT_BRIDGE=1",
    "GIO_USE_VFS=local", "GSETTINGS_BACKEND=memory", "LIBGL_ALWAYS_SOFTWARE=1", "LP_NUM_THREADS=0",
-   "MESA_SHADER_CACHE_DISABLE=true"});
+   "GALLIVM_PERF=nopt"});
 
 } // namespace lv2check

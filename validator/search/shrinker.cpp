@@ -149,6 +149,11 @@ public:
     for (std::ptrdiff_t count = 1; count <= most_gestures_of_a_short_fault; count *= 2) {
       attempt([&](Script& script) { keep_last_gestures(script, count); });
     }
+    attempt([](Script& script) {
+      if (std::any_of(script.steps.begin(), script.steps.end(), is_a<step::LookAtUi>)) {
+        erase_all<step::Run, step::IdleUi>(script.steps);
+      }
+    });
     // Once a script is as short as one rate allows, it may be too short for another.
     choose_ordinary_rate();
     attempt(keep_last_state);

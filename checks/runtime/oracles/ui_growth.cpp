@@ -33,7 +33,7 @@ const Rule ui_memory{{
   .summary = "A UI takes no more memory each time that it is drawn or opened",
   .help = "the host runs out of memory while the UI is open; free what each frame allocates, or keep it for the next",
   .details = "The heap, other private memory and pixmaps in the X server count. From 64 KiB for each redraw it is an "
-             "error, and from 1 KiB a warning. From 256 KiB for each opening it is a warning, as the libraries that "
+             "error, and from 1 KiB a warning. From 768 KiB for each opening it is a warning, as the libraries that "
              "draw lose some of their own.",
   // Each has a stack.
   .follows_from =
@@ -46,7 +46,7 @@ const Rule ui_memory{{
 constexpr std::int64_t kibibyte = 1024;
 constexpr std::int64_t least_for_a_redraw = kibibyte;
 constexpr std::int64_t grave_for_a_redraw = 64 * kibibyte;
-constexpr std::int64_t least_for_an_opening = 256 * kibibyte;
+constexpr std::int64_t least_for_an_opening = 768 * kibibyte;
 
 /// A cache would be full by then.
 constexpr std::uint8_t redraws_of_a_long_round = 40;
@@ -138,8 +138,7 @@ void judge_openings(const Playback& playback, const std::vector<Holding>& measur
                                                       last.held.visible_windows > 0 ? 1 : 0);
   if (windows > 0) {
     as_kept_by(findings.add(ui_left_behind, {}, "the UI leaves {} behind when it is closed",
-                            counted(static_cast<std::size_t>(windows),
-                                    last.held.visible_windows > 0 ? "window" : "hidden window")),
+                            counted(static_cast<std::size_t>(windows), "window")),
                playback, last, "windows");
   }
   if (const std::int64_t bytes = steady_growth_of(measures, &seen::UiHoldings::bytes); bytes >= least_for_an_opening) {

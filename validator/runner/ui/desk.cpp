@@ -11,6 +11,8 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
+#include <thread>
 #include <utility>
 
 namespace lv2check::runner {
@@ -41,6 +43,16 @@ bool is_open_popup(const x::WindowInfo& window)
   return window.is_visible && window.is_popup && window.area.width > 1 && ui_screen.contains(window.area.centre());
 }
 
+/// Filling pixels is most of the time that an OpenGL UI takes here, and the search seldom looks at them.
+bool needs_pixels(const Job& job)
+{
+  const std::vector<Step>& steps = job.script.steps;
+  const auto first_gesture = std::find_if(steps.begin(), steps.end(), is_gesture);
+  const auto next_ui = std::find_if(first_gesture, steps.end(), is_a<step::OpenUi>);
+  return !job.instrumentation || first_gesture == steps.end() ||
+         std::any_of(first_gesture, next_ui, is_a<step::LookAtUi>);
+}
+
 /// Mesa unloads its driver with the last display, and loses megabytes each time. That is no fault of the UI.
 void keep_libraries_loaded()
 {
@@ -68,6 +80,9 @@ void Desk::select(std::uint32_t instance)
 bool Desk::open(const step::OpenUi& step, const LV2_Descriptor& descriptor, Instance* plugin)
 {
   watch_xlib_errors(is_thorough());
+  if (!needs_pixels(job_)) {
+    setenv("LP_NO_RAST", "1", 1);
+  }
   move_pointer(ui_screen.corner);
   start_closing_blocking_dialogs(job_.uis.front().type != LV2_UI__X11UI);
   opening_time_ = std::chrono::steady_clock::now();
@@ -98,7 +113,8 @@ void Desk::let_uis_answer()
 void Desk::idle(unsigned rounds)
 {
   for (unsigned round = 0; round < rounds; ++round) {
-    usleep(idle_interval);
+    std::this_thread::sleep_until(last_round_ + std::chrono::microseconds{idle_interval});
+    last_round_ = std::chrono::steady_clock::now();
     let_uis_answer();
     if (++idle_rounds_ <= rounds_until_shown) {
       ui()->embed();
@@ -128,6 +144,13 @@ void Desk::record_picture(const Area& area, const std::string& pixels) const
 
 void Desk::play(const step::LookAtUi& /*step*/)
 {
+  idle(1);
+  if (!needs_pixels(job_) && dlopen("libGLX.so.0", RTLD_LAZY | RTLD_NOLOAD) != nullptr) {
+    idle(rounds_until_shown + rounds_of_a_steady_picture);
+    close_dialogs();
+    ui()->frame().fit();
+    return;
+  }
   Area area;
   std::string pixels;
   unsigned blank_rounds = 0;
@@ -248,12 +271,12 @@ std::ptrdiff_t Desk::later_steps(bool (*is_of_kind)(const Step&)) const
   return std::count_if(steps.begin() + static_cast<std::ptrdiff_t>(current_step()) + 1, steps.end(), is_of_kind);
 }
 
-seen::UiHoldings Desk::holdings(const UiFrame& frame, bool is_closed) const
+seen::UiHoldings Desk::holdings(const UiFrame& frame, bool is_closed)
 {
-  std::vector<x::WindowInfo> windows = other_windows();
-  if (is_closed) {
-    const std::vector<x::WindowInfo> inner = x::children_of(frame.id());
-    windows.insert(windows.end(), inner.begin(), inner.end());
+  const std::vector<x::WindowInfo> windows = other_windows();
+  // The frame takes its windows with it, so they matter only as a sign of a connection that is never closed.
+  for (const x::WindowInfo& window : is_closed ? x::children_of(frame.id()) : std::vector<x::WindowInfo>{}) {
+    lingering_clients_.insert(x::client_of(window.id));
   }
   const auto is_seen = [](const x::WindowInfo& window) {
     return window.is_visible && window.area.width > 1 && window.area.height > 1 &&
@@ -261,7 +284,7 @@ seen::UiHoldings Desk::holdings(const UiFrame& frame, bool is_closed) const
   };
   const std::uint64_t pixmaps = is_closed ? 0 : x::pixmap_bytes(frame.content());
   return {job_.is_under_tool ? 0 : bytes_in_use() + pixmaps, count_other_threads(),
-          static_cast<std::uint32_t>(windows.size()),
+          static_cast<std::uint32_t>(windows.size() + lingering_clients_.size()),
           static_cast<std::uint32_t>(std::count_if(windows.begin(), windows.end(), is_seen))};
 }
 

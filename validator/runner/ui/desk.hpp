@@ -6,6 +6,7 @@
 #include <array>
 #include <chrono>
 #include <deque>
+#include <set>
 
 namespace lv2check::runner {
 
@@ -47,7 +48,7 @@ private:
   std::ptrdiff_t later_steps(bool (*is_of_kind)(const Step&)) const;
   /// Whether the job is to describe a fault in full.
   bool is_thorough() const { return job_.heap_watch.records_stacks; }
-  seen::UiHoldings holdings(const UiFrame& frame, bool is_closed) const;
+  seen::UiHoldings holdings(const UiFrame& frame, bool is_closed);
   void record_holdings(const seen::UiHoldings& held, std::ptrdiff_t later_measures) const;
 
   const Job& job_;
@@ -57,6 +58,8 @@ private:
   std::uint32_t selected_ = 0;
   Hand hand_{[this] { let_uis_answer(); }};
   std::chrono::steady_clock::time_point opening_time_{};
+  std::chrono::steady_clock::time_point last_round_{};
+  std::set<std::uint32_t> lingering_clients_;
   double seconds_to_open_ = 0;
   unsigned idle_rounds_ = 0; ///< Since the last opening.
   bool has_popup_ = false;   ///< After the last gesture.

@@ -11,10 +11,9 @@ namespace {
 constexpr std::uint8_t wheel_up = 4;
 constexpr std::uint8_t wheel_down = 5;
 
-/// A long drag has to pass through the values on its way, and a slow UI draws each.
+/// A long drag has to pass through the values on its way.
 constexpr std::int32_t pixels_of_a_motion = 12;
 constexpr std::int32_t most_motions = 24;
-constexpr std::int32_t motions_for_an_answer = 12;
 
 std::uint8_t number_of(Button button)
 {
@@ -70,13 +69,10 @@ void Hand::operator()(const step::Drag& drag) const
   move_pointer(drag.at);
   set_key(name_of(drag.held), true);
   x::fake(x::Input::button_press, number_of(Button::left));
-  let_ui_answer_();
   for (std::int32_t motion = 1; motion <= motions; ++motion) {
     move_pointer({drag.at.x + way.x * motion / motions, drag.at.y + way.y * motion / motions});
-    if (motion % motions_for_an_answer == 0 || motion == motions) {
-      let_ui_answer_();
-    }
   }
+  let_ui_answer_();
   x::fake(x::Input::button_release, number_of(Button::left));
   set_key(name_of(drag.held), false);
 }
@@ -84,7 +80,6 @@ void Hand::operator()(const step::Drag& drag) const
 void Hand::operator()(const step::Wheel& wheel) const
 {
   move_pointer(wheel.at);
-  let_ui_answer_();
   for (int notch = 0; notch < std::abs(wheel.notches); ++notch) {
     press_and_release(wheel.notches > 0 ? wheel_up : wheel_down);
   }
@@ -93,7 +88,6 @@ void Hand::operator()(const step::Wheel& wheel) const
 void Hand::operator()(const step::Type& typing) const
 {
   move_pointer(typing.at);
-  let_ui_answer_();
   for (const std::string& key : typing.keys) {
     press_key(key);
   }

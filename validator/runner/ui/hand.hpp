@@ -9,7 +9,7 @@ namespace lv2check::runner {
 /// Makes gestures with the pointer and the keyboard.
 class Hand {
 public:
-  /// `let_ui_answer` is called wherever a person would be slower than a host's idle calls.
+  /// `let_ui_answer` is called while a button is down, since a UI looks different then.
   explicit Hand(std::function<void()> let_ui_answer) : let_ui_answer_{std::move(let_ui_answer)} {}
 
   void operator()(const step::Click& click) const;

@@ -38,6 +38,22 @@ unsigned wrapping_of(const GtkVersion& version, const std::string& ui_type)
   return call_into<unsigned>(suil, "suil_ui_supported", version.type, ui_type.c_str());
 }
 
+/// suil leaves that to the host. Qt then has its events handled by GTK's loop.
+void start_qt(const UiSpec& ui)
+{
+  constexpr int qt_5 = 0x050000;
+  // It is two pointers, with room to spare.
+  static std::array<void*, 16> application{};
+  static std::array<const char*, 2> arguments{"lv2check", nullptr};
+  static int count = 1;
+  void* const library = dlopen(ui.binary.c_str(), RTLD_NOW);
+  const auto* existing = static_cast<void* const*>(dlsym(library, "_ZN16QCoreApplication4selfE"));
+  if (const char* constructor = "_ZN12QApplicationC1ERiPPci";
+      existing != nullptr && *existing == nullptr && dlsym(library, constructor) != nullptr) {
+    call_into(library, constructor, application.data(), &count, arguments.data(), qt_5);
+  }
+}
+
 } // namespace
 
 std::string start_toolkit(const std::string& ui_type)
@@ -89,6 +105,9 @@ LV2UI_Handle ToolkitWindow::instantiate(const UiSpec& ui, const std::string& plu
                                         LV2UI_Write_Function write, LV2UI_Controller controller,
                                         const LV2_Feature* const* features)
 {
+  if (wraps(ui)) {
+    start_qt(ui);
+  }
   host_ = call_into<void*>(suil, "suil_host_new", write, no_pointer, no_pointer, no_pointer);
   instance_ = call_into<void*>(suil, "suil_instance_new", host_, controller, gtk_version->type, plugin_uri.c_str(),
                                ui.uri.c_str(), ui.type.c_str(), bundle_path.c_str(), ui.binary.c_str(), features);

@@ -1,7 +1,6 @@
 #include "validator/runner/ui/ui_frame.hpp"
 
 #include <algorithm>
-#include <array>
 #include <atomic>
 
 namespace lv2check::runner {
@@ -10,9 +9,7 @@ namespace {
 /// For a UI that takes its size from its parent.
 constexpr Area first_frame_area{{}, 800, 600};
 
-/// The X server gives each client a range of ids, which the high bits tell.
-constexpr unsigned bits_of_own_ids = 18;
-std::atomic<x::WindowId> own_id_range{0};
+std::atomic<std::uint32_t> own_client{0};
 
 } // namespace
 
@@ -23,7 +20,7 @@ Point on_screen(Point point)
 
 UiFrame::UiFrame() : window_{x::create_window({on_screen({}), first_frame_area.width, first_frame_area.height})}
 {
-  own_id_range = window_ >> bits_of_own_ids;
+  own_client = x::client_of(window_);
   x::set_visible(window_, true);
   x::sync();
 }
@@ -101,7 +98,7 @@ std::vector<x::WindowInfo> UiFrame::inner_windows() const
 std::vector<x::WindowInfo> other_windows()
 {
   std::vector<x::WindowInfo> windows = x::children_of(x::root());
-  std::erase_if(windows, [](const x::WindowInfo& window) { return window.id >> bits_of_own_ids == own_id_range; });
+  std::erase_if(windows, [](const x::WindowInfo& window) { return x::client_of(window.id) == own_client; });
   for (x::WindowInfo& window : windows) {
     window.area.corner = {window.area.corner.x + ui_screen.corner.x, window.area.corner.y + ui_screen.corner.y};
   }

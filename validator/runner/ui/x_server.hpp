@@ -35,6 +35,12 @@ enum class Input : std::uint8_t { key_press = 2, key_release, button_press, butt
 /// Returns once the server has done all that was asked, and has sent the events of that.
 void sync();
 
+/// The server gives each connection a range of ids, which the high bits tell.
+constexpr std::uint32_t client_of(WindowId window)
+{
+  return window >> 18U;
+}
+
 WindowId root();
 std::optional<WindowInfo> describe(WindowId window);
 /// From the bottom up.

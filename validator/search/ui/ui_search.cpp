@@ -67,13 +67,14 @@ std::vector<Step> UiSearch::next()
   std::erase_if(queue_, [&](const Plan& plan) { return is_avoided(plan); });
   std::stable_sort(queue_.begin(), queue_.end(),
                    [](const Plan& left, const Plan& right) { return left.rank < right.rank; });
-  const bool is_sweeping = !queue_.empty() && queue_.front().rank == sweep_rank;
-  const std::uint64_t most = is_sweeping ? 2 * budget::ui_places.amount
-                                         : std::min(budget::ui_gestures.amount / scripts_after_the_sweep,
-                                                    allowance_ - std::min(allowance_, spent_));
+  // The sweep and the looks at other pages have scripts to themselves.
+  const auto stage = [&] { return queue_.empty() ? answer_rank : std::min(queue_.front().rank, answer_rank); };
+  const std::size_t own_stage = stage();
+  const std::uint64_t most = own_stage == sweep_rank ? 2 * budget::ui_places.amount
+                                                     : std::min(budget::ui_gestures.amount / scripts_after_the_sweep,
+                                                                allowance_ - std::min(allowance_, spent_));
   under_way_.clear();
-  for (std::uint64_t count = 0; count < most && !queue_.empty() && (queue_.front().rank == sweep_rank) == is_sweeping;
-       queue_.pop_front()) {
+  for (std::uint64_t count = 0; count < most && !queue_.empty() && stage() == own_stage; queue_.pop_front()) {
     count += count_gestures(under_way_.emplace_back(std::move(queue_.front())).move);
   }
   if (under_way_.empty()) {
