@@ -8,10 +8,12 @@
 #include "validator/script/host/uis.hpp"
 #include "validator/script/legality/legality.hpp"
 #include "validator/script/scenarios/scenarios.hpp"
+#include "validator/script/scenarios/ui_scenarios.hpp"
 #include "validator/script/script_builder.hpp"
 #include "validator/search/mutator.hpp"
 #include "validator/search/shrinker.hpp"
 #include "validator/search/solver.hpp"
+#include "validator/search/ui/moves.hpp"
 
 #include <gtest/gtest.h>
 
@@ -61,11 +63,22 @@ protected:
 
 TEST_P(Scripts, EveryScenarioAndItsReferencesAreLegalAndSurviveBeingStored)
 {
+  const step::OpenUi opening{std::string{uis_of(plugin).at(0).term().text()}};
+  std::vector<Step> gestures;
+  for (const Move& move : moves_at({10, 10}, {{}, 1900, 1300})) {
+    gestures.insert(gestures.end(), move.begin(), move.end());
+    gestures.push_back(random_gesture({0, 0}, random));
+  }
+  const std::vector<Scenario> ui_scenarios{watching_a_ui(plugin, opening, ledger),
+                                           redrawing_a_ui(plugin, opening, 6),
+                                           reopening_a_ui(plugin, opening),
+                                           handling_ui_windows(plugin, opening, {{}, 1700, 3}, gestures),
+                                           {"gestures", using_a_ui(plugin, opening, gestures)}};
   std::vector<Trial> trials;
   for (const std::vector<Scenario>& scenarios :
        {fixed_scenarios(plugin), sweeps(plugin, random, ledger), endurance_scenarios(plugin, 1U << 24U, ledger),
         memory_scenarios(plugin), out_of_range_scenarios(plugin), extension_scenarios(plugin), state_scenarios(plugin),
-        unusual_scenarios(plugin), ui_scenarios(plugin, uis_of(plugin).at(0))}) {
+        unusual_scenarios(plugin), sparing_ui_scenarios(plugin, opening), ui_scenarios}) {
     for (const Scenario& scenario : scenarios) {
       trials.push_back({scenario.name, scenario.script});
     }
