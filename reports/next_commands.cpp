@@ -25,9 +25,10 @@ std::vector<NextCommand> next_commands(const Report& report, const std::string& 
   std::vector<NextCommand> commands{{"lv2check explain " + rule, "says why it matters"}};
   if (first->finding.reproducer && first->plugin != nullptr) {
     const std::string plugin = summarise(report).plugins > 1 ? " --plugin " + shell_word(first->plugin->uri) : "";
+    const bool is_in_ui = first->finding.reproducer->json.find(R"("open-ui")") != std::string::npos;
     commands.push_back(
       json_file.empty()
-        ? NextCommand{fmt::format("lv2check {}{}{}{} --report report.json", bundle, plugin,
+        ? NextCommand{fmt::format("lv2check {}{}{}{}{} --report report.json", bundle, plugin, is_in_ui ? " --ui" : "",
                                   report.level != name_of(Level::normal) ? " --level " + shell_word(report.level) : "",
                                   report.seed != 1 ? fmt::format(" --seed {}", report.seed) : ""),
                       "keeps the reproducers, for lv2check replay"}

@@ -1,10 +1,12 @@
 #include "checks/runtime/anomaly_rules.hpp"
 #include "checks/runtime/runtime_checks.hpp"
 #include "checks/shared/evidence.hpp"
+#include "validator/base/text.hpp"
 
 #include <lv2/core/lv2.h>
 #include <lv2/ui/ui.h>
 
+#include <algorithm>
 #include <array>
 
 namespace lv2check {
@@ -75,7 +77,8 @@ const Rule ui_x_error{{
   .summary = "A UI makes no request that the X server refuses",
   .help = "Xlib's own handler and that of GTK 2 end the host at this; check that the window or pixmap still exists, "
           "and that no size is 0",
-  .details = "An error that the UI traps with a handler of its own does not count.",
+  .details =
+    "An error that the UI traps with a handler of its own does not count, nor does one of Mesa's software driver.",
 }};
 
 const auto ui_anomalies = std::to_array<AnomalyRule>({
@@ -103,6 +106,14 @@ void report_ui_refusal(const Playback& playback, const Observation& refusal, Fin
   with_output(as_seen_in(draft, refusal), playback.outcome).caused_by(opening->uri);
 }
 
+/// It copies each frame to the window with requests that a graphics card has no need of.
+bool is_from_software_driver(const Stack& stack)
+{
+  return std::any_of(stack.begin(), stack.end(), [](const Frame& frame) {
+    return frame.module.ends_with("_dri.so") || has_substring(frame.module, "/libgallium");
+  });
+}
+
 void check_picture(const Playback& playback, Findings& findings)
 {
   // A gesture may well lead to an empty page.
@@ -125,6 +136,9 @@ void check_running_ui(const Playback& playback, Findings& findings)
   check_picture(playback, findings);
   // Xlib hears of an error some requests later, so its stack is exact only where it is confirmed.
   playback.outcome.each<seen::XError>([&](const seen::XError& /*fact*/, const Observation& observation) {
+    if (is_from_software_driver(observation.stack)) {
+      return;
+    }
     as_seen_in(findings.add(ui_x_error, {}, "the UI causes the X error {}", observation.text), observation)
       .about(observation.text);
   });

@@ -250,6 +250,18 @@ std::uint64_t pixmap_bytes(WindowId window)
   return words ? (*words)[2] + (std::uint64_t{(*words)[3]} << 32U) : 0;
 }
 
+std::string_view extension_name(std::uint8_t request)
+{
+  for (const std::string_view name :
+       {"GLX", "MIT-SHM", "RANDR", "RENDER", "SHAPE", "SYNC", "XFIXES", "XInputExtension", "XKEYBOARD"}) {
+    const auto offer = ASK(query_extension, static_cast<std::uint16_t>(name.size()), name.data());
+    if (offer && offer->present != 0 && offer->major_opcode == request) {
+      return name;
+    }
+  }
+  return "an extension";
+}
+
 void fake(Input input, std::uint8_t detail, Point point)
 {
   struct FakeInput {

@@ -63,6 +63,9 @@ std::string pixels_of(Area area);
 /// Those of all the pixmaps of the window's owner.
 std::uint64_t pixmap_bytes(WindowId window);
 
+/// Of the extension that a request's number belongs to, if it is one that UIs use.
+std::string_view extension_name(std::uint8_t request);
+
 /// Through XTEST. `detail` is the button or the key's code, and `point` is on the screen.
 void fake(Input input, std::uint8_t detail, Point point = {});
 /// It is 0 if the keyboard lacks the key.

@@ -3,6 +3,7 @@
 #include "validator/runner/host/spin_lock.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 #include "validator/runner/playing/library.hpp"
+#include "validator/runner/ui/x_server.hpp"
 
 #include <X11/Xlib.h>
 
@@ -25,11 +26,10 @@ std::string words_for(Display* display, const XErrorEvent& error)
   std::array<char, 128> name{};
   std::array<char, 128> request{};
   XLIB(XGetErrorText)(display, error.error_code, name.data(), name.size());
-  const std::string number = std::to_string(error.request_code);
-  const std::string fallback = error.request_code < first_extension
-                                 ? "request " + number
-                                 : "an extension's request " + std::to_string(error.minor_code);
-  XLIB(XGetErrorDatabaseText)(display, "XRequest", number.c_str(), fallback.c_str(), request.data(), request.size());
+  const std::string number = error.request_code < first_extension ? std::to_string(error.request_code)
+                                                                  : std::string{x::extension_name(error.request_code)} +
+                                                                      "." + std::to_string(error.minor_code);
+  XLIB(XGetErrorDatabaseText)(display, "XRequest", number.c_str(), number.c_str(), request.data(), request.size());
   const std::string_view text = name.data();
   return std::string{text.substr(0, text.find(' '))} + " from " + request.data();
 }
