@@ -24,6 +24,7 @@ const Rule ui_left_behind{{
 }};
 
 constexpr std::string_view growth_by_opening = "opening";
+constexpr std::string_view growth_by_redraw = "redraw";
 constexpr std::string_view threads_left = "threads";
 
 const Rule ui_memory{{
@@ -35,11 +36,13 @@ const Rule ui_memory{{
   .details = "The heap, other private memory and pixmaps in the X server count. From 64 KiB for each redraw it is an "
              "error, and from 1 KiB a warning. From 768 KiB for each opening it is a warning, as the libraries that "
              "draw lose some of their own.",
-  // Each has a stack.
+  // An opening draws the UI, and a thread has a stack.
   .follows_from =
     [](const Draft& own, const Draft& other) {
-      return own.finding.identity.detail.ends_with(growth_by_opening) && other.rule == &ui_left_behind &&
-             other.finding.identity.detail.ends_with(threads_left);
+      const std::string& cause = other.finding.identity.detail;
+      return own.finding.identity.detail.ends_with(growth_by_opening) &&
+             (other.rule == own.rule ? cause.ends_with(growth_by_redraw) && other.is_error()
+                                     : other.rule == &ui_left_behind && cause.ends_with(threads_left));
     },
 }};
 
@@ -122,7 +125,7 @@ void judge_redraws(const Playback& playback, const std::vector<Holding>& measure
     return;
   }
   Draft& draft = findings.add(ui_memory, {}, "the UI keeps about {} more each time that it is drawn", size_text(each));
-  name_hoarder(as_kept_by(draft, playback, measures.back(), "redraw"), playback, bytes);
+  name_hoarder(as_kept_by(draft, playback, measures.back(), growth_by_redraw), playback, bytes);
   draft.lowered_to(each >= grave_for_a_redraw ? Severity::error : Severity::warning);
 }
 

@@ -110,7 +110,7 @@ char* reserve(std::size_t size, std::uint32_t limit)
 /// The time that a call may take starts again from here.
 void report_progress()
 {
-  journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed);
+  restart_timeout();
   tell_debugger_of_call();
 }
 
@@ -282,6 +282,11 @@ void set_position(std::uint32_t step, std::uint32_t block)
 std::uint32_t calls_so_far()
 {
   return journal->progress.calls_begun.load(std::memory_order_relaxed);
+}
+
+void restart_timeout()
+{
+  journal->progress.calls_begun.fetch_add(1, std::memory_order_relaxed);
 }
 
 std::uint32_t current_block()

@@ -70,6 +70,8 @@ void set_position(std::uint32_t step, std::uint32_t block);
 std::uint32_t current_step();
 std::uint32_t current_block();
 std::uint32_t calls_so_far();
+/// The call under way has waited for the host, and gets its time anew. Any thread may say so.
+void restart_timeout();
 
 /// The byte that tells the kernel whether to trap this thread's system calls: it does in the plugin's part of a call.
 volatile char* system_call_switch();

@@ -32,36 +32,53 @@ bool is_dialog(const x::WindowInfo& window)
   return window.is_visible && !window.is_popup;
 }
 
-void end_launched_programs()
+/// The ids of windows and of processes.
+using Obstructions = std::vector<std::int64_t>;
+
+void end_launched_programs(Obstructions& ended)
 {
   const std::lock_guard lock{helpers_lock};
   for (const pid_t child : own_helpers ? child_processes() : std::vector<pid_t>{}) {
     if (!contains(*own_helpers, child)) {
       kill(child, SIGKILL);
+      ended.push_back(child);
     }
   }
 }
 
-void free_the_call()
+Obstructions free_the_call()
 {
+  Obstructions closed;
   for (const x::WindowInfo& window : other_windows()) {
-    const bool needs_escape = is_dialog(window) ? !x::ask_to_close(window.id) : window.is_visible && is_closing_menus;
-    if (needs_escape) {
+    if (!is_dialog(window) && !(window.is_visible && is_closing_menus)) {
+      continue;
+    }
+    closed.push_back(window.id);
+    if (window.is_popup || !x::ask_to_close(window.id)) {
       move_pointer(window.area.centre());
       press_key("Escape");
     }
   }
   x::sync();
-  end_launched_programs();
+  end_launched_programs(closed);
+  return closed;
 }
 
 void* watch_calls(void* /*unused*/)
 {
   become_side_thread();
-  for (std::uint32_t calls = 0;; usleep(patience_with_a_call)) {
-    if (std::exchange(calls, calls_so_far()) == calls_so_far() && is_ui_call(call_of_main_thread())) {
-      free_the_call();
+  Obstructions earlier;
+  for (std::uint32_t calls = 0;;) {
+    const bool is_waiting = calls == calls_so_far() && is_ui_call(call_of_main_thread());
+    const Obstructions closed = is_waiting ? free_the_call() : Obstructions{};
+    // One call may open many in turn, but one that does not close is a hang.
+    const bool has_got_on = !closed.empty() && closed != earlier;
+    if (has_got_on) {
+      restart_timeout();
     }
+    earlier = closed;
+    calls = calls_so_far();
+    usleep(has_got_on ? patience_with_a_call / 8 : patience_with_a_call);
   }
 }
 
