@@ -22,8 +22,8 @@ const Rule ui_out_of_range{{
   .summary = "A UI writes only values that are within the control's range",
   .help = "some hosts pass the value on and others clamp it, so the sound depends on the host; give the widget the "
           "range of the port",
-  .details =
-    "A thousandth of the range is allowed for rounding. The plugin is given the nearest value that is in range.",
+  .details = "A thousandth of the range is allowed for rounding. The plugin is given the nearest value that is in "
+             "range. Ports with pprops:notOnGUI are left out.",
 }};
 
 const Rule ui_unasked{{
@@ -49,11 +49,13 @@ struct ControlWrite {
   float share_of_range(float share) const { return share * (range.at(1) - range.at(0)); }
 };
 
+/// Without the hidden ones, through which UIs signal to their plugins.
 std::vector<ControlWrite> writes_to_controls(const Playback& playback)
 {
   std::vector<ControlWrite> writes;
   playback.outcome.each<seen::UiWrite>([&](const seen::UiWrite& write, const Observation& observation) {
-    if (const Port* port = port_at(playback.plugin, write.port); port != nullptr && port->kind == PortKind::control) {
+    if (const Port* port = port_at(playback.plugin, write.port);
+        port != nullptr && port->kind == PortKind::control && !port->has_property(LV2_PORT_PROPS__notOnGUI)) {
       writes.push_back({port, control_range(*port, playback.script.host.sample_rate), write, &observation});
     }
   });
@@ -78,11 +80,9 @@ void check_ranges(const std::vector<ControlWrite>& writes, Findings& findings)
 
 bool is_unasked_change(const ControlWrite& last)
 {
-  const bool is_signal =
-    last.port->has_property(LV2_PORT_PROPS__trigger) || last.port->has_property(LV2_PORT_PROPS__notOnGUI);
   const float slack = is_stepped(*last.port) ? std::max(last.share_of_range(share_for_steps), 0.5F)
                                              : last.share_of_range(share_for_steps);
-  return !is_signal && !(std::abs(last.write.value - last.write.told) <= slack);
+  return !last.port->has_property(LV2_PORT_PROPS__trigger) && !(std::abs(last.write.value - last.write.told) <= slack);
 }
 
 void check_unasked_changes(const Playback& playback, const std::vector<ControlWrite>& writes, Findings& findings)

@@ -11,9 +11,9 @@ namespace {
 constexpr std::uint8_t wheel_up = 4;
 constexpr std::uint8_t wheel_down = 5;
 
-/// A long drag has to pass through the values on its way.
+/// Many UIs draw each motion. A long drag gathers speed, so that its few motions still pass through a knob's values.
 constexpr std::int32_t pixels_of_a_motion = 12;
-constexpr std::int32_t most_motions = 24;
+constexpr std::int32_t most_motions = 10;
 
 std::uint8_t number_of(Button button)
 {
@@ -70,7 +70,8 @@ void Hand::operator()(const step::Drag& drag) const
   set_key(name_of(drag.held), true);
   x::fake(x::Input::button_press, number_of(Button::left));
   for (std::int32_t motion = 1; motion <= motions; ++motion) {
-    move_pointer({drag.at.x + way.x * motion / motions, drag.at.y + way.y * motion / motions});
+    const auto part_of = [&](std::int32_t length) { return length * motion * motion / (motions * motions); };
+    move_pointer({drag.at.x + part_of(way.x), drag.at.y + part_of(way.y)});
   }
   let_ui_answer_();
   x::fake(x::Input::button_release, number_of(Button::left));

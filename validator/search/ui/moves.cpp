@@ -34,7 +34,7 @@ std::vector<Move> moves_at(Point place, const Area& ui)
   return {{drag_to(place, {ui.width + beyond, -beyond})},
           {drag_to(place, {-beyond, ui.height + beyond})},
           {step::Click{place, Button::right}},
-          {step::Wheel{place, 12}, step::Wheel{place, -24}},
+          {step::Wheel{place, 5}, step::Wheel{place, -10}},
           {double_click, step::Type{place, {"9", "9", "9", "9", "9", "9", "Return"}}},
           {step::Click{place},
            step::Type{place, {"Up", "Right", "Page_Up", "End", "Down", "Left", "Page_Down", "Home", "space"}}},
@@ -73,7 +73,7 @@ Step random_gesture(Point place, Random& random)
   const Point near = around(place, 20);
   switch (random.below(5)) {
   case 0: return step::Click{near, random.pick(std::array{Button::left, Button::right}), random.one_in(3)};
-  case 1: return step::Wheel{near, random.pick(std::array<std::int8_t, 4>{-60, -1, 1, 60})};
+  case 1: return step::Wheel{near, random.pick(std::array<std::int8_t, 4>{-30, -1, 1, 30})};
   case 2:
     return step::Type{
       near, {std::string(1, random.pick(std::string_view{"0123456789abcdefghijklmnopqrstuvwxyz"})), "Return"}};
