@@ -12,6 +12,11 @@ namespace {
 
 using Kind = seen::ToolError::Kind;
 
+std::string library_of(const Playback& playback, const Observation& observation)
+{
+  return library_in(playback.plugin, playback.script, observation.stack);
+}
+
 const Rule port_overrun{{
   .id = "memory/port-overrun",
   .severity = Severity::error,
@@ -99,7 +104,7 @@ Draft* report_tool_error(const Playback& playback, Kind kind, const Observation&
 {
   const std::string& text = observation.text;
   // With no frame of the plugin's, it may as well be a system library's or the runner's own.
-  if (kind != Kind::tool_failure && culprit(playback.plugin.binary, observation.stack, false).empty()) {
+  if (kind != Kind::tool_failure && culprit(library_of(playback, observation), observation.stack, false).empty()) {
     return nullptr;
   }
   Draft* draft = nullptr;
@@ -119,8 +124,8 @@ Draft* report_tool_error(const Playback& playback, Kind kind, const Observation&
   case Kind::tool_failure: findings.skip("memory", "a sanitizer gave up: " + text); break;
   }
   if (draft != nullptr) {
-    traced_through(as_seen_in(*draft, observation), playback.plugin.binary, "")
-      .caused_by(culprit(playback.plugin.binary, observation.stack, false));
+    traced_through(as_seen_in(*draft, observation), library_of(playback, observation), "")
+      .caused_by(culprit(library_of(playback, observation), observation.stack, false));
     // The tools do not say in which step an error came, but a race is over by the time that the instances close.
     const std::size_t length = kind == Kind::race ? open_length(playback.script) : playback.script.steps.size();
     draft->step = static_cast<std::uint32_t>(std::max<std::size_t>(length, 1) - 1);
@@ -214,8 +219,8 @@ void report_port_fault(const Playback& playback, const seen::Crash& fact, const 
                      actor(observation.moment), verb, port->label())
       : findings.add(port_overrun, symbol_place(*port), "{} {} {} of {}", actor(observation.moment), verb,
                      fact.spot == Spot::before_buffer ? "before the start" : "past the end", port->label());
-  traced_through(as_seen_in(draft, observation), playback.plugin.binary, "")
-    .caused_by(culprit(playback.plugin.binary, observation.stack, false));
+  traced_through(as_seen_in(draft, observation), library_of(playback, observation), "")
+    .caused_by(culprit(library_of(playback, observation), observation.stack, false));
 }
 
 } // namespace
@@ -229,7 +234,8 @@ void check_memory(const Playback& playback, Findings& findings)
     } else if (fact.spot == Spot::after_state_value) {
       Draft& draft =
         findings.add(invalid_access, {}, "restore() {} past the end of a retrieved value", verb_for(fact.access));
-      traced_through(as_seen_in(draft, observation), playback.plugin.binary, "").caused_by(draft.finding.message);
+      traced_through(as_seen_in(draft, observation), library_of(playback, observation), "")
+        .caused_by(draft.finding.message);
     }
   });
   playback.outcome.each<seen::InputWritten>([&](seen::InputWritten fact, const Observation& observation) {

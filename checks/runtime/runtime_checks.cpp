@@ -1,6 +1,5 @@
 #include "checks/runtime/runtime_checks.hpp"
 
-#include "validator/model/contents.hpp"
 #include "validator/picture/picture.hpp"
 #include "validator/script/host/uis.hpp"
 
@@ -18,17 +17,15 @@ void list_omissions(const Outcome& outcome, Findings& findings)
   }
 }
 
-/// The UI's library, unless the plugin's own code has ended the script.
 std::string library_at_fault(const Playback& playback)
 {
-  const step::OpenUi* opening = first_opening(playback.script);
   const Observation* ending = playback.outcome.find<seen::Crash>();
-  const std::string& own = playback.plugin.binary;
-  const bool is_own =
-    ending != nullptr && ending->moment.phase == Phase::other_thread
-      ? std::any_of(ending->stack.begin(), ending->stack.end(), [&](const Frame& frame) { return frame.module == own; })
-      : !is_ui_call(playback.outcome.last_moment.call);
-  return is_own || opening == nullptr ? own : linked_path(ui_binary(ui_opened_by(playback.plugin, *opening)));
+  if (ending != nullptr && ending->moment.phase == Phase::other_thread) {
+    return library_in(playback.plugin, playback.script, ending->stack);
+  }
+  const step::OpenUi* opening = first_opening(playback.script);
+  return opening != nullptr && is_ui_call(playback.outcome.last_moment.call) ? library_of_ui(playback.plugin, *opening)
+                                                                             : playback.plugin.binary;
 }
 
 /// The last one that was taken before the fault.
@@ -49,6 +46,15 @@ const step::OpenUi* first_opening(const Script& script)
 {
   const auto found = std::find_if(script.steps.begin(), script.steps.end(), is_a<step::OpenUi>);
   return found != script.steps.end() ? &std::get<step::OpenUi>(*found) : nullptr;
+}
+
+std::string library_in(const Plugin& plugin, const Script& script, const Stack& stack)
+{
+  const step::OpenUi* opening = first_opening(script);
+  const std::string ui = opening != nullptr ? library_of_ui(plugin, *opening) : plugin.binary;
+  return std::any_of(stack.begin(), stack.end(), [&](const Frame& frame) { return frame.module == ui; })
+           ? ui
+           : plugin.binary;
 }
 
 void check_playback(const Playback& playback, Findings& findings)

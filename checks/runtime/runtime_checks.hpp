@@ -47,6 +47,9 @@ void check_saved_state(const Playback& playback, Findings& findings);
 void check_running_ui(const Playback& playback, Findings& findings);
 void check_ui_writes(const Playback& playback, Findings& findings);
 
+/// That of the script's UI if the stack goes through it, and otherwise the plugin's.
+std::string library_in(const Plugin& plugin, const Script& script, const Stack& stack);
+
 /// The first step that opens a UI. Null if there is none.
 const step::OpenUi* first_opening(const Script& script);
 

@@ -1,5 +1,6 @@
 #include "validator/commands/debugging.hpp"
 
+#include "checks/runtime/runtime_checks.hpp"
 #include "validator/base/failure.hpp"
 #include "validator/base/files.hpp"
 #include "validator/base/text.hpp"
@@ -9,6 +10,7 @@
 #include "validator/process/programs.hpp"
 #include "validator/protocol/channel.hpp"
 #include "validator/protocol/debug_stop.hpp"
+#include "validator/script/host/uis.hpp"
 
 #include <sys/mman.h>
 #include <unistd.h>
@@ -28,6 +30,7 @@ struct DebugPlan {
   std::uint64_t first_offset = 0; ///< The frame to select is the first whose address in the library is in this range,
   std::uint64_t last_offset = 0;
   std::size_t inlined_frames = 0; ///< or so many above that.
+  bool is_in_ui = false;          ///< That library is the UI's.
 };
 
 /// A sanitizer tells of these long after they were made, and valgrind and the watch on static data do not work in gdb.
@@ -63,21 +66,34 @@ void aim_at(const Draft& draft, const Trial& trial, const std::string& library, 
   }
 }
 
+/// That of the script's UI, unless the stack shows that the fault is elsewhere.
+std::string library_to_stop_in(const Plugin& plugin, const Script& script, const Stack& stack)
+{
+  const step::OpenUi* opening = first_opening(script);
+  return opening != nullptr && stack.empty() ? library_of_ui(plugin, *opening) : library_in(plugin, script, stack);
+}
+
 DebugPlan plan_for(const StoredReproducer& stored, StoredTrial& replay)
 {
-  const std::string& library = replay.plugin().binary;
-  DebugPlan plan;
+  const bool stalls = has_trait(stored.rule, Trait::stalls);
+  const Examination examination = stalls ? Examination{} : replay.play();
+  const Suspect* found = replay.find_in(examination);
+  const std::string library =
+    library_to_stop_in(replay.plugin(), replay.trial().script, found != nullptr ? found->draft.finding.stack : Stack{});
+  DebugPlan plan{.is_in_ui = library != replay.plugin().binary};
   for (const GElf_Phdr& segment : ElfFile{library}.segments()) {
     plan.last_offset = std::max<std::uint64_t>(plan.last_offset, segment.p_vaddr + segment.p_memsz);
   }
-  if (has_trait(stored.rule, Trait::stalls)) {
+  if (stalls) {
     plan.stop = {.kind = DebugStop::Kind::timeout,
                  .seconds = static_cast<std::uint32_t>(std::ceil(replay.executor().limits().call_seconds))};
     plan.reason = fmt::format("{}: a call has not returned within {} s", stored.rule, plan.stop.seconds);
     return plan;
   }
-  const Examination examination = replay.play();
-  if (const Suspect* found = replay.find_in(examination)) {
+  if (found != nullptr && plan.is_in_ui && found->draft.finding.stack.empty()) {
+    throw Failure{"{} has no one place in the UI for gdb to stop at", stored.rule};
+  }
+  if (found != nullptr) {
     Draft draft = found->draft;
     draft.finding = replay.attributed(draft);
     aim_at(draft, replay.trial(), library, plan);
@@ -116,7 +132,7 @@ if !$_isvoid($_exitcode)
   echo \nlv2check: the script got to its end with no stop.\n
 else
   set language c
-  set $base = *(unsigned long*)&lv2check_library_base
+  set $base = *(unsigned long*)&lv2check_{6}_base
   set $next = *(unsigned long*)&lv2check_break_address
   if $next
     tbreak *$next
@@ -134,7 +150,7 @@ else
 end
 )",
     "halt_on_error=1:abort_on_error=1", settings, echoed(plan.reason), plan.first_offset,
-    plan.last_offset - plan.first_offset, plan.inlined_frames);
+    plan.last_offset - plan.first_offset, plan.inlined_frames, plan.is_in_ui ? "ui" : "library");
 }
 
 /// A file in memory, which gdb inherits.

@@ -43,9 +43,7 @@ bool may_come_again(const Watch& watch, Purpose purpose)
 
 ProcessExecutor::ProcessExecutor(const Bundle& bundle, const Plugin& plugin, const Limits& limits,
                                  std::vector<Preset> presets)
-  : bundle_{bundle}, plugin_{plugin}, limits_{limits}, presets_{std::move(presets)}, runtimes_{bundle.binaries.at(
-                                                                                                 plugin.binary),
-                                                                                               limits}
+  : bundle_{bundle}, plugin_{plugin}, limits_{limits}, presets_{std::move(presets)}, runtimes_{bundle, plugin, limits}
 {}
 
 Job ProcessExecutor::job_for(const Script& script, const Watch& watch)

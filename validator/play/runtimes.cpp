@@ -1,12 +1,32 @@
 #include "validator/play/runtimes.hpp"
 
+#include "validator/model/contents.hpp"
+#include "validator/script/host/uis.hpp"
+
 namespace lv2check {
 
-Runtimes::Runtimes(const BinaryFile& library, const Limits& limits)
+namespace {
+
+/// A UI may be built with a sanitizer though its plugin is not.
+Runtime runtime_for_uis(const Bundle& bundle, const Plugin& plugin, Runtime runtime)
+{
+  for (const Resource& ui : uis_of(plugin)) {
+    const BinaryFile* library = bundle.loadable_library(linked_path(ui_binary(ui)));
+    if (library != nullptr && !library->needs_emulator() && runtime.runs_at_full_speed()) {
+      runtime = own_runtime(*library, "");
+    }
+  }
+  return with_display(std::move(runtime));
+}
+
+} // namespace
+
+Runtimes::Runtimes(const Bundle& bundle, const Plugin& plugin, const Limits& limits)
   : own_{limits.x86_64_level > 0 ? Runtime{.emulator = lesser_processor(limits.x86_64_level)}
-                                 : own_runtime(library, limits.sysroot)},
-    sanitizer_{stock_sanitizer_runtime(library)},
-    brief_sanitizer_{with_short_stacks(sanitizer_)}, valgrind_{valgrind_runtime()}, graphical_{with_display(own_)}
+                                 : own_runtime(bundle.binaries.at(plugin.binary), limits.sysroot)},
+    sanitizer_{stock_sanitizer_runtime(bundle.binaries.at(plugin.binary))},
+    brief_sanitizer_{with_short_stacks(sanitizer_)}, valgrind_{valgrind_runtime()}, graphical_{runtime_for_uis(
+                                                                                      bundle, plugin, own_)}
 {}
 
 const Runtime& Runtimes::for_watch(const Watch& watch) const

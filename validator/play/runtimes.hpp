@@ -1,5 +1,6 @@
 #pragma once
 
+#include "validator/model/bundle.hpp"
 #include "validator/process/runtime.hpp"
 #include "validator/process/watchdog.hpp"
 #include "validator/protocol/watch.hpp"
@@ -11,7 +12,7 @@ namespace lv2check {
 /// What the runners for one library can be started under.
 class Runtimes {
 public:
-  Runtimes(const BinaryFile& library, const Limits& limits);
+  Runtimes(const Bundle& bundle, const Plugin& plugin, const Limits& limits);
 
   /// What the library needs in order to load at all.
   const Runtime& own() const { return own_; }

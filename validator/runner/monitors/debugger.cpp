@@ -17,6 +17,7 @@
 // The debugger's script reads these.
 extern "C" {
 volatile std::uintptr_t lv2check_library_base = 0;
+volatile std::uintptr_t lv2check_ui_base = 0;
 volatile std::uintptr_t lv2check_break_address = 0;
 }
 
@@ -90,6 +91,13 @@ void tell_debugger_of_library(void* handle)
   }
   if (wanted_stop && wanted_stop->kind == DebugStop::Kind::function) {
     break_at(lv2check_library_base + static_cast<std::uintptr_t>(wanted_stop->offsets.front()));
+  }
+}
+
+void tell_debugger_of_ui_library(void* handle)
+{
+  if (wanted_stop && handle != nullptr) {
+    lv2check_ui_base = reinterpret_cast<std::uintptr_t>(locate_library(handle).base);
   }
 }
 

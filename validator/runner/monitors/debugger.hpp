@@ -14,6 +14,7 @@ void stop_for_debugger(DebugStop stop);
 bool is_under_debugger();
 
 void tell_debugger_of_library(void* handle);
+void tell_debugger_of_ui_library(void* handle);
 void tell_debugger_of_call();
 void tell_debugger_of_record(const Backtrace& backtrace);
 void tell_debugger_of_step(std::uint32_t position, const Step& step, const LV2_Descriptor& descriptor);

@@ -6,6 +6,7 @@
 #include "validator/runner/host/handles.hpp"
 #include "validator/runner/monitors/anomalies.hpp"
 #include "validator/runner/monitors/breakpoints.hpp"
+#include "validator/runner/monitors/debugger.hpp"
 #include "validator/runner/monitors/recorder.hpp"
 #include "validator/runner/playing/library.hpp"
 
@@ -116,6 +117,7 @@ const LV2UI_Descriptor* UiInstance::load() const
   const PluginCall call{Call::ui_load};
   dlopen(LIBM_SO, RTLD_NOW | RTLD_GLOBAL);
   void* library = dlopen(spec_.binary.c_str(), RTLD_NOW);
+  tell_debugger_of_ui_library(library);
   if (library != nullptr && job_.instrumentation) {
     instrument(library, *job_.instrumentation);
   }

@@ -90,6 +90,11 @@ Resource ui_opened_by(const Plugin& plugin, const step::OpenUi& opening)
   return plugin.resource.follow(*plugin.resource.find(LV2_UI__ui, opening.uri));
 }
 
+std::string library_of_ui(const Plugin& plugin, const step::OpenUi& opening)
+{
+  return linked_path(ui_binary(ui_opened_by(plugin, opening)));
+}
+
 UiSpec ui_spec(const Plugin& plugin, const Resource& ui, std::uint32_t sample_rate)
 {
   constexpr float infinity = std::numeric_limits<float>::infinity();

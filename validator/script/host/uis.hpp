@@ -21,6 +21,7 @@ bool is_resizable(const Resource& ui);
 
 /// For a step of a legal script.
 Resource ui_opened_by(const Plugin& plugin, const step::OpenUi& opening);
+std::string library_of_ui(const Plugin& plugin, const step::OpenUi& opening);
 
 /// For a UI with no obstacle.
 UiSpec ui_spec(const Plugin& plugin, const Resource& ui, std::uint32_t sample_rate);
