@@ -7,6 +7,16 @@
 #include <algorithm>
 
 namespace lv2check {
+namespace {
+
+std::string options_to_repeat(const Report& report, const Reproducer& reproducer)
+{
+  return fmt::format("{}{}{}", reproducer.json.find(R"("open-ui")") != std::string::npos ? " --ui" : "",
+                     report.level != name_of(Level::normal) ? " --level " + shell_word(report.level) : "",
+                     report.seed != 1 ? fmt::format(" --seed {}", report.seed) : "");
+}
+
+} // namespace
 
 std::vector<NextCommand> next_commands(const Report& report, const std::string& json_file, const std::string& sysroot)
 {
@@ -25,12 +35,10 @@ std::vector<NextCommand> next_commands(const Report& report, const std::string& 
   std::vector<NextCommand> commands{{"lv2check explain " + rule, "says why it matters"}};
   if (first->finding.reproducer && first->plugin != nullptr) {
     const std::string plugin = summarise(report).plugins > 1 ? " --plugin " + shell_word(first->plugin->uri) : "";
-    const bool is_in_ui = first->finding.reproducer->json.find(R"("open-ui")") != std::string::npos;
     commands.push_back(
       json_file.empty()
-        ? NextCommand{fmt::format("lv2check {}{}{}{}{} --report report.json", bundle, plugin, is_in_ui ? " --ui" : "",
-                                  report.level != name_of(Level::normal) ? " --level " + shell_word(report.level) : "",
-                                  report.seed != 1 ? fmt::format(" --seed {}", report.seed) : ""),
+        ? NextCommand{fmt::format("lv2check {}{}{} --report report.json", bundle, plugin,
+                                  options_to_repeat(report, *first->finding.reproducer)),
                       "keeps the reproducers, for lv2check replay"}
         : NextCommand{fmt::format("lv2check replay {}{} --rule {}{}", shell_word(json_file), plugin, rule,
                                   report.is_replay ? " --gdb" : ""),

@@ -228,6 +228,15 @@ private:
     line("{} {}\n", paint(bold, "since the old report:"), developments_text(*report.developments));
   }
 
+  void write_uis(const PluginReport& plugin)
+  {
+    constexpr std::size_t names_shown = 8;
+    for (const UiUse& ui : plugin.uis) {
+      line("{} <{}>: {}", paint(bold, "ui:"), inert(plugin.uri),
+           inert(use_text(ui, style_.is_verbose ? ui.moved.size() : names_shown)));
+    }
+  }
+
   void write_measures(const Report& report)
   {
     for (const BundleReport& bundle : report.bundles) {
@@ -241,11 +250,7 @@ private:
         if (plugin.cost && style_.is_verbose) {
           line("{} <{}>: {}", paint(bold, "cost:"), inert(plugin.uri), inert(cost_text(*plugin.cost)));
         }
-        for (const UiUse& ui : plugin.uis) {
-          constexpr std::size_t names_shown = 8;
-          line("{} <{}>: {}", paint(bold, "ui:"), inert(plugin.uri),
-               inert(use_text(ui, style_.is_verbose ? ui.moved.size() : names_shown)));
-        }
+        write_uis(plugin);
         if (plugin.sound && style_.is_verbose) {
           line("{} <{}>: {}", paint(bold, "sound:"), inert(plugin.uri), comparison_text(*plugin.sound));
         }

@@ -2,6 +2,8 @@
 
 #include "validator/runner/playing/library.hpp"
 
+#include <unistd.h>
+
 #include <array>
 
 namespace lv2check::runner {
@@ -18,6 +20,10 @@ constexpr std::array<GtkVersion, 2> gtk_versions{{{LV2_UI__Gtk3UI, "libgtk-3.so.
 
 /// An animation may keep the loop busy for good.
 constexpr int most_toolkit_events = 64;
+
+/// Qt hears of the server's events on a thread of its own.
+constexpr int rounds_to_hide = 4;
+constexpr useconds_t microseconds_of_a_round = 5000;
 
 const GtkVersion* gtk_version = nullptr;
 void* gtk = nullptr;
@@ -136,6 +142,12 @@ void* ToolkitWindow::show_in(x::WindowId frame)
 
 void ToolkitWindow::clean_up()
 {
+  // A window goes from the screen first, and its widgets lose the focus while they are still whole.
+  call_into(gtk, "gtk_widget_hide", window_);
+  for (int round = 0; round < rounds_to_hide; ++round) {
+    run_toolkit();
+    usleep(microseconds_of_a_round);
+  }
   call_into(gtk, "gtk_widget_destroy", window_);
   call_into(suil, "suil_instance_free", instance_);
   call_into(suil, "suil_host_free", host_);
