@@ -1,6 +1,7 @@
 #include "validator/base/containers.hpp"
 #include "validator/model/uris.hpp"
 #include "validator/protocol/midi.hpp"
+#include "validator/script/host/abilities.hpp"
 #include "validator/script/host/controls.hpp"
 #include "validator/script/host/hosting.hpp"
 #include "validator/script/host/midi_messages.hpp"
