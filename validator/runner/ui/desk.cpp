@@ -251,7 +251,7 @@ void Desk::finish_gesture()
   has_popup_ = false;
   bool has_dialog = false;
   for (const x::WindowInfo& window : other_windows()) {
-    has_dialog = has_dialog || (window.is_visible && !window.is_popup);
+    has_dialog = has_dialog || window.is_dialog();
     if (is_open_popup(window)) {
       has_popup_ = true;
       record(seen::UiWindow{window.area, true});

@@ -27,11 +27,6 @@ std::atomic<bool> is_closing_menus{false};
 SpinLock helpers_lock;
 std::optional<std::vector<pid_t>> own_helpers; ///< The UI's children from before the first gesture.
 
-bool is_dialog(const x::WindowInfo& window)
-{
-  return window.is_visible && !window.is_popup;
-}
-
 /// The ids of windows and of processes.
 using Obstructions = std::vector<std::int64_t>;
 
@@ -50,7 +45,7 @@ Obstructions free_the_call()
 {
   Obstructions closed;
   for (const x::WindowInfo& window : other_windows()) {
-    if (!is_dialog(window) && !(window.is_visible && is_closing_menus)) {
+    if (!window.is_dialog() && !(window.is_visible && is_closing_menus)) {
       continue;
     }
     closed.push_back(window.id);
@@ -84,13 +79,13 @@ void* watch_calls(void* /*unused*/)
 
 } // namespace
 
-bool close_dialogs()
+void close_dialogs()
 {
-  bool has_closed = false;
   for (const x::WindowInfo& window : other_windows()) {
-    has_closed = (is_dialog(window) && x::ask_to_close(window.id)) || has_closed;
+    if (window.is_dialog()) {
+      x::ask_to_close(window.id);
+    }
   }
-  return has_closed;
 }
 
 void start_closing_blocking_dialogs(bool closes_menus)

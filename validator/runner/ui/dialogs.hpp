@@ -5,8 +5,7 @@
 // still for as long as an X11 UI runs a loop of its own for one.
 namespace lv2check::runner {
 
-/// Returns whether there was any.
-bool close_dialogs();
+void close_dialogs();
 
 /// Starts that thread, once. A UI that shares its toolkit's loop with the host does no harm by nesting it, so with
 /// `closes_menus` those are closed too.

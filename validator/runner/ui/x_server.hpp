@@ -20,6 +20,9 @@ struct WindowInfo {
   Area area{}; ///< Within its parent.
   bool is_visible = false;
   bool is_popup = false; ///< No window manager would have a say in it.
+
+  /// For one on the top level.
+  bool is_dialog() const { return is_visible && !is_popup; }
 };
 
 /// A width or height of 0 is no limit.
